@@ -99,6 +99,9 @@ pub(crate) struct Model {
     pub first_guess: Option<Box<FirstGuess>>,
     /// A path for a cold solve that fails by itself.
     pub easing: Option<Box<Easing>>,
+    /// Parameters for a Jacobian that leaves out a share of the terms by which the solution feeds on itself. Newton
+    /// is otherwise drawn to the unstable state in which there is nothing to feed on.
+    pub taming: Option<Box<Easing>>,
     cell: Kernel,
     interior: Kernel,
     /// With each, the program behind [`Model::boundary_sample`].
@@ -146,7 +149,15 @@ impl Model {
             Ok((kernel, probe))
         };
         let boundaries = boundaries.iter().map(boundary).collect::<Result<_, AdError>>()?;
-        Ok(Self { integrals: integrands.count, first_guess: None, easing: None, cell, interior, boundaries })
+        Ok(Self {
+            integrals: integrands.count,
+            first_guess: None,
+            easing: None,
+            taming: None,
+            cell,
+            interior,
+            boundaries,
+        })
     }
 
     /// The number of unknowns at a point.

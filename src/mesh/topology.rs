@@ -83,6 +83,24 @@ impl Mesh {
         Ok(mesh)
     }
 
+    /// Some of the cells, numbered in that order, with the faces of the first `inner`. The others must include their
+    /// neighbours. Nodes keep their numbers.
+    pub fn part(&self, cells: &[usize], inner: usize) -> Self {
+        let mut number = vec![usize::MAX; self.cells.len()];
+        cells.iter().enumerate().for_each(|(k, &cell)| number[cell] = k);
+        let renumbered = |trace: Trace| Trace { cell: number[trace.cell], ..trace };
+        let interior = self.interior_faces.iter().map(|face| face.map(renumbered));
+        let boundary = self.boundary_faces.iter().map(|face| BoundaryFace { trace: renumbered(face.trace), ..*face });
+        Self {
+            order: self.order,
+            nodes: self.nodes.clone(),
+            cells: cells.iter().map(|&cell| self.cells[cell].clone()).collect(),
+            interior_faces: interior.filter(|face| face.iter().any(|trace| trace.cell < inner)).collect(),
+            boundary_faces: boundary.filter(|face| face.trace.cell < inner).collect(),
+            boundaries: self.boundaries.clone(),
+        }
+    }
+
     /// The nodes along a side of a cell, anticlockwise round the cell.
     pub fn side_nodes(&self, cell: usize, side: usize) -> Vec<usize> {
         let Cell { shape, nodes } = &self.cells[cell];

@@ -59,14 +59,14 @@ pub(crate) struct FreeStream<S = f64> {
 }
 
 /// How many parameters a [`FreeStream`] makes.
-pub(crate) const PARAMETERS: usize = 5;
+pub(crate) const PARAMETERS: usize = 6;
 
 impl<S: Scalar> FreeStream<S> {
     /// The equation's parameters: the Mach number, the flow's direction, the viscosity per reference
-    /// length, and the dynamic pressure.
+    /// length, the dynamic pressure, and a zero that only [`lagged`] changes.
     pub fn parameters(&self) -> [S; PARAMETERS] {
         let angle = self.alpha * (std::f64::consts::PI / 180.0);
-        [self.mach, angle.cos(), angle.sin(), self.mach / self.reynolds, self.mach * self.mach * 0.5]
+        [self.mach, angle.cos(), angle.sin(), self.mach / self.reynolds, self.mach * self.mach * 0.5, S::zero()]
     }
 }
 
@@ -77,18 +77,30 @@ pub(crate) fn thickened(parameters: &[f64], factor: f64) -> Vec<f64> {
     thickened
 }
 
+/// The same parameters without this share of the production of young turbulence. They serve for a Jacobian only.
+pub(crate) fn lagged(parameters: &[f64], share: f64) -> Vec<f64> {
+    [&parameters[..PARAMETERS - 1], &[share]].concat()
+}
+
 /// The parameters of [`FreeStream::parameters`], by name.
 pub(super) struct Stream<S, const D: usize> {
     pub mach: S,
     direction: [S; D],
     viscosity: S,
     dynamic_pressure: S,
+    lag: S,
 }
 
 impl<S: Scalar, const D: usize> Stream<S, D> {
     pub fn of(parameters: &[S]) -> Self {
         let direction = from_fn(|d| if d < 2 { parameters[1 + d] } else { S::zero() });
-        Self { mach: parameters[0], direction, viscosity: parameters[3], dynamic_pressure: parameters[4] }
+        Self {
+            mach: parameters[0],
+            direction,
+            viscosity: parameters[3],
+            dynamic_pressure: parameters[4],
+            lag: parameters[5],
+        }
     }
 
     fn gas(&self) -> Gas<S, D> {
@@ -263,7 +275,8 @@ impl<const N: usize, const D: usize> Equation<N, D> for Flow {
     fn source<S: Scalar>(&self, at: &Point<S, D>, u: [S; N], gradient: [[S; D]; N]) -> [S; N] {
         let mut source = [S::zero(); N];
         if let Some(turbulence) = self.turbulence(at, &u) {
-            source[D + 2] = turbulence.source(&u, &gradient, at.fields[0], Stream::<S, D>::of(&at.parameters).mach);
+            let Stream { mach, lag, .. } = Stream::<S, D>::of(&at.parameters);
+            source[D + 2] = turbulence.source(&u, &gradient, at.fields[0], mach, lag);
         }
         if let Some(capturing) = self.capturing(at) {
             source[N - 1] = capturing.source(u, gradient);

@@ -33,6 +33,8 @@ pub(super) const UNIT: f64 = 0.01;
 /// length, to keep its derivative continuous; a boundary layer has hundreds of times more. The width grows with
 /// the squared distance from the wall, which calms a far wake that is unresolved and moves no force.
 const VORTICITY_ROUNDING: f64 = 1.0;
+/// Up to about this χ turbulence is young: it grows in proportion to itself, unchecked by the stress that it exerts.
+const YOUNG: f64 = 30.0;
 /// Keeps the terms in 1 / distance² finite on the wall itself, in reference lengths.
 const LEAST_DISTANCE: f64 = 1e-12;
 
@@ -70,7 +72,7 @@ impl<S: Scalar> Turbulence<S> {
     }
 
     /// Production minus destruction, per mass.
-    fn growth(&self, vorticity: S, distance: S) -> S {
+    fn growth(&self, vorticity: S, distance: S, lag: S) -> S {
         let squared_distance = distance * distance + (LEAST_DISTANCE * self.length).powi(2);
         let negative = self.working * (vorticity * (CB1 * (1.0 - CT3)) + self.working * CW1 / squared_distance);
 
@@ -85,12 +87,14 @@ impl<S: Scalar> Turbulence<S> {
         let g = r + (r.powi(6) - r) * CW2;
         let fw = g * ((g.powi(6) + CW3.powi(6)) / (1.0 + CW3.powi(6))).powf(-1.0 / 6.0);
         let ft2 = (-chi * chi * CT4).exp() * CT3;
-        let positive = working * ((-ft2 + 1.0) * modified * CB1 - (fw * (CW1 * KAPPA * KAPPA) - ft2 * CB1) * rate);
+        let production = (-ft2 + 1.0) * modified * CB1 * (-lag / ((chi / YOUNG).powi(2) + 1.0) + 1.0);
+        let positive = working * (production - (fw * (CW1 * KAPPA * KAPPA) - ft2 * CB1) * rate);
         S::select(self.working, positive, negative)
     }
 
     /// The source of the unknown, at this distance from the nearest wall. `speed` is that of the free stream.
-    pub fn source<const D: usize>(&self, u: &[S], gradient: &[[S; D]], distance: S, speed: S) -> S {
+    /// The model itself has a `lag` of zero; more takes that share off the production of young turbulence.
+    pub fn source<const D: usize>(&self, u: &[S], gradient: &[[S; D]], distance: S, speed: S, lag: S) -> S {
         let rate: [[S; D]; D] = from_fn(|i| specific_gradient(u, gradient, 1 + i));
         let spin = (0..D).flat_map(|i| (0..i).map(move |j| (rate[i][j] - rate[j][i]).powi(2))).sum::<S>();
         let rounding = speed * (VORTICITY_ROUNDING / self.length) * ((distance / self.length).powi(2) + 1.0);
@@ -98,7 +102,7 @@ impl<S: Scalar> Turbulence<S> {
         let (slope, unit) = (specific_gradient(u, gradient, D + 2), UNIT * self.length);
         let spreading = self.density * dot(slope, slope) * (unit * CB2 / SIGMA);
         let compressibility = self.diffusivity() / self.density * dot(gradient[0], slope);
-        self.density * self.growth(vorticity, distance) / unit + spreading - compressibility
+        self.density * self.growth(vorticity, distance, lag) / unit + spreading - compressibility
     }
 }
 

@@ -9,6 +9,9 @@ use crate::dg::{Easing, Inputs};
 
 /// The tolerance at the lower degrees. Their error is far larger than this already.
 const ROUGH: f64 = 3e-3;
+/// The same with a guessed boundary layer. In its thin cells the uniform state has so large a residual that a given
+/// share of it means much less.
+const ROUGH_LAYER: f64 = 2e-4;
 /// The Newton steps at one degree after which a path from an easier problem is the better bet.
 const PATIENCE: usize = 60;
 /// The tolerance along that path, and the Newton steps that one stride may take.
@@ -69,16 +72,22 @@ impl Cold<'_> {
     /// Roughly at each lower degree, and then to the tolerance.
     fn by_degree(&mut self, solver: &Solver, parameters: &[f64], settings: &Settings) -> Result<Solution, SolveError> {
         let discretization = &solver.discretization;
-        let rough = Settings { tolerance: ROUGH.max(settings.tolerance), ..*settings };
+        let is_layered = discretization.model.first_guess.is_some();
+        let rough =
+            Settings { tolerance: settings.tolerance.max(if is_layered { ROUGH_LAYER } else { ROUGH }), ..*settings };
         // Constants in each cell find the outer flow cheaply, but would wipe out a guessed boundary layer.
-        let constants = (discretization.degree() == 1 && discretization.model.first_guess.is_none())
-            .then(|| Solver::new(discretization.with_degrees(|_| 0)));
+        let constants =
+            (discretization.degree() == 1 && !is_layered).then(|| Solver::new(discretization.with_degrees(|_| 0)));
         let below =
             solver.lower().or(constants.as_ref()).map(|lower| (lower, self.by_degree(lower, parameters, &rough)));
         let (state, start) = match below {
             Some((_, Err(SolveError::Interrupted))) => return Err(SolveError::Interrupted),
             Some((lower, Ok(below))) => {
-                let start = if constants.is_some() { Start::Rough } else { Start::Near };
+                let start = match constants {
+                    Some(_) => Start::Rough,
+                    None if is_layered => Start::Unresolved,
+                    None => Start::Near,
+                };
                 (discretization.transfer(&lower.discretization, &below.state), start)
             }
             // A degree too low to resolve the flow may have no solution where this one has.

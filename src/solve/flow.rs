@@ -4,7 +4,7 @@ use crate::ad::{AdError, Scalar, Symbol};
 use crate::dg::{Integrands, Model};
 use crate::mesh::{Cell, Mesh};
 use crate::physics::BoundarySample;
-use crate::physics::flow::{Condition, FORCES, Flow, PARAMETERS, thickened};
+use crate::physics::flow::{Condition, FORCES, Flow, PARAMETERS, lagged, thickened};
 
 /// A laminar solve that fails starts again at this many times the viscosity.
 const EASIEST_VISCOSITY: f64 = 8.0;
@@ -30,6 +30,7 @@ pub(crate) fn flow_model(
     let (mut model, flow) = (trace(flow, conditions, PARAMETERS, flow.fields(), &integrands)?, *flow);
     if flow.turbulent {
         model.first_guess = Some(Box::new(move |parameters, fields| flow.first_guess(parameters, fields)));
+        model.taming = Some(Box::new(lagged));
     } else if flow.viscosity.is_some() {
         model.easing = Some(Box::new(|parameters, ease| thickened(parameters, EASIEST_VISCOSITY.powf(ease))));
     }

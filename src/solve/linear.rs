@@ -34,7 +34,10 @@ impl Linearization {
         let pattern = &solver.discretization.pattern;
         let mut matrix = spent.map_or_else(|| BlockMatrix::filled(pattern.clone(), 0.0), |spent| spent.matrix);
         solver.discretization.assemble(inputs, &mut matrix);
-        matrix.shift_diagonal(solver.perimeters.iter().map(|perimeter| perimeter * damping));
+        let held = solver.held_cells();
+        matrix.rows_mut()[held.clone()].iter_mut().for_each(|row| row.fill(0.0));
+        let shift = |(cell, perimeter)| if held.contains(&cell) { 1.0 } else { perimeter * damping };
+        matrix.shift_diagonal(solver.perimeters.iter().enumerate().map(shift));
         let preconditioner = Preconditioner::new(solver.plan(effort), &matrix).ok_or(SolveError::Singular)?;
         Ok(Self { matrix, preconditioner, weights: solver.weights.clone() })
     }

@@ -5,9 +5,11 @@ mod continuation;
 mod error;
 mod flow;
 mod linear;
+mod march;
 pub(crate) mod memory;
 mod newton;
 mod pace;
+mod patch;
 mod solver;
 
 #[cfg(test)]

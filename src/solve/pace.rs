@@ -9,8 +9,10 @@ const GROWTH: f64 = 10.0;
 const TAMING_CFL: f64 = 1e5;
 /// Below this CFL number nothing moves any more; above the other the time term is lost in round-off.
 const CFL_RANGE: [f64; 2] = [1e-4, 1e16];
+/// At this CFL number the Jacobian has half of the terms that a model's [`taming`](crate::dg::Model::taming) lags.
+const HALF_LAG_CFL: f64 = 1e7;
 /// The tightest and the loosest linear tolerance. Tighter ones cost more iterations than they save steps.
-const FORCING: [f64; 2] = [1e-4, 0.1];
+const FORCING: [f64; 2] = [1e-4, 0.03];
 /// A linear solve that leaves more of its residual than this has failed.
 const LINEAR_FAILURE: f64 = 0.3;
 /// A step that cuts the residual to this share has changed the Jacobian too little to factorise it again,
@@ -26,7 +28,20 @@ pub(super) enum Start {
     Far,
     /// The outer flow is there, but no boundary layer or shock.
     Rough,
+    /// From a lower degree, with layers so thin that it did not resolve them.
+    Unresolved,
     Near,
+}
+
+impl Start {
+    pub fn cfl(self) -> f64 {
+        match self {
+            Self::Far => 20.0,
+            Self::Rough => 1e3,
+            Self::Unresolved => 3e3,
+            Self::Near => 1e6,
+        }
+    }
 }
 
 /// How a step went.
@@ -52,17 +67,17 @@ pub(super) struct Pace {
 }
 
 impl Pace {
-    pub fn new(start: Start) -> Self {
-        let cfl = match start {
-            Start::Far => 20.0,
-            Start::Rough => 1e3,
-            Start::Near => 1e6,
-        };
+    pub fn new(cfl: f64) -> Self {
         Self { cfl, keeps_jacobian: false, effort: Effort::Light, contraction: 1.0 }
     }
 
     pub fn is_stuck(&self) -> bool {
         self.cfl < CFL_RANGE[0]
+    }
+
+    /// The share of those terms that the next Jacobian leaves out.
+    pub fn lag(&self) -> f64 {
+        HALF_LAG_CFL / (HALF_LAG_CFL + self.cfl)
     }
 
     /// How far to solve the linear system, when the residual has yet to fall by the factor `to_go`: as far

@@ -1,5 +1,6 @@
 //! A discretisation with what its solves share.
 
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use super::newton::{Observer, Settings, Solution};
@@ -7,11 +8,12 @@ use super::pace::Start;
 use super::{Linearization, SolveError};
 use crate::dg::{Discretization, Inputs, Wanted, modes};
 use crate::linalg::{Plan, Transpose, norm};
+use crate::mesh::{Cell, CellShape};
 
 /// How much to spend on a preconditioner.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Effort {
-    /// For a few solves: ILU(0) over an exact solve at degree one or zero.
+    /// For a few solves: ILU(0) over an exact solve on the linear or the constant modes.
     Light,
     /// For many or hard solves: exact at as high a degree as can be afforded, which is the whole system on
     /// an airfoil mesh of ordinary size.
@@ -23,6 +25,10 @@ pub(super) enum Effort {
 const LIGHT_PRICE: f64 = 8.0;
 const THOROUGH_PRICE: f64 = 90.0;
 
+/// The constant and the two linear modes. A quadrilateral's bilinear one would double the cost of their factorisation,
+/// and save a tenth of the iterations.
+const LINEAR_MODES: usize = 3;
+
 /// Solves the equations of one discretisation, for any node positions and parameters.
 pub(crate) struct Solver {
     pub discretization: Discretization,
@@ -31,6 +37,8 @@ pub(crate) struct Solver {
     /// The weight of each unknown's equation in norms. Residuals grow with a cell's size, so those of
     /// cells far larger than the body would otherwise drown the rest, and set the round-off level.
     pub(super) weights: Arc<[f64]>,
+    /// How many of the last cells keep their state, as the rim of a patch.
+    pub(super) held: usize,
     plans: [OnceLock<Plan>; 2],
     lower: OnceLock<Option<Box<Solver>>>,
 }
@@ -50,23 +58,45 @@ impl Solver {
         let weight =
             |cell: usize| std::iter::repeat_n(1.0 / (typical + perimeters[cell]), discretization.pattern.size(cell));
         let weights = (0..perimeters.len()).flat_map(weight).collect();
-        Self { discretization, perimeters, weights, plans: Default::default(), lower: OnceLock::new() }
+        Self { discretization, perimeters, weights, held: 0, plans: Default::default(), lower: OnceLock::new() }
+    }
+
+    /// The solver for some of the cells, of which the last `held` keep their state.
+    pub(super) fn part(&self, cells: &[usize], held: usize) -> Self {
+        let Discretization { mesh, model, degrees, pattern, .. } = &self.discretization;
+        let (part, degrees) = (mesh.part(cells, cells.len() - held), cells.iter().map(|&cell| degrees[cell]).collect());
+        Self {
+            discretization: Discretization::new(Arc::new(part), model.clone(), degrees),
+            perimeters: cells.iter().map(|&cell| self.perimeters[cell]).collect(),
+            weights: cells.iter().flat_map(|&cell| &self.weights[pattern.range(cell)]).copied().collect(),
+            held,
+            plans: Default::default(),
+            lower: OnceLock::new(),
+        }
+    }
+
+    /// The cells that keep their state.
+    pub(super) fn held_cells(&self) -> Range<usize> {
+        self.perimeters.len() - self.held..self.perimeters.len()
+    }
+
+    /// Sets the residual of those cells to zero.
+    pub(super) fn drop_held(&self, residual: &mut [f64]) {
+        self.held_cells().for_each(|cell| residual[self.discretization.pattern.range(cell)].fill(0.0));
     }
 
     pub(super) fn plan(&self, effort: Effort) -> &Plan {
         let Discretization { mesh, model, degrees, pattern, .. } = &self.discretization;
-        let level = |top: usize| {
-            mesh.cells
-                .iter()
-                .zip(degrees)
-                .map(|(cell, &p)| modes(cell.shape, p.min(top)) * model.components())
-                .collect()
+        let level = |most: &dyn Fn(CellShape) -> usize| -> Vec<usize> {
+            let size = |(cell, &p): (&Cell, _)| modes(cell.shape, p).min(most(cell.shape)) * model.components();
+            mesh.cells.iter().zip(degrees).map(size).collect()
         };
         let (top, price) = match effort {
-            Effort::Light => (1, LIGHT_PRICE),
+            Effort::Light => (0, LIGHT_PRICE),
             Effort::Thorough => (self.discretization.degree(), THOROUGH_PRICE),
         };
-        let levels = || (0..=top).map(level).collect::<Vec<_>>();
+        let full = (1..=top).map(|degree| level(&|shape| modes(shape, degree)));
+        let levels = || [level(&|_| 1), level(&|_| LINEAR_MODES)].into_iter().chain(full).collect::<Vec<_>>();
         self.plans[effort as usize].get_or_init(|| Plan::new(pattern, model.components(), &levels(), price))
     }
 

@@ -19,6 +19,8 @@ pub(super) struct Recipe {
     pub nose: f64,
     pub tail: f64,
     pub wake: f64,
+    /// How fast the rows of the wake open: enough to shed the wall's aspect ratio, less than the wake spreads.
+    pub wake_opening: f64,
     /// The further weight where shocks stand, on the lower and the upper surface.
     pub shock: [f64; 2],
     /// The length that the cells at the trailing edge are in proportion to.
@@ -43,6 +45,7 @@ impl Recipe {
             nose: 1.2,
             tail: 0.8,
             wake: 0.6,
+            wake_opening: 0.05,
             shock: [-1.0, 1.0]
                 .map(|side| SHOCK * f64::from(flow.transonic()) * (1.0 + 0.5 * (side * flow.alpha).clamp(-1.0, 0.0))),
             tail_scale: 0.005,
@@ -59,6 +62,7 @@ impl Recipe {
                     nose: 1.6,
                     slack: 0.45,
                     wake: 0.8,
+                    wake_opening: 0.2,
                     tail_scale: 0.002,
                     layer: Layer::Turbulent(0.5 * WALL_UNITS * wall_unit),
                     ..inviscid

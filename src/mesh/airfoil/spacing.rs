@@ -12,8 +12,6 @@ const BEND: f64 = 1.5;
 /// Shocks stand within this distance of this place, both as shares of a surface in the unwrapped plane.
 const SHOCK_RANGE: f64 = 0.25;
 const SHOCK_PLACE: f64 = 0.7;
-/// How fast the rows of the wake open: enough to shed the wall's aspect ratio, less than the wake spreads.
-const WAKE_OPENING: f64 = 0.05;
 /// How closely the nodes within a cell follow the growth from cell to cell, around and outward. More suits
 /// a decaying flow better, but bends the mapping.
 const STRETCH: [f64; 2] = [0.7, 0.3];
@@ -74,7 +72,7 @@ pub(super) fn rows(line: &Unwrapped, settings: &MeshSettings, t: f64) -> Vec<f64
     let (recipe, count) = (Recipe::new(&settings.flow), settings.cells[1]);
     let scale = recipe.wall_scale(line.point(t.clamp(-1.0, 1.0)).norm());
     let grading = Grading { scale, length: settings.farfield.sqrt(), slack: recipe.slack, near: recipe.near_field };
-    let opening = WAKE_OPENING * (line.arc(t.abs()) - line.arc(1.0)).max(0.0) / count as f64;
+    let opening = recipe.wake_opening * (line.arc(t.abs()) - line.arc(1.0)).max(0.0) / count as f64;
     grading.divide(count).into_iter().enumerate().map(|(row, height)| height + opening * row as f64).collect()
 }
 
