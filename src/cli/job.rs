@@ -87,7 +87,7 @@ impl Job {
     fn claim(&self, case: &Case, run: &Run, console: &Console) -> Result<(Folder, Checkpoint), StudyError> {
         let (inputs, mut identity) = (&case.problem.inputs, case.identity(self.name()));
         if let Self::Polar(sweep) = self {
-            identity.insert("sweep".to_owned(), format!("{sweep:?}"));
+            identity.insert("sweep".to_owned(), serde_json::json!([sweep.swept.name(), sweep.values]).to_string());
         }
         let folder = open(&case.problem.name, run)?;
         let mut written: Vec<_> = run.export.iter().map(|export| export.file_name()).chain(["surface.csv"]).collect();

@@ -5,7 +5,6 @@
 use std::sync::Arc;
 
 use super::body::{Body, mesh_settings};
-use super::checkpoint::Identity;
 use super::formula::{Measure, Quantity};
 use super::functions::Functions;
 use super::problem::{Angle, OperatingPoint, Problem, Resolution};
@@ -148,28 +147,6 @@ impl Case {
             return Err(self.problem.error("", "optimize", cause));
         }
         self.body.make_movable().map_err(|error| self.problem.error("mesh", "file", error))
-    }
-
-    /// What a checkpoint must agree in. Limits on steps and the optimiser's tolerances may change.
-    pub fn identity(&self, command: &str) -> Identity {
-        let Self { problem, functions, body, .. } = self;
-        let digest = |text: String| format!("{:08x}", crc32fast::hash(text.as_bytes()));
-        let nodes: Vec<_> = body.mesh.nodes.as_flattened().iter().flat_map(|x| x.to_le_bytes()).collect();
-        let mesh = (crc32fast::hash(&nodes), &body.conditions, body.reference_length, body.moment_center);
-        let constraints: Vec<_> = functions.requirements.iter().map(|requirement| &requirement.name).collect();
-        let settings = &problem.goals.settings;
-        let parts = [
-            ("command", command.to_owned()),
-            ("flow", digest(format!("{:?}", problem.points))),
-            ("geometry or mesh", digest(format!("{mesh:?} {}", problem.degree))),
-            ("drag tolerance", format!("{:?}", problem.adaptation.filter(|_| command == "optimize"))),
-            ("design variables", digest(format!("{:?}", problem.design))),
-            ("objective", digest(format!("{} {} {:?}", functions.objective_name, functions.sign, problem.target))),
-            ("constraints", digest(format!("{constraints:?}"))),
-            ("method", digest(format!("{:?} {:?}", settings.method, settings.first_hessian))),
-            ("solver tolerance", problem.solver.tolerance.to_string()),
-        ];
-        parts.into_iter().map(|(name, value)| (name.to_owned(), value)).collect()
     }
 }
 

@@ -13,6 +13,7 @@ mod flows;
 mod formula;
 mod functions;
 mod gradient;
+mod identity;
 mod integrals;
 mod metric;
 mod nodes;
