@@ -100,6 +100,15 @@ impl Solver {
         Ok(Solution { state, integrals: outputs.integrals, residual, steps, linearization: march.frozen })
     }
 
+    /// The state after a few steps from one that is near, however far they get.
+    pub fn approach(&self, first: &Inputs, steps: usize) -> Vec<f64> {
+        let mut march = March::new(self, *first, 1.0, Pace::new(Start::Near.cfl()));
+        for _ in 0..steps {
+            march.step(0.0);
+        }
+        march.now.state
+    }
+
     /// The norm of a residual relative to that of the `uniform` state, as the tolerance measures it.
     pub fn relative_residual(&self, residual: &[f64], inputs: &Inputs, uniform: &[f64]) -> f64 {
         self.weighted_norm(residual) / self.residual_scale(inputs, uniform)

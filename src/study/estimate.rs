@@ -20,6 +20,10 @@ const TOLERANCE: f64 = 1e-3;
 /// A solve that is cut short still gives the first digit if it gets this far.
 const LOOSEST: f64 = 3e-2;
 
+/// The edge of a turbulent layer answers so far from linearly that a single step overstates the error severalfold.
+/// So many Newton steps go before it.
+const TURBULENT_STEPS: usize = 2;
+
 /// The places of the drag and the lift among the integrals.
 const DRAG: usize = 0;
 const LIFT: usize = 1;
@@ -90,6 +94,12 @@ impl Solution {
         let solver = Solver::new(coarse.with_degrees(|degree| degree + 1));
         let fine = &solver.discretization;
         let mut state = fine.transfer(coarse, &self.states[point]);
+        let mut left = None;
+        if case.flows[point].equation.turbulent {
+            let inputs = self.placed.inputs(point, &state);
+            left = Some(fine.evaluate(&inputs).residual);
+            state = solver.approach(&inputs, TURBULENT_STEPS);
+        }
         let inputs = self.placed.inputs(point, &state);
         let (outputs, frozen) = (fine.evaluate(&inputs), solver.linearize(&inputs)?);
         let mut step = solve(&frozen, &negated(&outputs.residual), Transpose::No)?;
@@ -115,7 +125,7 @@ impl Solution {
         if !(errors[DRAG] + errors[LIFT]).is_finite() {
             return Err(SolveError::NotFinite);
         }
-        let mut shares = shares(coarse, fine, &adjoint, &outputs.residual);
+        let mut shares = shares(coarse, fine, &adjoint, left.as_ref().unwrap_or(&outputs.residual));
         // Viscosity smooths the flow round a corner.
         let is_inviscid = case.problem.points[point].reynolds.is_none();
         for cell in case.body.mesh.cells_at_corners(&case.body.walls).into_iter().filter(|_| is_inviscid) {
