@@ -7,17 +7,18 @@ use super::iterate::{Iterate, ROUGH_ADJOINT};
 use super::model::{Frozen, Model};
 use super::nested::Nested;
 use super::one_shot::OneShot;
+use super::progress::Progress;
 use super::step::projected_gradient;
 use super::vector::{norm, ratio};
 use super::verdict::{self, Ending};
-use super::{Accuracy, Failure, Method, OptimizeError, Outcome, Problem, Record, Settings, Weights};
+use super::{Accuracy, Failure, Method, OptimizeError, Outcome, Point, Problem, Record, Settings, Weights};
 
 /// The version of the [`Checkpoint`]'s layout.
 const VERSION: u32 = 1;
 /// The optimality at which a cheaper level hands over. More leaves the next level more to learn of the curvature.
 const HANDOVER: f64 = 5e-3;
-/// The steps that a cheaper level gets to reach that. A sound one needs about ten to twenty.
-const MAX_CHEAP_STEPS: usize = 40;
+/// A level that hands over short of that is trusted if this share of its gain holds on the next.
+const LASTING_SHARE: f64 = 0.5;
 /// How far a design may lie from meeting the constraints, in the problem's metric, whatever their own units are.
 const MAX_DISTANCE: f64 = 1e-3;
 /// The relative residual of the adjoint on which convergence is claimed, as a share of the tolerance.
@@ -87,9 +88,9 @@ impl Stepper {
         })
     }
 
-    fn attempt(&mut self, model: &mut Model, iterate: &mut Iterate, enough: f64) -> Attempt {
+    fn attempt(&mut self, model: &mut Model, iterate: &mut Iterate, enough: f64, is_flat: bool) -> Attempt {
         match self {
-            Self::OneShot(method) => method.attempt(model, iterate, enough),
+            Self::OneShot(method) => method.attempt(model, iterate, enough, is_flat),
             Self::Classic(method) => method.attempt(model, iterate),
             Self::Nested(method) => method.attempt(model, iterate, enough),
         }
@@ -222,6 +223,15 @@ impl Run<'_> {
         self.now.iterate.violations(&self.model).into_iter().fold(0.0, f64::max)
     }
 
+    /// How far the design is from meeting the constraints.
+    fn distance(&self) -> f64 {
+        self.now.iterate.infeasibility(&self.model, &[])
+    }
+
+    fn progress(&self) -> Progress<'_> {
+        Progress::at(&self.model, &self.now.history, &self.now.iterate)
+    }
+
     fn record(&mut self, merit: Option<[f64; 2]>, weights: Option<Weights>, observer: &mut dyn Observer) {
         // A start that is nearly optimal, or where the objective is flat, would otherwise ask for the impossible.
         let slope = norm(&self.model.coordinates.scaled_gradient(&self.now.iterate.objective_gradient()));
@@ -249,16 +259,15 @@ impl Run<'_> {
     }
 
     fn tolerance(&self) -> f64 {
-        if self.on_finest_level() { self.settings.tolerance } else { self.settings.tolerance.max(HANDOVER) }
+        if self.on_finest_level() { self.settings.tolerance } else { HANDOVER }
     }
 
     /// Whether this level's tolerances are met, as far as the iterate knows.
     fn looks_optimal(&self, optimality: f64) -> bool {
-        let distance = self.now.iterate.infeasibility(&self.model, &[]);
         let feasible = if self.on_finest_level() {
-            distance <= MAX_DISTANCE && self.violation() <= self.settings.constraint_tolerance
+            self.distance() <= MAX_DISTANCE && self.violation() <= self.settings.constraint_tolerance
         } else {
-            distance <= HANDOVER
+            self.distance() <= HANDOVER
         };
         feasible && optimality <= self.tolerance()
     }
@@ -288,15 +297,22 @@ impl Run<'_> {
             if self.now.history.len() > self.settings.max_steps {
                 return Ending::OutOfSteps;
             }
-            if self.is_astray()
-                && let Err(failure) = self.start_over()
-            {
-                return Ending::Unsolvable(failure);
+            if self.settings.method != Method::OneShotClassic && self.distance() <= HANDOVER {
+                if self.on_finest_level() {
+                    if self.progress().is_idle(self.now.level) {
+                        return Ending::Idle;
+                    }
+                } else if self.progress().is_spent(self.now.level)
+                    && let Err(failure) = self.leave_level()
+                {
+                    return Ending::Unsolvable(failure);
+                }
             }
             // Where only the constraints are still missed, the gradient has to be resolved further.
             let latest = self.now.history.last().map_or(1.0, |record| record.optimality);
+            let is_flat = latest <= self.tolerance() && self.violation() > self.settings.constraint_tolerance;
             let enough = self.tolerance().min(latest) * self.now.reference;
-            match self.now.stepper.attempt(&mut self.model, &mut self.now.iterate, enough) {
+            match self.now.stepper.attempt(&mut self.model, &mut self.now.iterate, enough, is_flat) {
                 Attempt::Accepted { merit, weights } => {
                     self.record(merit, weights, observer);
                     unchecked = self.now.history.last().map(|record| record.optimality);
@@ -357,21 +373,26 @@ impl Run<'_> {
             self.now.stepper.restart(&mut self.model, true);
             return Ok(());
         }
-        self.start_over()
+        self.start_over(level)
     }
 
-    /// Gives up the design reached, and begins again from the starting design on the next level.
-    fn start_over(&mut self) -> Result<(), Failure> {
-        let fresh = Checkpoint::start(&mut self.model, self.settings, self.now.level + 1)?;
+    /// Gives up the design reached, and begins again from the starting design on `level`.
+    fn start_over(&mut self, level: usize) -> Result<(), Failure> {
+        let fresh = Checkpoint::start(&mut self.model, self.settings, level)?;
         self.now = Checkpoint { history: std::mem::take(&mut self.now.history), ..fresh };
         Ok(())
     }
 
-    /// Whether a cheaper level has met the constraints and yet gone on for long. It is then likely to be gaining from its
-    /// own discretisation error, with a design that is of no use to the next level.
-    fn is_astray(&self) -> bool {
-        let steps = self.now.history.iter().filter(|record| record.level == self.now.level).count();
-        let is_slow = steps > MAX_CHEAP_STEPS && self.settings.method != Method::OneShotClassic;
-        !self.on_finest_level() && is_slow && self.now.iterate.infeasibility(&self.model, &[]) <= HANDOVER
+    /// Leaves a cheaper level that is spent. Its design is given up if it mostly gains from that level's own error.
+    fn leave_level(&mut self) -> Result<(), Failure> {
+        let promised = self.progress().gain();
+        self.ascend()?;
+        let (problem, design) = (&mut *self.model.problem, &self.now.history[0].design);
+        let state = problem.solve(design, None, Accuracy::Rough);
+        let Ok(start) = state.and_then(|state| problem.evaluate(Point { state: &state, design })) else { return Ok(()) };
+        let values: Vec<_> = self.now.iterate.constraints.iter().map(|constraint| constraint.value).collect();
+        let charged = |objective, values| self.progress().charged(objective, values);
+        let lasting = charged(start.values[0], &start.values[1..]) - charged(self.now.iterate.objective, &values);
+        if lasting < LASTING_SHARE * promised { self.start_over(self.now.level) } else { Ok(()) }
     }
 }

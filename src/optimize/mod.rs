@@ -17,6 +17,7 @@ mod nested;
 mod one_shot;
 mod outcome;
 mod problem;
+mod progress;
 mod quadratic;
 mod settings;
 mod step;

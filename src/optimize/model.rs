@@ -86,6 +86,13 @@ impl<'a> Model<'a> {
         self.refresh_if_stale(Point { state: &state, design }).map(|()| state)
     }
 
+    /// Solves roughly, and freezes `P` at the solution.
+    pub fn solve_afresh(&mut self, design: &[f64], guess: &[f64]) -> Result<Vec<f64>, Failure> {
+        let state = self.problem.solve(&self.coordinates.design(design), Some(guess), Accuracy::Rough)?;
+        finite(&state, "the state")?;
+        self.refresh(Point { state: &state, design }).map(|()| state)
+    }
+
     /// How far `design` is from where `P` was frozen.
     pub fn staleness(&self, design: &[f64]) -> f64 {
         if self.frozen.design.is_empty() { f64::INFINITY } else { norm(&difference(design, &self.frozen.design)) }

@@ -16,6 +16,8 @@ use super::{Failure, FirstHessian, Weights};
 
 /// The first trust region, in the problem's metric.
 const FIRST_RADIUS: f64 = 1.0;
+/// The length of a step that only has to meet the constraints, over the distance to them.
+const CLOSING_REACH: f64 = 10.0;
 /// Steps are given up as a stall after this many rejections in a row, which shrink them by a million.
 const MAX_REJECTIONS: usize = 10;
 /// The least share of its predicted gain that an accepted step achieves.
@@ -76,10 +78,13 @@ impl OneShot {
         }
     }
 
-    /// Tries one design step. A gradient as short as `enough` would end the optimisation.
-    pub fn attempt(&mut self, model: &mut Model, iterate: &mut Iterate, enough: f64) -> Attempt {
-        let mut step = design_step(model, iterate, &self.hessian, self.radius);
-        if iterate.infeasibility(model, &step.change) > iterate.infeasibility(model, &[]) / 2.0 + self.radius / 100.0 {
+    /// Tries one design step. A gradient as short as `enough` would end the optimisation. If it `is_flat` already,
+    /// the step goes little further than to the constraints, since a longer one would miss them anew.
+    pub fn attempt(&mut self, model: &mut Model, iterate: &mut Iterate, enough: f64, is_flat: bool) -> Attempt {
+        let distance = iterate.infeasibility(model, &[]);
+        let radius = if is_flat && distance > 0.0 { self.radius.min(CLOSING_REACH * distance) } else { self.radius };
+        let mut step = design_step(model, iterate, &self.hessian, radius);
+        if iterate.infeasibility(model, &step.change) > distance / 2.0 + radius / 100.0 {
             self.limit_multipliers(iterate, &mut step.multipliers);
         }
         iterate.set_multipliers(&step.multipliers);
@@ -96,7 +101,7 @@ impl OneShot {
         // growth along a curved constraint is too slight to hold back a good step.
         let curvature = dot(&change, &self.hessian.times(&change));
         let descent = -dot(&iterate.gradient, &change) - curvature / 2.0;
-        let approach = iterate.infeasibility(model, &[]).powi(2) - iterate.infeasibility(model, &change).powi(2);
+        let approach = distance.powi(2) - iterate.infeasibility(model, &change).powi(2);
         let needed = if approach > length * length / 100.0 { -4.0 * descent / approach } else { 0.0 };
         let price =
             (norm(&iterate.objective_gradient()) / self.longest).max(ratio(curvature, length * length)).max(needed);

@@ -44,6 +44,8 @@ pub(crate) struct Specification {
     /// length one in it is noticeable but safe. It shapes the trust region and the first BFGS matrix, so it also smooths
     /// the gradient. `None` is the identity.
     pub metric: Option<Vec<Vec<f64>>>,
+    /// Whether `P` is the Jacobian. Slow sweeps then mean that the state is far off, and the solver gets there sooner.
+    pub is_newton: bool,
 }
 
 /// A state and a design, or a direction in both. The state need not solve its equation.

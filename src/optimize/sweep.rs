@@ -5,7 +5,7 @@ use super::iterate::{CONVERGED_ADJOINT, Iterate};
 use super::model::{Model, SLOW_CONTRACTION, Watch};
 use super::vector::{add_scaled, difference, dot, norm, ratio, scaled};
 use super::weights::{Lag, MAX_RHO, Sample};
-use super::{Accuracy, Failure, Side, Weights};
+use super::{Accuracy, Failure, Point, Side, Weights};
 
 /// What further sweeps may still add to `N_u`, relative to its length. Less takes more sweeps for each step, and more
 /// takes more steps.
@@ -19,8 +19,10 @@ const CHANGE_SHARE: f64 = 0.1;
 const SWEEP_TOLERANCE: f64 = 0.03;
 /// The same for the gradient of the penalty terms, which are small themselves.
 const PENALTY_TOLERANCE: f64 = 0.5;
-/// An update of the state that has grown by this factor calls for the full solver.
-const RUNAWAY: f64 = 3.0;
+/// With the Jacobian for `P`, a sweep that contracts by less than this calls for the problem's own solver. So do slow
+/// sweeps after so many refreshes.
+const FAR_CONTRACTION: f64 = 0.7;
+const MOST_REFRESHES: usize = 3;
 /// The error left in a constraint's gradient, relative to its length.
 const CONSTRAINT_ACCURACY: f64 = 0.03;
 /// Updates below this share of their vector are round-off.
@@ -167,28 +169,52 @@ impl Contraction {
         if self.latest < 1.0 { self.latest.max(self.overall.rho) } else { self.overall.rho }.min(MAX_RHO)
     }
 
-    fn is_hopeless(&mut self, lag: &Lag, is_fresh: bool) -> bool {
-        let left = [ratio(lag.state, self.first.state), ratio(lag.adjoint, self.first.adjoint)];
-        self.watch.gives_up(norm(&left)) || is_fresh && left[0] > RUNAWAY
+    fn is_hopeless(&mut self, lag: &Lag) -> bool {
+        self.watch.gives_up(norm(&[ratio(lag.state, self.first.state), ratio(lag.adjoint, self.first.adjoint)]))
     }
 }
 
-/// Sweeps at `trial` until `demand` is met, and brings the `weights` up to date.
+/// Brings state and adjoint of `trial` near enough to meet `demand`, and the `weights` up to date.
 pub(super) fn settle(
+    model: &mut Model,
+    mut trial: Iterate,
+    demand: &Demand,
+    weights: &mut Weights,
+) -> Result<(Iterate, Lag), Failure> {
+    let mut sample = None;
+    if let Ok(settled) = sweep_for(model, trial.clone(), demand, weights, &mut sample) {
+        return Ok(settled);
+    }
+    // The state is too far off for sweeps, so the problem's own solver has to bring it near.
+    let mut size = |state| model.evaluate(Point { state, design: &trial.design }).map_or(f64::MAX, |e| norm(&e.residual));
+    let guess = if size(&trial.state) < size(&demand.origin.state) { &trial.state } else { &demand.origin.state };
+    trial.state = model.solve_afresh(&trial.design, guess)?;
+    sweep_for(model, trial.clone(), demand, weights, &mut sample).or_else(|failure| {
+        if model.specification.is_newton {
+            return Err(failure);
+        }
+        trial.converge(model, Accuracy::Full, CONVERGED_ADJOINT).map(|()| (trial, Lag::default()))
+    })
+}
+
+/// Sweeps until `demand` is met. Only then do the `weights` change. A `first` sample is taken unless there is one.
+fn sweep_for(
     model: &mut Model,
     trial: Iterate,
     demand: &Demand,
     weights: &mut Weights,
+    first: &mut Option<Sample>,
 ) -> Result<(Iterate, Lag), Failure> {
+    let is_solved = model.frozen.state == trial.state;
     model.refresh_if_stale(trial.point())?;
     let mut sweeper = Sweeper::new(model, trial, SWEEP_TOLERANCE)?;
     if !sweeper.iterate.balance.is_set() {
         sweeper.iterate.balance = Balance::new(&sweeper.state_update, &sweeper.adjoint_update);
     }
-    let (earlier, slope) = (*weights, norm(&demand.origin.objective_gradient()));
-    let (first, overall) = (sweeper.sizes(), demand.first_sample(&sweeper));
-    let mut contraction = Contraction { first, overall, latest: 0.0, count: 0, watch: Watch::new() };
-    let mut pull_rate = demand.lag.pull_rate(&earlier);
+    let slope = norm(&demand.origin.objective_gradient());
+    let overall = *first.get_or_insert_with(|| demand.first_sample(&sweeper));
+    let mut contraction = Contraction { first: sweeper.sizes(), overall, latest: 0.0, count: 0, watch: Watch::new() };
+    let (mut pull_rate, mut refreshes) = (demand.lag.pull_rate(weights), 0);
     loop {
         let (gradient, update) = (sweeper.iterate.gradient.clone(), sweeper.sizes().state);
         let sample = sweeper.sweep(model)?;
@@ -199,32 +225,32 @@ pub(super) fn settle(
         let may_end = is_steady(contraction.overall.rho.max(sample.rho.min(SWEEP_TOLERANCE)).min(MAX_RHO));
         let lag = sweeper.measure(model, if may_end { PENALTY_TOLERANCE } else { SWEEP_TOLERANCE })?;
         contraction.note(&sweeper, sample, update);
-        *weights = earlier.after(contraction.overall, slope);
+        let next = weights.after(contraction.overall, slope);
 
         // The penalty's gradient is dear, so it is only taken once it is expected to be short enough.
-        let (penalty, allowed) = (lag.penalty(weights), PULL_ACCURACY * scale);
+        let (penalty, allowed) = (lag.penalty(&next), PULL_ACCURACY * scale);
         if is_steady(contraction.rate()) && penalty <= demand.gain && pull_rate * penalty.sqrt() <= allowed {
             let lag = sweeper.lag(model, PENALTY_TOLERANCE)?;
-            if lag.pull(weights) <= 2.0 * allowed {
+            if lag.pull(&next) <= 2.0 * allowed {
                 sweeper.follow_constraints(model, contraction.rate())?;
+                *weights = next;
                 return Ok((sweeper.finish(), lag));
             }
-            pull_rate = lag.pull_rate(weights);
+            pull_rate = lag.pull_rate(&next);
         }
-        if contraction.is_hopeless(&lag, model.staleness(&sweeper.iterate.design) == 0.0) {
-            break;
+        let is_newton = model.specification.is_newton;
+        // The adjoint's rate is that of a plain residual, which overstates it.
+        let is_slow = is_newton && contraction.latest.max(sample.rho / 2.0) > SLOW_CONTRACTION;
+        let is_far = is_slow && (refreshes == MOST_REFRESHES || !is_solved && contraction.latest > FAR_CONTRACTION);
+        if is_far || contraction.is_hopeless(&lag) {
+            return Err(Failure::NotContracting("the iteration of state and adjoint".into()));
         }
-        let is_slow = contraction.latest > SLOW_CONTRACTION;
         if is_slow {
             model.refresh(sweeper.iterate.point())?;
+            refreshes += 1;
         }
         if may_end || is_slow {
             sweeper.measure(model, SWEEP_TOLERANCE)?;
         }
     }
-    // Sweeps do not get there, so the problem's own solver has to.
-    *weights = earlier;
-    let mut iterate = Iterate { design: sweeper.iterate.design, ..demand.origin.clone() };
-    iterate.converge(model, Accuracy::Full, CONVERGED_ADJOINT)?;
-    Ok((iterate, Lag::default()))
 }

@@ -2,6 +2,7 @@
 
 use super::driver::Checkpoint;
 use super::model::Model;
+use super::progress::Progress;
 use super::step::projected_gradient;
 use super::{Accuracy, Failure, Outcome, Point, Record, Settings, Status};
 
@@ -15,22 +16,19 @@ pub(super) enum Ending {
     Interrupted,
     /// No step helps. It holds the failure that recently rejected one, if any did.
     Stuck(Option<Failure>),
+    /// Steps are taken, but bring next to nothing.
+    Idle,
     /// The full solver failed at an accepted design.
     Unsolvable(Failure),
 }
 
-/// The best design of the last level that took a step. Missing a constraint is charged at its multiplier.
-fn best<'a>(model: &Model, settings: &Settings, history: &'a [Record], multipliers: &[f64]) -> Option<&'a Record> {
-    let level = history.last()?.level;
-    let candidates = history.iter().filter(|record| record.level == level);
+/// The best design of the last level that took a step.
+fn best<'a>(progress: &Progress<'a>, settings: &Settings, level: usize) -> Option<&'a Record> {
+    let candidates = progress.on(level).iter();
     let least = candidates.clone().map(|record| record.violation).fold(f64::INFINITY, f64::min);
     let allowed = (NEARLY_FEASIBLE * settings.constraint_tolerance).max(1.001 * least);
-    let merit = |record: &Record| {
-        let constraints = record.constraints.iter().zip(&model.specification.constraints).zip(multipliers);
-        let charge: f64 = constraints.map(|((&value, c), price)| 2.0 * price.abs() * c.relation.violation(value)).sum();
-        record.objective + charge
-    };
-    candidates.filter(|record| record.violation <= allowed).min_by(|a, b| merit(a).total_cmp(&merit(b)))
+    let nearly_feasible = candidates.filter(|record| record.violation <= allowed);
+    nearly_feasible.min_by(|a, b| progress.merit(a).total_cmp(&progress.merit(b)))
 }
 
 /// Solves the outcome's design on the finest level, from the last state or else from cold, and takes its values.
@@ -82,6 +80,10 @@ fn explain(
         (Ending::OutOfSteps, _) => {
             (Status::NotConverged, format!("All {steps} steps allowed are used up: {standing}. Allow more steps."))
         }
+        (Ending::Idle, _) => {
+            let advice = "The functions may have kinks here, as where a shock is about to form; raise the tolerance.";
+            (Status::Stalled, format!("Steps gain next to nothing after {steps} steps: {standing}. {advice}"))
+        }
         (Ending::Stuck(failure), Some(missed)) if !came_close => {
             let cause = failure.as_ref().map_or(String::new(), cause);
             let advice = "Relax the constraints, or give the design more freedom.";
@@ -127,7 +129,8 @@ pub(super) fn outcome(
         history: Vec::new(),
     };
     if outcome.state.is_none() {
-        if let Some(best) = best(model, settings, &last.history, &outcome.multipliers) {
+        let progress = Progress::new(model, &last.history, outcome.multipliers.clone());
+        if let Some(best) = last.history.last().and_then(|latest| best(&progress, settings, latest.level)) {
             let within = best.design.iter().zip(&model.specification.variables);
             outcome.design = within.map(|(value, variable)| value.clamp(variable.lower, variable.upper)).collect();
             (outcome.objective, outcome.optimality) = (best.objective, best.optimality);

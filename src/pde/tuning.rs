@@ -54,7 +54,7 @@ impl optimize::Problem for Tuning<'_> {
     fn specification(&self) -> Specification {
         let constraint = |f: &Function| Constraint { name: f.name.clone(), relation: f.relation, uses_state: true };
         let constraints = self.functions[1..].iter().map(constraint).collect();
-        Specification { variables: self.discrete.variables.clone(), constraints, ..Specification::default() }
+        Specification { variables: self.discrete.variables.clone(), constraints, metric: None, is_newton: true }
     }
 
     fn solve(&mut self, design: &[f64], guess: Option<&[f64]>, _: optimize::Accuracy) -> Result<Vec<f64>, Failure> {

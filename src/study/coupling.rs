@@ -12,7 +12,7 @@ use crate::linalg::Transpose;
 use crate::optimize::{
     self, Accuracy, Constraint, Evaluation, Failure, Gradient, Multipliers, Point, Side, Specification, Variable,
 };
-use crate::solve::{Linearization, SolveError};
+use crate::solve::{Linearization, SolveError, Solver};
 
 /// A change of a shape variable that is noticeable but safe, in chords.
 pub(super) const SHAPE_SCALE: f64 = 0.01;
@@ -134,6 +134,7 @@ impl optimize::Problem for Coupling<'_> {
             variables: self.free.iter().map(variable).collect(),
             constraints: stated.chain(self.start.case.guard_names().map(guard)).collect(),
             metric: Some(metric(body, design.count, self.free.len() - design.count)),
+            is_newton: true,
         }
     }
 
@@ -185,7 +186,12 @@ impl optimize::Problem for Coupling<'_> {
     fn refresh(&mut self, at: Point) -> Result<(), Failure> {
         self.place(at.design)?;
         let system = self.system();
-        let frozen = system.each(|k, solver| solver.linearize_thoroughly(&system.inputs(k, &self.placed, at.state)));
+        let frozen = system.each(|k, solver| {
+            // A moving shock outdates the factors in every step, and above degree one they cost too much for that.
+            let is_brief = self.start.case.flows[k].equation.shocks && solver.lower().is_some();
+            let linearize = if is_brief { Solver::linearize } else { Solver::linearize_thoroughly };
+            linearize(solver, &system.inputs(k, &self.placed, at.state))
+        });
         self.frozen = frozen.into_iter().collect::<Result<_, _>>().map_err(failure)?;
         Ok(())
     }
