@@ -5,7 +5,7 @@ use std::array::from_fn;
 pub(crate) use super::gas::{FREE_PRESSURE, GAMMA, Gas};
 use super::gas::{PRANDTL, euler_flux, specific_gradient, viscous_flux};
 use super::roe::roe_flux;
-use super::shock::Capturing;
+use super::shock::{Capturing, VISCOSITY_ONSET};
 use super::turbulence::{FREE_RATIO, TURBULENT_PRANDTL, Turbulence, UNIT, wall_layer};
 use super::{BoundarySample, Equation, Point, dot};
 use crate::ad::Scalar;
@@ -135,6 +135,11 @@ impl Flow {
     /// The number of unknowns at a point, in two dimensions.
     pub fn components(&self) -> usize {
         4 + self.fields()
+    }
+
+    /// Whether a state has artificial viscosity to speak of.
+    pub fn is_shocked(&self, state: &[f64]) -> bool {
+        self.shocks && state[self.components() - 1] > VISCOSITY_ONSET
     }
 
     /// How many numbers a node carries after its coordinates.

@@ -17,7 +17,7 @@ const STRENGTH: f64 = 2.0;
 const THRESHOLD: f64 = 0.01;
 /// The widths over which the sensor and the viscosity set in. Wider is easier for Newton, and blind to weak shocks.
 const SENSOR_ONSET: f64 = 0.02;
-const VISCOSITY_ONSET: f64 = 0.01;
+pub(super) const VISCOSITY_ONSET: f64 = 0.01;
 /// The squared Mach numbers between which the sensor comes on. This spares stagnation points.
 const NEARLY_SONIC: [f64; 2] = [0.4, 0.9];
 

@@ -25,6 +25,13 @@ const REFINEMENT: usize = 10;
 /// It warns if the objective moves by more than this share of the gain.
 const DOUBTFUL_SHARE: f64 = 0.5;
 
+/// The optimality to reach from a flow with a shock, unless the file gives one. The optimum then lies where a shock is
+/// about to form, at near-kinks of the drag, and the gradient goes on shrinking long after the drag has settled.
+const SHOCK_TOLERANCE: f64 = 3e-2;
+
+/// Of optimality and constraints before the first adaptation, which moves the optimum by more than that.
+const UNADAPTED_TOLERANCE: f64 = 1e-2;
+
 /// Of the adjoint behind the final surface sensitivity, which is only looked at.
 const SENSITIVITY_TOLERANCE: f64 = 1e-5;
 
@@ -109,7 +116,7 @@ impl Case {
         if let (Some(checkpoint), None) = (checkpoint, &resumed) {
             self.warn_of_restart(checkpoint);
         }
-        let (initial, _) = self.solve(None)?;
+        let (initial, _) = self.solve_plainly(None)?;
         initial.starting_values()?;
         self.watch.stage(&resumed.as_ref().map_or("optimising".to_owned(), |resumed| {
             format!("resuming after step {}", resumed.history.len().saturating_sub(1))
@@ -117,7 +124,7 @@ impl Case {
         let (sign, adapts) = (self.functions.sign, self.problem.adaptation.is_some());
         let mut relay =
             Relay { watch: &self.watch, checkpoint, sign, latest: resumed.clone().filter(|_| adapts), adapts };
-        let (mut optimum, design) = Optimum::seek(initial, resumed, None, &mut relay)?;
+        let (mut optimum, design) = Optimum::seek(initial, resumed, None, adapts, &mut relay)?;
         let closed = optimum.close(design, &mut relay);
         if self.watch.observer.interrupted() && optimum.status != Status::Interrupted {
             (optimum.status, optimum.message) =
@@ -157,16 +164,25 @@ impl Optimum {
         self.initial.algebra()
     }
 
-    /// Runs the optimiser. Also returns the whole design that it ends at.
+    /// Runs the optimiser, only `roughly` on a mesh that is yet to be adapted. Also returns the design that it ends at.
     fn seek(
         initial: Solution,
         resumed: Option<optimize::Checkpoint>,
         carry: Option<Carry>,
+        roughly: bool,
         relay: &mut Relay,
     ) -> Result<(Self, Vec<f64>), StudyError> {
         let (case, mut coupling) = (initial.case.clone(), Coupling::new(&initial));
         coupling.carry = carry;
-        let outcome = optimize::run(&mut coupling, &case.problem.goals.settings, resumed, relay);
+        let mut settings = case.problem.goals.settings.clone();
+        if initial.has_shock() && !case.problem.states("optimize", "tolerance") {
+            settings.tolerance = SHOCK_TOLERANCE;
+        }
+        if roughly {
+            settings.tolerance = settings.tolerance.max(UNADAPTED_TOLERANCE);
+            settings.constraint_tolerance = settings.constraint_tolerance.max(UNADAPTED_TOLERANCE);
+        }
+        let outcome = optimize::run(&mut coupling, &settings, resumed, relay);
         let outcome = outcome.map_err(|error| match error {
             _ if case.watch.observer.interrupted() => StudyError::Interrupted,
             OptimizeError::Start(_) => StudyError::NotConverged(error.to_string()),
@@ -193,7 +209,7 @@ impl Optimum {
     fn settle(&mut self, mut design: Vec<f64>, relay: &mut Relay) -> Result<Option<(Solution, Jacobians)>, StudyError> {
         // Resuming repeats these stages from the last step on the first mesh, and so comes to the same end.
         relay.checkpoint = None;
-        let mut shortfall = None;
+        let (mut shortfall, mut is_rough) = (None, true);
         loop {
             let (case, system) = (self.initial.case.clone(), System::new(self.initial.algebra()));
             let Some(state) = self.outcome.state.take() else { return Ok(None) };
@@ -206,24 +222,32 @@ impl Optimum {
             };
             self.solution = Some(solution.clone());
             let (adapted, jacobians, rounds) = solution.adapt(jacobians)?;
-            if rounds.is_empty() {
+            if !std::mem::take(&mut is_rough) && rounds.is_empty() {
                 return Ok(Some((adapted, jacobians)));
             }
             shortfall.clone_from(&adapted.shortfall);
+            if rounds.is_empty() {
+                relay.latest = Some(progress.clone());
+                (*self, design) = Self::seek(self.initial.clone(), Some(progress), None, false, relay)?;
+                continue;
+            }
             let carry = |vector: &[f64]| carry(&system, &rounds, vector);
             let (finer, start) = (&adapted.case, carry(&self.initial.states.concat()));
             let placed = finer.place(&self.initial.placed.design).map_err(InputError::new)?;
             let (initial, _) = finer.solve_at(placed, &start, true)?;
             case.watch.stage("optimising on the adapted mesh")?;
             let whole = |vector: &[f64]| carry(vector).concat();
-            let next = Self::seek(initial, Some(progress.carried_over()), Some(&whole), relay)?;
-            (*self, design) = next;
+            (*self, design) = Self::seek(initial, Some(progress.carried_over()), Some(&whole), false, relay)?;
         }
     }
 
     /// Completes the final flow with its adjoint and its error, and checks it on a finer mesh.
     fn close(&mut self, design: Vec<f64>, relay: &mut Relay) -> Result<(), StudyError> {
-        let Some((mut solution, jacobians)) = self.settle(design, relay)? else { return Ok(()) };
+        let settled = self.settle(design, relay);
+        if let (Err(error), Status::Converged, true) = (&settled, self.status, relay.adapts) {
+            (self.status, self.message) = (Status::NotConverged, format!("The mesh could not be adapted: {error}"));
+        }
+        let Some((mut solution, jacobians)) = settled? else { return Ok(()) };
         let (case, design, states) = (solution.case.clone(), solution.placed.design.clone(), solution.states.clone());
         match Linearized::new(self.algebra(), &solution, jacobians, SENSITIVITY_TOLERANCE).and_then(|l| l.gradient()) {
             Ok((_, adjoint)) => solution.adjoint = Some(adjoint),

@@ -92,6 +92,15 @@ impl Solution {
         self.quantities().into_iter().chain(y_plus).chain(sizes.map(|(name, value)| (name.to_owned(), value))).collect()
     }
 
+    /// Whether the artificial viscosity is at work in any of the flows.
+    pub(super) fn has_shock(&self) -> bool {
+        self.case.flows.iter().zip(&self.states).any(|(flow, state)| {
+            let discretization = &flow.solver.discretization;
+            let middle = |cell: usize| discretization.value_at(state, cell, [0.4, 0.4]);
+            (0..discretization.degrees.len()).any(|cell| flow.equation.is_shocked(&middle(cell)))
+        })
+    }
+
     /// The functions, with this as the start.
     pub(crate) fn algebra(&self) -> Algebra<'_> {
         Algebra { case: &self.case, initial: &self.primitives }
