@@ -50,14 +50,81 @@ fn transonic_forces() {
     compare("naca0012-transonic", &["mesh.size=fine"], &[("cd", 0.02257, 0.03 * 0.02257), ("cl", 0.352, 0.03 * 0.352)]);
 }
 
+/// NASA's case for the Spalart-Allmaras model, with further settings.
+fn turbulent<'a>(more: &[&'a str]) -> Vec<&'a str> {
+    let flow =
+        ["flow.model=rans", "flow.mach=0.15", "flow.reynolds=6e6", "flow.viscosity=sutherland", "mesh.farfield=500"];
+    [&flow, more].concat()
+}
+
 #[test]
 #[ignore = "validation"]
 fn turbulent_forces() {
-    let flow =
-        ["flow.model=rans", "flow.mach=0.15", "flow.reynolds=6e6", "flow.viscosity=sutherland", "mesh.farfield=500"];
-    compare("naca0012-laminar", &[&flow[..], &["flow.alpha=0"]].concat(), &[("cd", 0.00819, 0.03 * 0.00819)]);
+    compare("naca0012-laminar", &turbulent(&["flow.alpha=0"]), &[("cd", 0.00819, 0.03 * 0.00819)]);
     let expected = [("cd", 0.01231, 0.03 * 0.01231), ("cl", 1.0909, 0.015 * 1.0909)];
-    compare("naca0012-laminar", &[&flow[..], &["flow.alpha=10"]].concat(), &expected);
+    compare("naca0012-laminar", &turbulent(&["flow.alpha=10"]), &expected);
+}
+
+#[test]
+#[ignore = "validation"]
+fn turbulent_flow_converges_up_to_stall() {
+    let polar = run_in(&Sandbox::new(), "polar --alpha 15:19:1", "naca0012-laminar", &turbulent(&[]));
+    let converged = polar["points"].as_array().unwrap().iter().take_while(|point| point["status"] == "converged");
+    let lifts: Vec<_> = converged.map(|point| number(&point["cl"])).collect();
+    println!("cl from 15 degrees on: {lifts:.4?}");
+    assert!(lifts.windows(2).any(|pair| pair[1] < pair[0]), "the lift has no maximum");
+}
+
+#[test]
+#[ignore = "validation"]
+fn the_estimate_of_turbulent_drag_is_near_its_true_error() {
+    let solve = |command, mesh: [&str; 2]| converged(command, "naca0012-laminar", &turbulent(&mesh));
+    let truth = number(&solve("solve", ["mesh.size=medium", "mesh.degree=4"])["cd"]);
+    for mesh in [["mesh.size=coarse", "mesh.degree=2"], ["mesh.size=medium", "mesh.degree=2"]] {
+        let answer = solve("solve --estimate", mesh);
+        let (error, estimate) = (truth - number(&answer["cd"]), number(&answer["cd_error"]));
+        println!("{mesh:?}: true error {error:.2e}, estimate over truth {:.2}", estimate / error);
+        assert!((0.5..2.0).contains(&(estimate / error)));
+    }
+}
+
+/// The coordinate files in the folder `AEROGRAD_AIRFOILS` that the program accepts, or else NACA sections in wide use.
+fn sections(sandbox: &Sandbox) -> Vec<String> {
+    let Some(folder) = std::env::var_os("AEROGRAD_AIRFOILS") else {
+        let digits = ["0006", "0009", "0012", "0018", "1408", "2412", "2415", "4412", "4415", "6409", "23012", "23018"];
+        return digits.map(|digits| format!("naca{digits}")).into();
+    };
+    let files = std::fs::read_dir(std::path::absolute(folder).unwrap()).unwrap().map(|file| file.unwrap().path());
+    let mut files: Vec<_> = files.map(|path| path.display().to_string()).collect();
+    files.retain(|file| sandbox.command("inspect", &[]).arg(file).output().unwrap().status.success());
+    files.sort();
+    files
+}
+
+#[test]
+#[ignore = "validation"]
+fn turbulent_and_transonic_envelope_converges() {
+    let (sandbox, mut rng) = (Sandbox::new(), fastrand::Rng::with_seed(6));
+    let sections = sections(&sandbox);
+    sandbox.write("bare.toml", "[geometry]\n[flow]\n");
+    let fails = |case: usize| {
+        let is_inviscid = case % 4 == 3;
+        let mach = 0.15 + rng.f64() * if is_inviscid { 0.7 } else { 0.6 };
+        let sets = [
+            format!("geometry.airfoil='{}'", rng.choice(&sections).unwrap()),
+            format!("flow.mach={mach:.3}"),
+            format!("flow.alpha={:.2}", rng.f64() * if mach < 0.5 { 8.0 } else { 3.0 }),
+            format!("flow.model={}", if is_inviscid { "euler" } else { "rans" }),
+            format!("flow.reynolds={:.0}", 1e6 * 20f64.powf(rng.f64())),
+        ];
+        let sets: Vec<_> = sets.iter().map(String::as_str).take(5 - usize::from(is_inviscid)).collect();
+        let output = sandbox.command("solve bare.toml --out out --overwrite", &sets).output().unwrap();
+        assert!(matches!(output.status.code(), Some(0 | 1)), "{sets:?}: {}", String::from_utf8_lossy(&output.stderr));
+        (!output.status.success()).then(|| sets.join(" "))
+    };
+    let failed: Vec<_> = (0..40).filter_map(fails).collect();
+    println!("{} of 40 converged; not {failed:?}", 40 - failed.len());
+    assert!(failed.len() <= 2);
 }
 
 #[test]
@@ -104,11 +171,24 @@ fn laminar_optimum_holds_on_a_fresh_mesh_and_under_the_nested_method() {
     assert!((fresh_drag / drag - 1.0).abs() < 1e-2 && (nested_drag / drag - 1.0).abs() < 1e-3);
 }
 
+/// Optimises, prints, and returns the drag at the start, at the end and in the closing check.
+fn drags(problem: &str) -> [f64; 3] {
+    let (best, cold) = (converged("optimize", problem, &[]), number(&converged("solve", problem, &[])["seconds"]));
+    let (drags, seconds) = (["initial", "final", "verified"].map(|at| number(&best[at]["cd"])), number(&best["seconds"]));
+    println!("{problem}: cd {drags:.6?} in {} steps, {seconds:.0} s, {:.0} cold solves", best["steps"], seconds / cold);
+    drags
+}
+
 #[test]
 #[ignore = "validation"]
 fn transonic_optimum_is_nearly_free_of_drag() {
-    let best = converged("optimize", "naca0012-transonic", &[]);
-    let [before, after] = ["initial", "final"].map(|which| number(&best[which]["cd"]));
-    println!("cd {before:.6} to {after:.6} in {:.0} s", number(&best["seconds"]));
-    assert!(after < 0.1 * before);
+    let [before, after, checked] = drags("naca0012-transonic");
+    assert!(after.max(checked) < 0.1 * before);
+}
+
+#[test]
+#[ignore = "validation"]
+fn cruise_optimum_holds_on_a_finer_mesh() {
+    let [_, after, checked] = drags("rae2822-rans");
+    assert!(after <= 125e-4 && (checked - after).abs() <= 3e-4);
 }
