@@ -15,6 +15,8 @@ const PULL_ACCURACY: f64 = 0.5;
 /// For both, the length of `N_u` counts as at least this share of its change over the step, and at most as all of it,
 /// since BFGS learns from that change.
 const CHANGE_SHARE: f64 = 0.1;
+/// The penalty terms may take this share of a step's gain.
+const PENALTY_SHARE: f64 = 0.3;
 /// The relative tolerance of `P⁻¹` in a sweep.
 const SWEEP_TOLERANCE: f64 = 0.03;
 /// The same for the gradient of the penalty terms, which are small themselves.
@@ -229,7 +231,7 @@ fn sweep_for(
 
         // The penalty's gradient is dear, so it is only taken once it is expected to be short enough.
         let (penalty, allowed) = (lag.penalty(&next), PULL_ACCURACY * scale);
-        if is_steady(contraction.rate()) && penalty <= demand.gain && pull_rate * penalty.sqrt() <= allowed {
+        if is_steady(contraction.rate()) && penalty <= PENALTY_SHARE * demand.gain && pull_rate * penalty.sqrt() <= allowed {
             let lag = sweeper.lag(model, PENALTY_TOLERANCE)?;
             if lag.pull(&next) <= 2.0 * allowed {
                 sweeper.follow_constraints(model, contraction.rate())?;

@@ -139,6 +139,7 @@ impl Case {
     fn refined(&self, design: &[f64]) -> Result<Self, InputError> {
         let (mut problem, shape) = (self.problem.clone(), self.shape(design));
         problem.degree += 1;
+        problem.ask_for_forces_only();
         problem.design.values = shape.to_vec();
         let mut body = self.body.clone();
         if let (Domain::Airfoil { airfoil, resolution, .. }, Some(shapes), Some(settings)) =

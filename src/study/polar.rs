@@ -20,9 +20,6 @@ const MOST_POINTS: usize = 1000;
 /// enlarge the checkpoint.
 const REMEMBERED: usize = 5;
 
-/// The solver's tolerance unless the file gives one. It leaves the forces good to 1e-6, and saves a step a point.
-const TOLERANCE: f64 = 5e-8;
-
 /// What a sweep varies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Swept {
@@ -161,9 +158,7 @@ impl Case {
             Swept::Lift => point.angle = Angle::Lift(value),
             Swept::Mach => point.mach = value,
         });
-        if !problem.states("solver", "tolerance") {
-            problem.solver.tolerance = TOLERANCE;
-        }
+        problem.ask_for_forces_only();
         let case = Arc::new(Self::new(problem, self.functions.clone(), self.watch.clone(), Some(self))?);
         trail.flows.retain(|(_, flow)| case.fits(&flow.states));
         let start = case.start()?;

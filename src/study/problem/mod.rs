@@ -131,6 +131,13 @@ impl Problem {
         self.points.iter().position(|point| point.name == name)
     }
 
+    /// Loosens the solver's tolerance, unless the file gives one. It leaves the forces good to 1e-6, and saves a step.
+    pub fn ask_for_forces_only(&mut self) {
+        if !self.states("solver", "tolerance") {
+            self.solver.tolerance = 5e-8;
+        }
+    }
+
     /// Whether the file or an override gives a key.
     pub fn states(&self, section: &str, key: &str) -> bool {
         Table::unchecked(&self.document).table(section).is_ok_and(|table| table.get(key).is_some())
