@@ -48,6 +48,8 @@ pub(crate) struct Discretization {
     /// The blocks of the state and of the Jacobian, one a cell.
     pub pattern: Arc<Pattern>,
     pub(super) rounds: Vec<Vec<Batch>>,
+    /// Whether any two cells share more than one face.
+    pub(super) faces_repeat: bool,
 }
 
 impl Discretization {
@@ -57,7 +59,9 @@ impl Discretization {
             mesh.cells.iter().zip(&degrees).map(|(cell, &p)| modes(cell.shape, p) * model.components()).collect();
         let pattern =
             Arc::new(Pattern::new(&sizes, mesh.interior_faces.iter().map(|face| face.map(|trace| trace.cell))));
-        Self { rounds: rounds(&mesh, &degrees), mesh, model, degrees, pattern }
+        let couplings: usize = (0..sizes.len()).map(|cell| pattern.neighbours(cell).count()).sum();
+        let faces_repeat = couplings < 2 * mesh.interior_faces.len();
+        Self { rounds: rounds(&mesh, &degrees), faces_repeat, mesh, model, degrees, pattern }
     }
 
     /// With one degree everywhere.

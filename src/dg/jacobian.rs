@@ -83,12 +83,14 @@ impl<P: Packing> Work<'_, P> {
         let (pattern, components) = (&self.discretization.pattern, self.kernel.layout.components);
         let [test, trial] = sides.map(|side| &self.group.sides[side].state);
         let height = test.places.len() * components;
-        // Cells come first and set their diagonal block; faces add to it. Two cells may share several faces.
-        let is_cell = self.group.place == super::model::Place::Cell;
+        // Cells come first and set their diagonal block; faces add to it, and set the others. But where two cells share
+        // several faces, the whole row is cleared first, at the price of one more pass through memory.
+        let (is_cell, faces_repeat) = (self.group.place == super::model::Place::Cell, self.discretization.faces_repeat);
+        let is_first = is_cell || sides[0] != sides[1] && !faces_repeat;
         let mut locked: Vec<_> = self.cells.iter().map(|cells| rows.of(cells[sides[0]])).collect();
         let mut blocks: Vec<&mut [T]> = Vec::with_capacity(WIDTH);
         for (row, cells) in locked.iter_mut().zip(self.cells) {
-            if is_cell {
+            if is_cell && faces_repeat {
                 row.fill(convert(P::Item::zero()));
             }
             let (block, start) =
@@ -117,10 +119,12 @@ impl<P: Packing> Work<'_, P> {
                             }
                         }
                         for (lane, block) in blocks.iter_mut().enumerate() {
-                            for (entry, pack) in
-                                block[(mode * components + d) * height..][..height].iter_mut().zip(&*column)
-                            {
-                                *entry += convert(P::get(pack, lane % P::WIDTH));
+                            let entries = block[(mode * components + d) * height..][..height].iter_mut();
+                            let values = column.iter().map(|pack| convert(P::get(pack, lane % P::WIDTH)));
+                            if is_first {
+                                entries.zip(values).for_each(|(entry, value)| *entry = value);
+                            } else {
+                                entries.zip(values).for_each(|(entry, value)| *entry += value);
                             }
                         }
                     }

@@ -209,7 +209,9 @@ fn tangent_over_adjoint_matches_differences_of_the_adjoint() {
 
 #[test]
 fn jacobian_times_a_vector_is_the_tangent() {
-    for case in Case::all() {
+    for (k, mut case) in Case::all().into_iter().enumerate() {
+        // Assembly takes another path on the rare mesh that needs it, which must serve any other too.
+        case.discretization.faces_repeat = k % 2 == 1;
         let (discretization, at) = (&case.discretization, inputs(&case.at));
         let jacobian = discretization.jacobian(&at);
         let mut product = vec![0.0; discretization.unknowns()];
