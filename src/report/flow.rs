@@ -2,6 +2,7 @@
 
 use super::markup::{Cell, Table};
 use super::page::Page;
+use super::picture::Picture;
 use super::plot::{Plot, Scale};
 use super::{Answer, Findings, Folder, Status, field, object};
 use crate::study::case::Case;
@@ -33,8 +34,7 @@ pub(super) fn publish(
         let mut table = Table::new(["x", "y", "cp", "cf"]);
         surface.iter().flatten().for_each(|at| table.push([at.position[0], at.position[1], at.cp, at.cf]));
         folder.write_text(&file_name(case, k, "surface", "csv"), &table.csv())?;
-        let (vtu, picture) =
-            rayon::join(|| field::vtu_file(solution, k), || field::picture(solution, k).html("Mach number"));
+        let (vtu, pictures) = rayon::join(|| field::vtu_file(solution, k), || mach_cards(solution, before, k));
         folder.write_text(&file_name(case, k, "flow", "vtu"), &vtu)?;
 
         let name = if point.name.is_empty() { String::new() } else { format!(" at {}", point.name) };
@@ -54,13 +54,21 @@ pub(super) fn publish(
                 "It is negative where the flow at the wall runs towards the nose.",
             );
         }
-        if let Some(before) = before {
-            page.card("Mach number, initial", &field::picture(before, k).html("Mach number"), "");
+        for (title, picture) in pictures {
+            page.card(title, &picture, "");
         }
-        page.card(if before.is_some() { "Mach number, final" } else { "Mach number" }, &picture, "");
         draw_errors(solution, k, page);
     }
     Ok(())
+}
+
+/// The title and the picture of each card of the Mach number.
+fn mach_cards(solution: &Solution, before: Option<&Solution>, point: usize) -> Vec<(&'static str, String)> {
+    const NAME: &str = "Mach number";
+    let now = field::picture(solution, point);
+    let Some(before) = before else { return vec![(NAME, now.html(NAME))] };
+    let pictures = Picture::html_of_both([&field::picture(before, point), &now], NAME);
+    ["Mach number, initial", "Mach number, final"].into_iter().zip(pictures).collect()
 }
 
 /// The map of the drag's error if it was estimated, and that of the degrees if they were adapted.

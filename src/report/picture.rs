@@ -76,7 +76,16 @@ impl Picture {
 
     /// The image and its colour scale.
     pub fn html(&self, name: &str) -> String {
-        let [low, high] = self.limits();
+        self.html_within(self.limits(), name)
+    }
+
+    /// The same for two pictures, on one scale.
+    pub fn html_of_both(pictures: [&Self; 2], name: &str) -> [String; 2] {
+        let [first, second] = pictures.map(Self::limits);
+        pictures.map(|picture| picture.html_within([first[0].min(second[0]), first[1].max(second[1])], name))
+    }
+
+    fn html_within(&self, [low, high]: [f64; 2], name: &str) -> String {
         let band = |value: &f64| match (value - low) / (high - low).max(f64::MIN_POSITIVE) {
             share if share.is_nan() => BANDS,
             share => ((share * f64::from(BANDS)) as u8).min(BANDS - 1),
