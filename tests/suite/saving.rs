@@ -61,6 +61,30 @@ fn a_checkpoint_that_does_not_fit_is_refused_and_left_as_it_is() {
 }
 
 #[test]
+fn stored_checkpoints_of_the_first_version_resume() {
+    let stored = |name: &str| std::fs::read(format!("{}/tests/stored/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    // With the figure to compare, and a line that only a run from the beginning logs.
+    for (name, line, figure, beginning) in [
+        ("solve", "solve", "/cd", "Newton step"),
+        ("polar", "polar --alpha 1:2:1", "/points/1/cd", "point 1 of"),
+        ("converge", "converge --levels 2", "/levels/1/cd", "Newton step"),
+        ("one-shot", "optimize", "/final/cd", "step   1,"),
+        ("nested", "optimize --set optimize.method=nested", "/final/cd", "step   1,"),
+    ] {
+        let sandbox = Sandbox::new();
+        std::fs::create_dir(sandbox.path("old")).unwrap();
+        sandbox.write("problem.toml", stored("problem.toml"));
+        sandbox.write("old/checkpoint", stored(&format!("1/{name}")));
+        let [fresh, resumed] = ["", "--out old --resume"].map(|more| {
+            let output = sandbox.command(&format!("{line} problem.toml --json {more}"), &[]).output().unwrap();
+            assert_eq!(String::from_utf8_lossy(&output.stderr).contains(beginning), more.is_empty(), "{name}");
+            answer("converged", output)
+        });
+        assert_near(resumed.pointer(figure).unwrap(), fresh.pointer(figure).unwrap(), 1e-5);
+    }
+}
+
+#[test]
 fn earlier_results_are_moved_aside_unless_overwriting_is_asked_for() {
     let sandbox = Sandbox::new();
     sandbox.converged("optimize small.toml --out out", &[]);
