@@ -300,7 +300,7 @@ impl Run<'_> {
             if self.settings.method != Method::OneShotClassic && self.distance() <= HANDOVER {
                 if self.on_finest_level() {
                     if self.progress().is_idle(self.now.level) {
-                        return Ending::Idle;
+                        return Ending::Idle(self.recent_failure());
                     }
                 } else if self.progress().is_spent(self.now.level)
                     && let Err(failure) = self.leave_level()
@@ -334,12 +334,16 @@ impl Run<'_> {
         }
     }
 
+    fn recent_failure(&self) -> Option<Failure> {
+        let (failure, step) = self.failure.clone()?;
+        (step + Restoration::STEPS >= self.now.history.len()).then_some(failure)
+    }
+
     /// A finer level may get past what stopped a cheaper one.
     fn when_stuck(&mut self) -> Option<Ending> {
         if !self.on_finest_level() {
             return self.ascend().err().map(Ending::Unsolvable);
         }
-        let recent = self.failure.clone().filter(|(_, step)| step + Restoration::STEPS >= self.now.history.len());
         Some(match self.confirm() {
             Ok(true) => Ending::Converged,
             // What the method has learnt may be what is in its way, so it gets one fresh start.
@@ -347,7 +351,7 @@ impl Run<'_> {
                 let fresh = Stepper::new(&mut self.model, &mut self.now.iterate, self.settings);
                 return fresh.map(|stepper| self.now.stepper = stepper).err().map(Ending::Unsolvable);
             }
-            Ok(false) => Ending::Stuck(recent.map(|(failure, _)| failure)),
+            Ok(false) => Ending::Stuck(self.recent_failure()),
             Err(failure) => Ending::Unsolvable(failure),
         })
     }
@@ -389,7 +393,9 @@ impl Run<'_> {
         self.ascend()?;
         let (problem, design) = (&mut *self.model.problem, &self.now.history[0].design);
         let state = problem.solve(design, None, Accuracy::Rough);
-        let Ok(start) = state.and_then(|state| problem.evaluate(Point { state: &state, design })) else { return Ok(()) };
+        let Ok(start) = state.and_then(|state| problem.evaluate(Point { state: &state, design })) else {
+            return Ok(());
+        };
         let values: Vec<_> = self.now.iterate.constraints.iter().map(|constraint| constraint.value).collect();
         let charged = |objective, values| self.progress().charged(objective, values);
         let lasting = charged(start.values[0], &start.values[1..]) - charged(self.now.iterate.objective, &values);

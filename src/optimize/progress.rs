@@ -67,6 +67,37 @@ impl<'a> Progress<'a> {
         let steps = IDLE_STEPS + 2 * records.first().map_or(0, |record| record.design.len());
         let (before, latest) = records.split_at(records.len().saturating_sub(steps));
         let least = |records: &[Record]| records.iter().map(|record| record.optimality).fold(f64::INFINITY, f64::min);
-        !before.is_empty() && least(latest) > least(before) / 2.0 && self.gain_of(steps) < IDLE_SHARE * self.gain().abs()
+        !before.is_empty()
+            && least(latest) > least(before) / 2.0
+            && self.gain_of(steps) < IDLE_SHARE * self.gain().abs()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A run of one variable, from the objective and the optimality at each step.
+    fn history(steps: usize, at: impl Fn(f64) -> [f64; 2]) -> Vec<Record> {
+        let record = |step: usize| {
+            let ([objective, optimality], constraints, design) = (at(step as f64), Vec::new(), vec![0.0]);
+            let (level, sweeps, violation, merit, weights) = (0, 0, 0.0, None, None);
+            Record { step, level, sweeps, objective, constraints, violation, optimality, design, merit, weights }
+        };
+        (0..=steps).map(record).collect()
+    }
+
+    fn verdicts(history: &[Record]) -> [bool; 2] {
+        let progress = Progress { history, constraints: &[], multipliers: Vec::new() };
+        [progress.is_spent(0), progress.is_idle(0)]
+    }
+
+    #[test]
+    fn a_run_idles_only_when_neither_objective_nor_optimality_improves() {
+        let settling = |step: f64| 0.5f64.powf(step);
+        assert_eq!(verdicts(&history(35, |step| [-step, 0.1])), [false, false]);
+        assert_eq!(verdicts(&history(8, |step| [settling(step), 0.1])), [false, false]);
+        assert_eq!(verdicts(&history(35, |step| [settling(step), 0.9f64.powf(step)])), [true, false]);
+        assert_eq!(verdicts(&history(35, |step| [settling(step), 0.1])), [true, true]);
     }
 }

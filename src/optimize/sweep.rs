@@ -188,7 +188,8 @@ pub(super) fn settle(
         return Ok(settled);
     }
     // The state is too far off for sweeps, so the problem's own solver has to bring it near.
-    let mut size = |state| model.evaluate(Point { state, design: &trial.design }).map_or(f64::MAX, |e| norm(&e.residual));
+    let mut size =
+        |state| model.evaluate(Point { state, design: &trial.design }).map_or(f64::MAX, |e| norm(&e.residual));
     let guess = if size(&trial.state) < size(&demand.origin.state) { &trial.state } else { &demand.origin.state };
     trial.state = model.solve_afresh(&trial.design, guess)?;
     sweep_for(model, trial.clone(), demand, weights, &mut sample).or_else(|failure| {
@@ -231,7 +232,10 @@ fn sweep_for(
 
         // The penalty's gradient is dear, so it is only taken once it is expected to be short enough.
         let (penalty, allowed) = (lag.penalty(&next), PULL_ACCURACY * scale);
-        if is_steady(contraction.rate()) && penalty <= PENALTY_SHARE * demand.gain && pull_rate * penalty.sqrt() <= allowed {
+        if is_steady(contraction.rate())
+            && penalty <= PENALTY_SHARE * demand.gain
+            && pull_rate * penalty.sqrt() <= allowed
+        {
             let lag = sweeper.lag(model, PENALTY_TOLERANCE)?;
             if lag.pull(&next) <= 2.0 * allowed {
                 sweeper.follow_constraints(model, contraction.rate())?;

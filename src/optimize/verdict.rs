@@ -16,8 +16,8 @@ pub(super) enum Ending {
     Interrupted,
     /// No step helps. It holds the failure that recently rejected one, if any did.
     Stuck(Option<Failure>),
-    /// Steps are taken, but bring next to nothing.
-    Idle,
+    /// Steps are taken, but bring next to nothing. It holds such a failure too.
+    Idle(Option<Failure>),
     /// The full solver failed at an accepted design.
     Unsolvable(Failure),
 }
@@ -80,10 +80,6 @@ fn explain(
         (Ending::OutOfSteps, _) => {
             (Status::NotConverged, format!("All {steps} steps allowed are used up: {standing}. Allow more steps."))
         }
-        (Ending::Idle, _) => {
-            let advice = "The functions may have kinks here, as where a shock is about to form; raise the tolerance.";
-            (Status::Stalled, format!("Steps gain next to nothing after {steps} steps: {standing}. {advice}"))
-        }
         (Ending::Stuck(failure), Some(missed)) if !came_close => {
             let cause = failure.as_ref().map_or(String::new(), cause);
             let advice = "Relax the constraints, or give the design more freedom.";
@@ -96,10 +92,12 @@ fn explain(
             let advice = "Keep the design away from there with bounds or constraints.";
             (Status::Diverged, format!("After {steps} steps {failure}; {standing}. {advice}"))
         }
-        (Ending::Stuck(failure), _) => {
+        (Ending::Stuck(failure) | Ending::Idle(failure), _) => {
             let advice = match failure {
                 Some(failure) => cause(&failure) + " Keep the design away from there with bounds or constraints.",
-                None => " The functions may have a kink here, or the tolerance may be below their noise.".into(),
+                None => " The functions may have a kink here, as where a shock is about to form, or the tolerance may \
+                         be below their noise."
+                    .into(),
             };
             (Status::Stalled, format!("No step makes progress after {steps} steps: {standing}.{advice}"))
         }

@@ -47,7 +47,10 @@ impl Case {
     }
 
     /// Solves on the mesh as it is, or takes the flows from a checkpoint that has them.
-    pub(super) fn solve_plainly(self: &Arc<Self>, checkpoint: Option<&Checkpoint>) -> Result<(Solution, Jacobians), StudyError> {
+    pub(super) fn solve_plainly(
+        self: &Arc<Self>,
+        checkpoint: Option<&Checkpoint>,
+    ) -> Result<(Solution, Jacobians), StudyError> {
         self.watch.stage("solving the flow")?;
         let Some(checkpoint) = checkpoint else { return self.solve_at(self.start()?, &[], true) };
         if let Some(Saved { design, states }) = checkpoint.progress()? {

@@ -174,7 +174,8 @@ fn laminar_optimum_holds_on_a_fresh_mesh_and_under_the_nested_method() {
 /// Optimises, prints, and returns the drag at the start, at the end and in the closing check.
 fn drags(problem: &str) -> [f64; 3] {
     let (best, cold) = (converged("optimize", problem, &[]), number(&converged("solve", problem, &[])["seconds"]));
-    let (drags, seconds) = (["initial", "final", "verified"].map(|at| number(&best[at]["cd"])), number(&best["seconds"]));
+    let (drags, seconds) =
+        (["initial", "final", "verified"].map(|at| number(&best[at]["cd"])), number(&best["seconds"]));
     println!("{problem}: cd {drags:.6?} in {} steps, {seconds:.0} s, {:.0} cold solves", best["steps"], seconds / cold);
     drags
 }
