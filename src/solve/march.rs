@@ -12,6 +12,10 @@ const MOST_GROWTH: f64 = 30.0;
 /// A line search gives up below this fraction of the update.
 const SHORTEST: f64 = 0.01;
 
+/// An unphysical cell keeps this share of its variation, up to so many times over.
+const FLATTENING: f64 = 0.5;
+const MOST_FLATTENINGS: usize = 8;
+
 /// A state with its outputs.
 pub(super) struct Iterate {
     pub state: Vec<f64>,
@@ -36,6 +40,21 @@ impl<'a> March<'a> {
     pub fn new(solver: &'a Solver, inputs: Inputs<'a>, scale: f64, pace: Pace) -> Self {
         let now = Iterate::new(solver, &inputs, inputs.state.to_vec(), solver.discretization.least_positive(&inputs));
         Self { solver, inputs, scale, now, pace, frozen: None }
+    }
+
+    /// Flattens the cells in which the state is not physical, as it may be between the points of a lower degree.
+    pub fn limit(&mut self) {
+        let discretization = &self.solver.discretization;
+        let (mut state, mut positive) = (std::mem::take(&mut self.now.state), std::mem::take(&mut self.now.positive));
+        let count = (positive.len() / discretization.degrees.len()).max(1);
+        for _ in 0..MOST_FLATTENINGS {
+            for (cell, _) in positive.chunks(count).enumerate().filter(|(_, least)| least.iter().any(|&x| x <= 0.0)) {
+                let modes = &mut state[discretization.pattern.range(cell)];
+                modes[discretization.model.components()..].iter_mut().for_each(|mode| *mode *= FLATTENING);
+            }
+            positive = discretization.least_positive(&Inputs { state: &state, ..self.inputs });
+        }
+        self.now = Iterate::new(self.solver, &self.inputs, state, positive);
     }
 
     pub fn residual(&self) -> f64 {

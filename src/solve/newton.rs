@@ -69,6 +69,9 @@ impl Solver {
         let (degree, mut steps) = (self.discretization.degree(), 0);
         let mut march = March::new(self, *first, self.residual_scale(first, uniform), Pace::new(start.cfl()));
         if !march.now.norm.is_finite() {
+            march.limit();
+        }
+        if !march.now.norm.is_finite() {
             return Err(SolveError::NotFinite);
         }
         while march.residual() > settings.tolerance {
@@ -103,6 +106,7 @@ impl Solver {
     /// The state after a few steps from one that is near, however far they get.
     pub fn approach(&self, first: &Inputs, steps: usize) -> Vec<f64> {
         let mut march = March::new(self, *first, 1.0, Pace::new(Start::Near.cfl()));
+        march.limit();
         for _ in 0..steps {
             march.step(0.0);
         }

@@ -144,6 +144,22 @@ fn adjoint_gradient_of_drag_equals_tangent_and_differences() {
     assert!((adjoint / difference - 1.0).abs() < 1e-6, "{adjoint} {difference}");
 }
 
+#[test]
+fn a_start_with_negative_density_in_one_cell_still_converges() {
+    let (mesh, flow) = (Arc::new(rectangle(CellShape::Quad, [3, 3], 1, |at| at).unwrap()), Flow::new(None));
+    let model = flow_model(&flow, &[Condition::Farfield; 4], &Integrands::NONE).unwrap();
+    let solver = Solver::new(Discretization::uniform(mesh.clone(), Arc::new(model), 1));
+    let parameters = FreeStream { mach: 0.4, alpha: 0.0, reynolds: 1.0 }.parameters();
+    let uniform = flow.free_state(&parameters);
+    let exact = solver.discretization.uniform_state(&uniform);
+    let mut state = exact.clone();
+    state[uniform.len()] = state[0];
+    let guess = Inputs { state: &state, nodes: mesh.nodes.as_flattened(), parameters: &parameters };
+    assert!(solver.discretization.evaluate(&guess).residual.iter().any(|entry| entry.is_nan()));
+    let solution = solver.solve_warm(&guess, &uniform, &Settings::default(), &mut |_| ControlFlow::Continue(()));
+    assert!(solution.unwrap().state.iter().zip(exact).all(|(found, exact)| (found - exact).abs() < 1e-9));
+}
+
 /// The forces of a solve, with its Newton steps and GMRES iterations at all degrees.
 struct Counted {
     integrals: Vec<f64>,
