@@ -11,7 +11,7 @@ use super::{Accuracy, Failure, Point, Side, Weights};
 /// takes more steps.
 const GRADIENT_ACCURACY: f64 = 0.2;
 /// Likewise, by how much `∇ᵤLᵃ` should differ from `N_u` at most. Twice as much is let pass, rather than take it again.
-const PULL_ACCURACY: f64 = 0.5;
+const PULL_ACCURACY: f64 = 0.25;
 /// For both, the length of `N_u` counts as at least this share of its change over the step, and at most as all of it,
 /// since BFGS learns from that change.
 const CHANGE_SHARE: f64 = 0.1;
