@@ -15,10 +15,12 @@ use super::{Accuracy, Failure, Method, OptimizeError, Outcome, Point, Problem, R
 
 /// The version of the [`Checkpoint`]'s layout.
 const VERSION: u32 = 1;
-/// The optimality at which a cheaper level hands over. More leaves the next level more to learn of the curvature.
-const HANDOVER: f64 = 5e-3;
+/// The optimality at which a cheaper level hands over. Less is lost in the difference between the levels.
+const HANDOVER: f64 = 1.5e-2;
 /// A level that hands over short of that is trusted if this share of its gain holds on the next.
 const LASTING_SHARE: f64 = 0.5;
+/// An optimality of so many tolerances is worth an exact Hessian.
+const FAR: f64 = 30.0;
 /// How far a design may lie from meeting the constraints, in the problem's metric, whatever their own units are.
 const MAX_DISTANCE: f64 = 1e-3;
 /// The relative residual of the adjoint on which convergence is claimed, as a share of the tolerance.
@@ -275,7 +277,7 @@ impl Run<'_> {
     fn steps(&mut self, observer: &mut dyn Observer) -> Ending {
         let mut unchecked = self.now.history.last().map(|record| record.optimality);
         if std::mem::take(&mut self.now.carried) {
-            match self.ascend() {
+            match self.hand_over() {
                 Ok(()) => unchecked = Some(self.optimality()),
                 Err(failure) => return Ending::Unsolvable(failure),
             }
@@ -286,7 +288,7 @@ impl Run<'_> {
             }
             if unchecked.take().is_some_and(|optimality| self.looks_optimal(optimality)) {
                 let finest = self.on_finest_level();
-                let converged = if finest { self.confirm() } else { self.ascend().map(|()| false) };
+                let converged = if finest { self.confirm() } else { self.hand_over().map(|()| false) };
                 match converged {
                     Ok(true) => return Ending::Converged,
                     Ok(false) => unchecked = (!finest).then(|| self.optimality()),
@@ -378,6 +380,16 @@ impl Run<'_> {
             return Ok(());
         }
         self.start_over(level)
+    }
+
+    /// Leaves a level at its optimum. The cheapest is too coarse for its curvature to serve the next.
+    fn hand_over(&mut self) -> Result<(), Failure> {
+        self.ascend()?;
+        let is_far = self.now.level == 1 && self.optimality() > FAR * self.settings.tolerance;
+        if let (true, Stepper::OneShot(method)) = (is_far, &mut self.now.stepper) {
+            method.renew_hessian(&mut self.model, &self.now.iterate);
+        }
+        Ok(())
     }
 
     /// Gives up the design reached, and begins again from the starting design on `level`.

@@ -26,10 +26,15 @@ const ACCEPTABLE: f64 = 0.05;
 const LEAST_RESTORED: f64 = 0.1;
 /// How many times the objective's first slope the constraints may pull while they are out of reach.
 const MAX_FORCE: f64 = 30.0;
+/// The most that the penalty terms add to the change of `N_u` that BFGS learns from, relative to it.
+const MAX_PULL: f64 = 0.1;
 /// Round-off in the merit, relative to its size.
 const NOISE: f64 = 1e-14;
 /// The relative tolerance of the linear solves for an exact first Hessian.
 const HESSIAN_TOLERANCE: f64 = 1e-3;
+/// The same for a renewed one, and its most variables. Each costs about a quarter of a step, and saves half a step.
+const RENEWAL_TOLERANCE: f64 = 0.1;
+const MAX_RENEWED: usize = 32;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct OneShot {
@@ -47,13 +52,18 @@ pub(super) struct OneShot {
     forecast: Forecast,
 }
 
+/// The reduced Hessian, made positive, of an objective of about this `slope`.
+fn exact_hessian(model: &mut Model, iterate: &Iterate, tolerance: f64, slope: f64) -> Result<Option<Bfgs>, Failure> {
+    let least = 1e-3 * slope / FIRST_RADIUS;
+    Ok(Bfgs::from_hessian(&hessian_at(model, iterate, tolerance)?, least.max(1e-300)))
+}
+
 impl OneShot {
     pub fn new(model: &mut Model, iterate: &mut Iterate, first: FirstHessian) -> Result<Self, Failure> {
         let mut hessian = None;
         if first == FirstHessian::Exact {
             iterate.set_multipliers(&projected_gradient(model, iterate, 0.0).multipliers);
-            let least = 1e-3 * norm(&iterate.objective_gradient()) / FIRST_RADIUS;
-            hessian = Bfgs::from_hessian(&hessian_at(model, iterate, HESSIAN_TOLERANCE)?, least.max(1e-300));
+            hessian = exact_hessian(model, iterate, HESSIAN_TOLERANCE, norm(&iterate.objective_gradient()))?;
         }
         Ok(Self {
             hessian: hessian.unwrap_or_else(|| first_guess(iterate, FIRST_RADIUS)),
@@ -75,6 +85,15 @@ impl OneShot {
             self.forecast.lift(model);
             (self.radius, self.rejections) = (FIRST_RADIUS / 2.0, 0);
             (self.weights, self.restoration) = (Weights::UNKNOWN, Restoration::default());
+        }
+    }
+
+    /// Starts `B` again from the exact reduced Hessian, if there are few enough variables for that to pay.
+    pub fn renew_hessian(&mut self, model: &mut Model, iterate: &Iterate) {
+        if model.size() <= MAX_RENEWED
+            && let Ok(Some(hessian)) = exact_hessian(model, iterate, RENEWAL_TOLERANCE, self.first_slope)
+        {
+            self.hessian = hessian;
         }
     }
 
@@ -111,18 +130,17 @@ impl OneShot {
         let gain = (restored + descent).max(noise);
 
         self.forecast.apply(iterate, &mut trial);
-        let (mut trial, lag) =
-            match settle(model, trial, &Demand { origin: iterate, lag: &self.lag, gain, enough }, &mut self.weights) {
-                Ok(settled) => settled,
-                Err(failure) => return self.reject(length, Some(failure)),
-            };
+        let (mut trial, lag) = match settle(model, trial, &Demand { origin: iterate, gain, enough }, &mut self.weights)
+        {
+            Ok(settled) => settled,
+            Err(failure) => return self.reject(length, Some(failure)),
+        };
         self.forecast.learn(iterate, &trial);
         let weights = self.weights;
         let merit = [(&*iterate, &self.lag), (&trial, &lag)].map(|(at, lag)| {
             at.lagrangian() + price / 2.0 * at.infeasibility(model, &[]).powi(2) + lag.penalty(&weights)
         });
-        let secant =
-            difference(&lag.augment(&trial.gradient, &weights), &self.lag.augment(&iterate.gradient, &weights));
+        let secant = self.secant(iterate, &trial, &lag);
         // Where round-off hides the merit's change, the mean of the two gradients still shows it.
         let achieved = if gain > 100.0 * noise {
             merit[0] - merit[1]
@@ -149,6 +167,17 @@ impl OneShot {
         if blocked { Attempt::Stuck(None) } else { Attempt::Accepted { merit: Some(merit), weights: Some(weights) } }
     }
 
+    /// The change of `∇ᵤLᵃ` over a step. The weights rest on bounds, so the penalty terms overstate the error of `N_u`
+    /// many times. Their part is held down, since sweeping it away would take half as many sweeps again.
+    fn secant(&self, from: &Iterate, to: &Iterate, lag: &Lag) -> Vec<f64> {
+        let mut secant = difference(&to.gradient, &from.gradient);
+        let none = vec![0.0; secant.len()];
+        let pull = difference(&lag.augment(&none, &self.weights), &self.lag.augment(&none, &self.weights));
+        let share = ratio(MAX_PULL * norm(&secant), norm(&pull)).min(1.0);
+        add_scaled(&mut secant, share, &pull);
+        secant
+    }
+
     /// Multipliers of constraints that are out of reach grow with `B`, and `B` with them, unless they are held down.
     fn limit_multipliers(&self, iterate: &Iterate, multipliers: &mut [f64]) {
         let force: f64 = iterate.constraints.iter().zip(&*multipliers).map(|(c, m)| c.steepness * m.abs()).sum();
@@ -158,7 +187,7 @@ impl OneShot {
 
     /// Sweeps on at the current design, in case its gradient was too rough for the shorter step to come.
     fn sharpen(&mut self, model: &mut Model, iterate: &mut Iterate, gain: f64, enough: f64) {
-        let demand = Demand { origin: iterate, lag: &self.lag, gain: gain / 4.0, enough };
+        let demand = Demand { origin: iterate, gain: gain / 4.0, enough };
         if (self.rejections > 0 || self.lag.penalty(&self.weights) > gain / 100.0)
             && let Ok(sharper) = settle(model, iterate.clone(), &demand, &mut self.weights.clone())
         {

@@ -10,9 +10,7 @@ use super::{Accuracy, Failure, Point, Side, Weights};
 /// What further sweeps may still add to `N_u`, relative to its length. Less takes more sweeps for each step, and more
 /// takes more steps.
 const GRADIENT_ACCURACY: f64 = 0.2;
-/// Likewise, by how much `∇ᵤLᵃ` should differ from `N_u` at most. Twice as much is let pass, rather than take it again.
-const PULL_ACCURACY: f64 = 0.25;
-/// For both, the length of `N_u` counts as at least this share of its change over the step, and at most as all of it,
+/// For that, the length of `N_u` counts as at least this share of its change over the step, and at most as all of it,
 /// since BFGS learns from that change.
 const CHANGE_SHARE: f64 = 0.1;
 /// The penalty terms may take this share of a step's gain.
@@ -34,7 +32,6 @@ const ROUND_OFF: f64 = 1e-13;
 pub(super) struct Demand<'a> {
     /// The iterate that the step came from.
     pub origin: &'a Iterate,
-    pub lag: &'a Lag,
     /// The decrease of the merit that the step is to bring.
     pub gain: f64,
     /// A gradient that is short enough to end the optimisation, so that nothing finer need be resolved.
@@ -217,7 +214,7 @@ fn sweep_for(
     let slope = norm(&demand.origin.objective_gradient());
     let overall = *first.get_or_insert_with(|| demand.first_sample(&sweeper));
     let mut contraction = Contraction { first: sweeper.sizes(), overall, latest: 0.0, count: 0, watch: Watch::new() };
-    let (mut pull_rate, mut refreshes) = (demand.lag.pull_rate(weights), 0);
+    let mut refreshes = 0;
     loop {
         let (gradient, update) = (sweeper.iterate.gradient.clone(), sweeper.sizes().state);
         let sample = sweeper.sweep(model)?;
@@ -230,19 +227,11 @@ fn sweep_for(
         contraction.note(&sweeper, sample, update);
         let next = weights.after(contraction.overall, slope);
 
-        // The penalty's gradient is dear, so it is only taken once it is expected to be short enough.
-        let (penalty, allowed) = (lag.penalty(&next), PULL_ACCURACY * scale);
-        if is_steady(contraction.rate())
-            && penalty <= PENALTY_SHARE * demand.gain
-            && pull_rate * penalty.sqrt() <= allowed
-        {
+        if is_steady(contraction.rate()) && lag.penalty(&next) <= PENALTY_SHARE * demand.gain {
             let lag = sweeper.lag(model, PENALTY_TOLERANCE)?;
-            if lag.pull(&next) <= 2.0 * allowed {
-                sweeper.follow_constraints(model, contraction.rate())?;
-                *weights = next;
-                return Ok((sweeper.finish(), lag));
-            }
-            pull_rate = lag.pull_rate(&next);
+            sweeper.follow_constraints(model, contraction.rate())?;
+            *weights = next;
+            return Ok((sweeper.finish(), lag));
         }
         let is_newton = model.specification.is_newton;
         // The adjoint's rate is that of a plain residual, which overstates it.

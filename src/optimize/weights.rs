@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::balance::Balance;
 use super::iterate::Iterate;
 use super::model::Model;
-use super::vector::{add_scaled, norm, ratio};
+use super::vector::{add_scaled, ratio};
 use super::{Failure, Multipliers, Point, Side, Weights};
 
 /// τ: how much of an estimate survives one step. Nearer to one is more cautious.
@@ -99,16 +99,6 @@ impl Lag {
     /// The two penalty terms of `Lᵃ`.
     pub fn penalty(&self, weights: &Weights) -> f64 {
         (weights.alpha * self.state.powi(2) + weights.beta * self.adjoint.powi(2)) / 2.0
-    }
-
-    /// The length of the penalty terms' gradient.
-    pub fn pull(&self, weights: &Weights) -> f64 {
-        norm(&self.augment(&vec![0.0; self.state_gradient.len()], weights))
-    }
-
-    /// That length over the root of the penalty, which changes little from sweep to sweep.
-    pub fn pull_rate(&self, weights: &Weights) -> f64 {
-        ratio(self.pull(weights), self.penalty(weights).sqrt())
     }
 
     /// `∇ᵤLᵃ`, from `N_u`.
