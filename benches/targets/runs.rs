@@ -28,10 +28,10 @@ pub fn gradient() {
 pub fn optimize() {
     let solve = main_job(3, "solve", &[]).0.seconds;
     let (whole, (one_shot, found)) =
-        (main_job(1, "optimize", &[]).0, main_job(1, "optimize", &["optimize.verify=false"]));
+        (main_job(3, "optimize", &[]).0, main_job(3, "optimize", &["optimize.verify=false"]));
     let measured = format!("{:.1} and {:.1} ({solve:.2} s each)", one_shot.seconds / solve, whole.seconds / solve);
-    row("The main job, without and with its closing checks", "4 and 8 cold solves", measured);
-    let (nested, rival) = main_job(1, "optimize", &["optimize.verify=false", "optimize.method=nested"]);
+    row("The main job, without and with its closing check", "4 and 8 cold solves", measured);
+    let (nested, rival) = main_job(3, "optimize", &["optimize.verify=false", "optimize.method=nested"]);
     let gap = (number(&found, "/final/cd") / number(&rival, "/final/cd") - 1.0).abs();
     row(
         "One-shot against `nested`",
