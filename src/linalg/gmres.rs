@@ -1,5 +1,6 @@
 //! Flexible GMRES with right preconditioning.
 
+use super::vector::{dot, norm};
 use crate::ad::vectorized;
 
 /// How an iterative solve ended.
@@ -56,30 +57,6 @@ pub(crate) fn gmres(
         x.iter_mut().zip(&directions[k]).for_each(|(x, &z)| *x += weight * f64::from(z));
     }
     (x, Convergence { iterations: directions.len(), reduction: left.abs() / first })
-}
-
-/// The Euclidean norm.
-pub(crate) fn norm(x: &[f64]) -> f64 {
-    dot(x, x).sqrt()
-}
-
-/// Summed in a fixed number of strands, so that it vectorises and is the same on every processor.
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    const STRANDS: usize = 16;
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<STRANDS>(), b.as_chunks::<STRANDS>());
-    let sums = vectorized(
-        #[inline(always)]
-        || {
-            let mut sums = [0.0; STRANDS];
-            for (a, b) in a.iter().zip(b) {
-                for k in 0..STRANDS {
-                    sums[k] += a[k] * b[k];
-                }
-            }
-            sums
-        },
-    );
-    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
 }
 
 /// Takes the component along the unit vector `v` out of `w`, and returns it.

@@ -1,4 +1,4 @@
-//! Block-sparse matrices, their factorisations and orderings, and GMRES.
+//! Block-sparse matrices, their factorisations and orderings, GMRES, and plain vectors.
 
 mod block;
 mod direct;
@@ -6,12 +6,13 @@ mod gmres;
 mod incomplete;
 mod matrix;
 mod ordering;
+pub(crate) mod plane;
 mod preconditioner;
 #[cfg(test)]
 mod tests;
 mod vector;
 
-pub(crate) use gmres::{Convergence, gmres, norm};
+pub(crate) use gmres::{Convergence, gmres};
 pub(crate) use matrix::{BlockMatrix, Pattern, Transpose, split};
 pub(crate) use preconditioner::{Plan, Preconditioner};
-pub(crate) use vector::{add_scaled, dot, negated};
+pub(crate) use vector::{add_scaled, dot, negated, norm};

@@ -1,6 +1,6 @@
 //! Small helpers on dense matrices. Flat data is stored by columns: the first index runs fastest.
 
-pub(super) use crate::linalg::add_scaled;
+pub(super) use crate::linalg::{add_scaled, dot};
 use faer::{Mat, MatMut, MatRef};
 
 use super::dense::{self, add_product, product};
@@ -67,18 +67,6 @@ pub(super) fn scale_columns(a: MatRef<f64>, factors: &[f64]) -> Mat<f64> {
 pub(super) fn relative_distance(a: MatRef<f64>, b: MatRef<f64>) -> f64 {
     let distance = dense::norm((a - b).as_ref());
     if distance == 0.0 { 0.0 } else { distance / dense::norm(b) }
-}
-
-/// The inner product, in four partial sums so that it vectorises.
-pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
-    let mut sums = [0.0; 4];
-    for (a, b) in a.iter().zip(b) {
-        for lane in 0..4 {
-            sums[lane] += a[lane] * b[lane];
-        }
-    }
-    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
 }
 
 /// Seeded random entries of mean zero and variance one.

@@ -2,8 +2,9 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::measure::{cross, difference, distance, dot, polygon_area};
+use super::measure::polygon_area;
 use super::{CellShape, Mesh, Trace};
+use crate::linalg::plane::{cross, difference, distance, dot};
 
 /// A cell is thin if it is this many times longer than high. Thin cells fold unless they bend as
 /// their neighbours do; a lower value is safer, but makes curving and deformation dearer.

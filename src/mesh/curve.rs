@@ -8,9 +8,9 @@ use faer::linalg::solvers::Solve;
 use faer::sparse::{SparseColMat, Triplet};
 use faer::{Mat, Side};
 
-use super::measure::{cross, difference, distance, dot};
 use super::{Cell, CellShape, Contour, Mesh, MeshError};
 use crate::ad::Tangent;
+use crate::linalg::plane::{cross, difference, distance, dot};
 use crate::shape::Spline;
 
 /// The order that holds a cubic spline exactly.

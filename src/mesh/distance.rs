@@ -1,8 +1,8 @@
 //! The distance from every node to the nearest curved wall.
 
 use super::Mesh;
-use super::measure::{difference, distance, dot};
 use crate::ad::Scalar;
+use crate::linalg::plane::{difference, distance, dot};
 
 /// The distance where there is no wall: far enough to switch off wall terms, and still safe to square.
 const NO_WALL: f64 = 1e20;

@@ -1,28 +1,12 @@
 //! Counts and sizes of cells and boundaries.
 
 use super::{Cell, CellShape, Mesh};
+use crate::linalg::plane::{cross, difference};
 
 /// The area of a polygon, positive if it runs anticlockwise.
 pub(super) fn polygon_area(points: &[[f64; 2]]) -> f64 {
     let arm = |point: &[f64; 2]| difference(*point, points[0]);
     points.windows(2).map(|pair| 0.5 * cross(arm(&pair[0]), arm(&pair[1]))).sum()
-}
-
-pub(super) fn difference(a: [f64; 2], b: [f64; 2]) -> [f64; 2] {
-    [a[0] - b[0], a[1] - b[1]]
-}
-
-pub(super) fn dot(a: [f64; 2], b: [f64; 2]) -> f64 {
-    a[0] * b[0] + a[1] * b[1]
-}
-
-pub(super) fn cross(a: [f64; 2], b: [f64; 2]) -> f64 {
-    a[0] * b[1] - a[1] * b[0]
-}
-
-pub(super) fn distance(a: [f64; 2], b: [f64; 2]) -> f64 {
-    let arm = difference(a, b);
-    dot(arm, arm).sqrt()
 }
 
 impl Cell {

@@ -104,7 +104,7 @@ impl Refinement {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::mesh::measure::distance;
+    use crate::linalg::plane::distance;
     use crate::mesh::samples::{assert_transposes, position, ring};
 
     #[test]

@@ -1,7 +1,7 @@
 //! Meshes and checks that the tests of this module share.
 
-use super::measure::{distance, dot};
 use super::{CellShape, Mesh, rectangle};
+use crate::linalg::plane::{distance, dot};
 
 /// A mapped square whose left and right sides are joined, with the boundaries "wall" and "far".
 pub fn closed(shape: CellShape, cells: [usize; 2], order: usize, map: impl Fn([f64; 2]) -> [f64; 2]) -> Mesh {

@@ -1,10 +1,6 @@
 //! Sums over vectors, and their compact form in a checkpoint.
 
-pub(super) use crate::linalg::{add_scaled, dot};
-
-pub(super) fn norm(a: &[f64]) -> f64 {
-    dot(a, a).sqrt()
-}
+pub(super) use crate::linalg::{add_scaled, dot, norm};
 
 pub(super) fn scaled(factor: f64, a: &[f64]) -> Vec<f64> {
     a.iter().map(|a| factor * a).collect()

@@ -4,7 +4,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use super::chord::Chord;
 use super::spline::Spline;
-use super::{Point, dot, midpoint, minus, polygon};
+use super::{Point, difference, dot, midpoint, polygon};
 
 /// Spline pieces on each surface of a displaced airfoil: enough for 1e-8 chord on a smooth one.
 const PIECES: usize = 300;
@@ -31,7 +31,7 @@ impl Airfoil {
     pub(super) fn new(name: String, spline: Spline) -> Self {
         let (tail, farthest) = (polygon::tail(&spline.points), polygon::nose_index(&spline.points));
         let around = [spline.knots[farthest - 1], spline.knots[farthest + 1]];
-        let nose = bisect(around, |t| dot(minus(spline.point(t), tail), spline.velocity(t)) > 0.0);
+        let nose = bisect(around, |t| dot(difference(spline.point(t), tail), spline.velocity(t)) > 0.0);
         Self { name, chord: Chord { nose: spline.point(nose), tail }, spline, nose }
     }
 

@@ -1,6 +1,6 @@
 //! The axes of an airfoil.
 
-use super::{Point, cross, distance, dot, minus};
+use super::{Point, cross, difference, distance, dot};
 
 /// The line from the leading edge to the trailing edge.
 #[derive(Clone, Copy, Debug)]
@@ -16,13 +16,13 @@ impl Chord {
 
     /// How far a point is along the chord and above it, in chords.
     pub fn local(self, point: Point) -> Point {
-        let (along, offset) = (minus(self.tail, self.nose), minus(point, self.nose));
+        let (along, offset) = (difference(self.tail, self.nose), difference(point, self.nose));
         [dot(along, offset), cross(along, offset)].map(|product| product / dot(along, along))
     }
 
     /// The vector one chord long at right angles to the chord, towards the upper surface.
     pub fn up(self) -> Point {
-        let [x, y] = minus(self.tail, self.nose);
+        let [x, y] = difference(self.tail, self.nose);
         [-y, x]
     }
 }

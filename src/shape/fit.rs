@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::airfoil::steps;
 use super::spline::Spline;
-use super::{Airfoil, Point, ShapeError, angle, cross, distance, dot, minus, polygon};
+use super::{Airfoil, Point, ShapeError, angle, cross, difference, distance, dot, polygon};
 
 /// The fewest points that outline an airfoil.
 pub(super) const FEWEST_POINTS: usize = 7;
@@ -60,7 +60,7 @@ impl Airfoil {
         self.displaced(|t| {
             let behind = self.local(t.signum())[0] - self.local(t)[0];
             let share = (1.0 - behind / length).clamp(0.0, 1.0).powi(3);
-            minus(self.chord.tail, self.point(t.signum())).map(|shift| share * shift)
+            difference(self.chord.tail, self.point(t.signum())).map(|shift| share * shift)
         })
     }
 
@@ -89,7 +89,7 @@ pub(super) fn closing_length(gap: f64) -> f64 {
 /// The points that remain without those on the flat base of a blunt trailing edge.
 pub(super) fn without_base(points: &[Point]) -> Range<usize> {
     let base = |points: &[Point]| {
-        let side = |k: usize| minus(points[k + 1], points[k]);
+        let side = |k: usize| difference(points[k + 1], points[k]);
         let steep = |&k: &usize| side(k)[1].abs() > BASE_SLOPE * side(k)[0].abs() && points[k + 1][0] > 0.9;
         let count = (0..points.len() / 3).take_while(steep).count();
         if count > 0 && angle(side(count - 1), side(count)).abs() > BASE_CORNER { count } else { 0 }
@@ -111,7 +111,7 @@ fn knots(points: &[Point]) -> Vec<f64> {
     let mut knots = vec![0.0];
     for (k, pair) in local.windows(2).enumerate() {
         let [a, b] = [distance(pair[0], focus), distance(pair[1], focus)];
-        let aligned = (a * b + dot(minus(pair[0], focus), minus(pair[1], focus))).max(0.0);
+        let aligned = (a * b + dot(difference(pair[0], focus), difference(pair[1], focus))).max(0.0);
         // |w1 - w0| = |z1 - z0| / |w1 + w0|
         knots.push(knots[k] + distance(pair[0], pair[1]) / (a + b + (2.0 * aligned).sqrt()).sqrt());
     }

@@ -24,28 +24,14 @@ pub(crate) use file::Section;
 pub(crate) use parametrisation::{Modes, Parametrisation};
 pub(crate) use spline::Spline;
 
+use crate::linalg::plane::{cross, difference, distance, dot};
+
 /// A point or a vector in the plane.
 pub(crate) type Point = [f64; 2];
-
-fn minus(a: Point, b: Point) -> Point {
-    [a[0] - b[0], a[1] - b[1]]
-}
-
-fn dot(a: Point, b: Point) -> f64 {
-    a[0] * b[0] + a[1] * b[1]
-}
-
-fn cross(a: Point, b: Point) -> f64 {
-    a[0] * b[1] - a[1] * b[0]
-}
 
 /// The anticlockwise angle from one vector to another.
 fn angle(from: Point, to: Point) -> f64 {
     cross(from, to).atan2(dot(from, to))
-}
-
-fn distance(a: Point, b: Point) -> f64 {
-    (a[0] - b[0]).hypot(a[1] - b[1])
 }
 
 fn midpoint(a: Point, b: Point) -> Point {

@@ -1,7 +1,7 @@
 //! Measures of the polygon through a list of points that starts and ends at the trailing edge.
 
 use super::chord::Chord;
-use super::{Point, cross, distance, midpoint, minus};
+use super::{Point, cross, difference, distance, midpoint};
 
 /// The least and the greatest value of one coordinate.
 pub(super) fn range(points: &[Point], d: usize) -> [f64; 2] {
@@ -37,7 +37,10 @@ pub(super) fn local(points: &[Point]) -> Vec<Point> {
 
 /// The area inside, positive if the points run anticlockwise.
 pub(super) fn area(points: &[Point]) -> f64 {
-    0.5 * points.windows(2).map(|pair| cross(minus(pair[0], points[0]), minus(pair[1], points[0]))).sum::<f64>()
+    0.5 * points
+        .windows(2)
+        .map(|pair| cross(difference(pair[0], points[0]), difference(pair[1], points[0])))
+        .sum::<f64>()
 }
 
 /// The height of each place where the polygon passes `x`, in the order of the points.
@@ -58,7 +61,7 @@ pub(super) fn crossings(points: &[Point]) -> impl Iterator<Item = [usize; 2]> {
     let mut sides: Vec<usize> = (0..points.len() - 1).collect();
     sides.sort_by(|&a, &b| span(a)[0].total_cmp(&span(b)[0]));
     let parts = move |a: usize, b: usize| {
-        let side_of = |k: usize| cross(minus(points[a + 1], points[a]), minus(points[k], points[a]));
+        let side_of = |k: usize| cross(difference(points[a + 1], points[a]), difference(points[k], points[a]));
         side_of(b) * side_of(b + 1) < 0.0
     };
     (0..sides.len()).filter_map(move |rank| {

@@ -1,6 +1,6 @@
 //! Piecewise cubic curves in the plane.
 
-use super::{Point, angle, minus};
+use super::{Point, angle, difference};
 
 /// How far a tangent may point outside the secants at its knot, in radians. A true inflection needs a
 /// little; more lets a flat surface ripple behind a kink.
@@ -54,7 +54,7 @@ impl Spline {
     pub fn calm(&mut self) {
         let last = self.knots.len() - 1;
         let secant =
-            |k: usize| minus(self.points[k + 1], self.points[k]).map(|x| x / (self.knots[k + 1] - self.knots[k]));
+            |k: usize| difference(self.points[k + 1], self.points[k]).map(|x| x / (self.knots[k + 1] - self.knots[k]));
         for k in 1..last {
             let (turn, tangent) = (angle(secant(k - 1), secant(k)), angle(secant(k - 1), self.velocities[k]));
             let (sin, cos) = (tangent.clamp(turn.min(0.0) - STRAY, turn.max(0.0) + STRAY) - tangent).sin_cos();
@@ -62,7 +62,7 @@ impl Spline {
             self.velocities[k] = [x * cos - y * sin, x * sin + y * cos];
         }
         for (end, inner, piece) in [(0, 1, 0), (last, last - 1, last - 1)] {
-            self.velocities[end] = minus(secant(piece).map(|slope| 2.0 * slope), self.velocities[inner]);
+            self.velocities[end] = difference(secant(piece).map(|slope| 2.0 * slope), self.velocities[inner]);
         }
     }
 

@@ -58,7 +58,7 @@ fn measures_and_modes_describe_the_deformed_airfoil() {
         let design = random_design(count, 0.05 / count as f64);
         let deformed = shape.airfoil(&design);
         for (&t, shift) in wall.iter().zip(shape.modes(&wall).apply(&design)) {
-            assert!(distance(minus(deformed.point(t), start.point(t)), shift) < 1e-5, "{kind:?} {count} {t}");
+            assert!(distance(difference(deformed.point(t), start.point(t)), shift) < 1e-5, "{kind:?} {count} {t}");
             assert!(t.fract() != 0.0 || shift == [0.0; 2]);
         }
         let outline = deformed.outline();

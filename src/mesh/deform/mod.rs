@@ -5,10 +5,10 @@ mod radial;
 
 use std::collections::HashMap;
 
-use super::measure::{difference, distance};
 use super::node_map::{NodeMap, add_scaled};
 use super::{Contour, Mesh, MeshError, wall_distance};
 use crate::ad::Scalar;
+use crate::linalg::plane::{difference, distance};
 use radial::{Evaluation, Fit};
 
 /// The motion fades to nothing at this many times the size of the walls. Further strains the cells

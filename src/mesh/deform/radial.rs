@@ -7,8 +7,8 @@ use faer::Mat;
 
 use super::compressed::Compressed;
 use crate::ad::Scalar;
+use crate::linalg::plane::{difference, dot};
 use crate::lowrank::LowRankError;
-use crate::mesh::measure::{difference, dot};
 use crate::mesh::node_map::add_scaled;
 
 /// The terms 1, x and y.

@@ -4,7 +4,8 @@ use std::collections::{HashMap, HashSet};
 
 use super::MeshFile;
 use super::cursor::Cursor;
-use crate::mesh::measure::{distance, polygon_area};
+use crate::linalg::plane::distance;
+use crate::mesh::measure::polygon_area;
 use crate::mesh::{Cell, CellShape, Mesh, MeshError};
 
 /// A mesh is flat if it is no thicker than this fraction of its width.

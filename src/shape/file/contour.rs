@@ -2,7 +2,7 @@
 
 use super::{Listed, Refusal, points, refuse};
 use crate::shape::fit::{FEWEST_POINTS, closing_length, without_base};
-use crate::shape::{Point, distance, minus, polygon};
+use crate::shape::{Point, difference, distance, polygon};
 
 /// A chord within this share of one, or of a power of ten, is that number by its author's intent; and a nose
 /// this close to the origin is meant to be where it is.
@@ -51,7 +51,7 @@ fn set_axes(listed: &mut [Listed], warnings: &mut Vec<String>) {
         warnings.push(warning);
     };
     let chord = |listed: &[Listed]| polygon::chord(&points(listed));
-    let along = |listed: &[Listed]| minus(chord(listed).tail, chord(listed).nose);
+    let along = |listed: &[Listed]| difference(chord(listed).tail, chord(listed).nose);
     if -along(listed)[0] > along(listed)[1].abs() {
         change(listed, "the nose points to the right; the section was mirrored".into(), &|[x, y]| [-x, y]);
     }
@@ -75,7 +75,7 @@ fn set_axes(listed: &mut [Listed], warnings: &mut Vec<String>) {
     let level = y.abs().min(chord(listed).tail[1].abs()) <= 2.0 * ABOUT;
     if x.abs() > ABOUT || !level {
         change(listed, format!("the nose was moved from ({x:.4}, {y:.4}) to the origin"), &|point| {
-            minus(point, [x, y])
+            difference(point, [x, y])
         });
     }
 }
