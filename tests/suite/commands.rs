@@ -83,6 +83,24 @@ fn the_optimum_meets_its_constraints_and_is_what_solve_finds_there() {
     assert_near(&nested["final"]["cd"], &last["cd"], 1e-5);
 }
 
+/// The limits are about a third above today's counts, so that a slower method fails without any timing.
+#[test]
+fn one_shot_keeps_to_a_budget_of_steps_and_sweeps() {
+    let sets = ["mesh.degree=2", "design.count=10", "optimize.subject_to=['cl >= 0.2', 'area >= initial.area']"];
+    let best = Sandbox::new().converged("optimize small.toml", &sets);
+    assert!(number(&best["steps"]) <= 16.0 && number(&best["sweeps"]) <= 25.0, "{best}");
+}
+
+#[test]
+fn one_shot_takes_away_a_shock_with_the_default_tolerance() {
+    let sandbox = Sandbox::new();
+    sandbox.write("fast.toml", include_str!("../../problems/naca0012-transonic.toml"));
+    let sets = ["mesh.cells=[40, 8]", "mesh.degree=1", "design.count=6", "optimize.verify=false"];
+    let best = sandbox.converged("optimize fast.toml", &sets);
+    assert!(number(&best["final"]["cd"]) < 0.25 * number(&best["initial"]["cd"]), "{best}");
+    assert!(best["message"].to_string().contains("tolerance of 3.0e-2") && number(&best["steps"]) <= 30.0, "{best}");
+}
+
 #[test]
 fn maximising_reports_the_objective_as_written_and_keeps_to_bounds() {
     let sets = ["optimize.maximize=cl / cd", "design.lower=-0.02", "design.upper=0.02", "design.alpha_range=[0, 3]"];
