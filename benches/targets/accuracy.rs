@@ -2,7 +2,7 @@
 
 use plotters::prelude::*;
 
-use crate::process::{Cost, aerograd, number};
+use crate::process::{Cost, Job, number, race};
 use crate::{row, su2};
 
 /// The converged drag of NACA 0012 at Mach 0.5, Re 5000 and no incidence, good to a tenth of a count.
@@ -14,7 +14,7 @@ fn counts(drag: f64) -> f64 {
 }
 
 fn solve(runs: usize, settings: &[&str]) -> (Cost, f64) {
-    let (cost, json) = aerograd(runs, 1, "solve", "naca0012-accuracy", settings);
+    let [(cost, json)] = race(runs, [Job { command: "solve", problem: "naca0012-accuracy", settings, threads: 1 }]);
     (cost, number(&json, "/cd"))
 }
 

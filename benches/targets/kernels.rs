@@ -38,8 +38,12 @@ pub fn measure() {
         let measured = format!("{product:.0}% and {ilu:.0}% of {:.0} GB/s", bandwidth / 1e9);
         row("Block product and ILU solve at degree 3", "70% of the memory bandwidth", measured);
     });
-    let [one, two] = [1, 2]
-        .map(|threads| on_threads(threads, || [seconds(100, || cubic.residual()), seconds(10, || cubic.assemble())]));
+    let mut best = [[f64::INFINITY; 2]; 2];
+    for threads in [1, 2].repeat(5) {
+        let times = on_threads(threads, || [seconds(30, || cubic.residual()), seconds(4, || cubic.assemble())]);
+        best[threads - 1] = [0, 1].map(|k| times[k].min(best[threads - 1][k]));
+    }
+    let [one, two] = best;
     row(
         "Two threads, residual and Jacobian at degree 3",
         "1.7 times as fast",

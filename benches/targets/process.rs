@@ -40,18 +40,39 @@ fn peak_megabytes(process: u32) -> Option<f64> {
     Some(line.split_whitespace().nth(1)?.parse::<f64>().ok()? / 1024.0)
 }
 
-/// The fastest of `runs` runs of aerograd on a file in `problems/`, with its JSON.
-pub fn aerograd(runs: usize, threads: usize, command: &str, problem: &str, settings: &[&str]) -> (Cost, Value) {
-    let run = |_| {
+/// A run of aerograd on a file in `problems/`.
+#[derive(Clone, Copy)]
+pub struct Job<'a> {
+    pub command: &'a str,
+    pub problem: &'a str,
+    pub settings: &'a [&'a str],
+    pub threads: usize,
+}
+
+impl Job<'_> {
+    /// Its cost and its JSON.
+    pub fn run(&self) -> (Cost, Value) {
         let folder = tempfile::tempdir().expect("a scratch folder");
         let mut process = Command::new(env!("CARGO_BIN_EXE_aerograd"));
-        process.arg(command).arg(format!("{}/problems/{problem}.toml", env!("CARGO_MANIFEST_DIR")));
-        process.args(["--json", "--threads", &threads.to_string(), "--out"]).arg(folder.path());
-        process.args(settings.iter().flat_map(|setting| ["--set", setting]));
+        process.arg(self.command).arg(format!("{}/problems/{}.toml", env!("CARGO_MANIFEST_DIR"), self.problem));
+        process.args(["--json", "--threads", &self.threads.to_string(), "--out"]).arg(folder.path());
+        process.args(self.settings.iter().flat_map(|setting| ["--set", setting]));
         let (cost, text) = measure(&mut process).expect("the binary is built");
         (cost, serde_json::from_str(&text).expect("the output is JSON"))
-    };
-    (0..runs).map(run).min_by(|a, b| a.0.seconds.total_cmp(&b.0.seconds)).expect("there is a run")
+    }
+}
+
+/// The fastest run of each job. They take turns, so that a slow spell of the machine falls on all alike.
+pub fn race<const N: usize>(rounds: usize, jobs: [Job; N]) -> [(Cost, Value); N] {
+    let mut best = jobs.each_ref().map(Job::run);
+    for _ in 1..rounds {
+        for (best, next) in best.iter_mut().zip(jobs.iter().map(Job::run)) {
+            if next.0.seconds < best.0.seconds {
+                *best = next;
+            }
+        }
+    }
+    best
 }
 
 /// A number in the JSON, by its pointer.
