@@ -67,6 +67,16 @@ impl Picture {
         }
     }
 
+    /// A pixel's value. One in a crack between cells, whose curved sides are cut into unlike facets, takes a neighbour's.
+    fn shown(&self, pixel: usize) -> f64 {
+        let own = self.values[pixel];
+        if !own.is_nan() {
+            return own;
+        }
+        let around = [pixel.wrapping_sub(1), pixel + 1, pixel.wrapping_sub(WIDTH), pixel + WIDTH];
+        around.iter().filter_map(|&next| self.values.get(next).copied()).filter(|x| !x.is_nan()).nth(2).unwrap_or(own)
+    }
+
     fn limits(&self) -> [f64; 2] {
         let mut values: Vec<_> = self.values.iter().copied().filter(|value| value.is_finite()).collect();
         let Some(last) = values.len().checked_sub(1) else { return [0.0, 1.0] };
@@ -86,12 +96,12 @@ impl Picture {
     }
 
     fn html_within(&self, [low, high]: [f64; 2], name: &str) -> String {
-        let band = |value: &f64| match (value - low) / (high - low).max(f64::MIN_POSITIVE) {
+        let band = |value: f64| match (value - low) / (high - low).max(f64::MIN_POSITIVE) {
             share if share.is_nan() => BANDS,
             share => ((share * f64::from(BANDS)) as u8).min(BANDS - 1),
         };
         let palette: Vec<_> = (0..BANDS).flat_map(colour).chain([255; 3]).collect();
-        let pixels: Vec<_> = self.values.iter().map(band).collect();
+        let pixels: Vec<_> = (0..self.values.len()).map(|pixel| band(self.shown(pixel))).collect();
         let data = base64::engine::general_purpose::STANDARD.encode(png(&pixels, &palette));
         let stops = RAMP.map(|[r, g, b]| format!("rgb({r},{g},{b})")).join(",");
         let rounded = |value: f64| short((value * 1e3).round() / 1e3);
