@@ -31,7 +31,8 @@ const CANCELLATION: f64 = 5.0;
 /// A cell holds a shock if the next degree's modes are more than this share of its own highest.
 const SLOW_DECAY: f64 = 0.5;
 
-/// It gives up after so many rounds in a row that fail to lower the error.
+/// It gives up after so many rounds in a row that fail to lower the error, if they have doubled the unknowns, and else
+/// after three times as many. At a shock the estimate swings from round to round.
 const IDLE_ROUNDS: usize = 4;
 
 /// One round of adaptation: the case that it made, and where each of its cells lies in a cell of the one before.
@@ -104,7 +105,8 @@ impl Solution {
             if self.doubt() <= limits.tolerance {
                 return Ok((self, jacobians, rounds));
             }
-            if rounds.len() >= best.1 + IDLE_ROUNDS {
+            let has_doubled = self.states[0].len() >= 2 * best.0.states[0].len();
+            if rounds.len() >= best.1 + IDLE_ROUNDS * if has_doubled { 1 } else { 3 } {
                 break "further refinement no longer lowers the error".to_owned();
             }
             jacobians.fill_with(|| None);
