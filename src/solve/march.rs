@@ -16,6 +16,10 @@ const SHORTEST: f64 = 0.01;
 const FLATTENING: f64 = 0.5;
 const MOST_FLATTENINGS: usize = 8;
 
+/// Steps that are cut short below this CFL number are jammed. They are released so many times at most.
+const JAMMED_CFL: f64 = 5.0;
+const MOST_RELEASES: usize = 30;
+
 /// A state with its outputs.
 pub(super) struct Iterate {
     pub state: Vec<f64>,
@@ -34,25 +38,22 @@ pub(super) struct March<'a> {
     pub now: Iterate,
     pub pace: Pace,
     pub frozen: Option<Linearization>,
+    releases: usize,
 }
 
 impl<'a> March<'a> {
     pub fn new(solver: &'a Solver, inputs: Inputs<'a>, scale: f64, pace: Pace) -> Self {
         let now = Iterate::new(solver, &inputs, inputs.state.to_vec(), solver.discretization.least_positive(&inputs));
-        Self { solver, inputs, scale, now, pace, frozen: None }
+        Self { solver, inputs, scale, now, pace, frozen: None, releases: 0 }
     }
 
     /// Flattens the cells in which the state is not physical, as it may be between the points of a lower degree.
     pub fn limit(&mut self) {
-        let discretization = &self.solver.discretization;
-        let (mut state, mut positive) = (std::mem::take(&mut self.now.state), std::mem::take(&mut self.now.positive));
-        let count = (positive.len() / discretization.degrees.len()).max(1);
+        let (mut state, mut positive) = (self.now.state.clone(), self.now.positive.clone());
         for _ in 0..MOST_FLATTENINGS {
-            for (cell, _) in positive.chunks(count).enumerate().filter(|(_, least)| least.iter().any(|&x| x <= 0.0)) {
-                let modes = &mut state[discretization.pattern.range(cell)];
-                modes[discretization.model.components()..].iter_mut().for_each(|mode| *mode *= FLATTENING);
+            if self.flatten(&mut state, |k| positive[k] <= 0.0, FLATTENING) {
+                positive = self.solver.discretization.least_positive(&Inputs { state: &state, ..self.inputs });
             }
-            positive = discretization.least_positive(&Inputs { state: &state, ..self.inputs });
         }
         self.now = Iterate::new(self.solver, &self.inputs, state, positive);
     }
@@ -78,9 +79,42 @@ impl<'a> March<'a> {
                 (report.length, report.contraction) = (length, next.norm / self.now.norm);
                 self.now = next;
             }
+            if report.length < 1.0 && self.pace.cfl < JAMMED_CFL && self.release(&update, report.length) {
+                return report;
+            }
         }
         self.pace.learn(&report);
         report
+    }
+
+    /// Flattens the cells that the rest of `update` would empty, after the fraction `taken`, and tells if there are any.
+    /// A polynomial that heads for a vacuum at one point would otherwise halt the whole flow.
+    fn release(&mut self, update: &[f64], taken: f64) -> bool {
+        if self.releases == MOST_RELEASES {
+            return false;
+        }
+        let (discretization, mut state) = (&self.solver.discretization, self.now.state.clone());
+        let whole: Vec<_> = state.iter().zip(update).map(|(u, du)| u + (1.0 - taken) * du).collect();
+        let positive = discretization.least_positive(&Inputs { state: &whole, ..self.inputs });
+        if !self.flatten(&mut state, |k| positive[k] <= KEPT * self.now.positive[k], 0.0) {
+            return false;
+        }
+        let positive = discretization.least_positive(&Inputs { state: &state, ..self.inputs });
+        self.now = Iterate::new(self.solver, &self.inputs, state, positive);
+        self.releases += 1;
+        true
+    }
+
+    /// Keeps a `share` of the variation in each cell that has a positive quantity `at_fault`, and tells if there is one.
+    fn flatten(&self, state: &mut [f64], at_fault: impl Fn(usize) -> bool, share: f64) -> bool {
+        let discretization = &self.solver.discretization;
+        let count = self.now.positive.len() / discretization.degrees.len();
+        let cells = (0..discretization.degrees.len()).filter(|cell| (cell * count..(cell + 1) * count).any(&at_fault));
+        let flatten = |cell| {
+            let modes = &mut state[discretization.pattern.range(cell)];
+            modes[discretization.model.components()..].iter_mut().for_each(|mode| *mode *= share);
+        };
+        cells.map(flatten).count() > 0
     }
 
     /// Solves for the update, when the residual has yet to fall by the factor `to_go`. A Jacobian kept from an earlier
