@@ -194,7 +194,7 @@ fn solve_airfoil(
     Counted { integrals: solution.unwrap().integrals, steps, iterations }
 }
 
-/// The limits are a third above today's counts, so that a slower algorithm fails without any timing.
+/// The limits leave a margin above the counts, so that a slower algorithm fails without any timing.
 #[track_caller]
 fn assert_work(solution: &Counted, most_steps: usize, most_iterations: usize) {
     let Counted { steps, iterations, .. } = *solution;
