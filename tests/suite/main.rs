@@ -7,6 +7,7 @@ mod equations;
 mod library;
 mod mesh_files;
 mod own_equation;
+mod released;
 mod sandbox;
 mod saving;
 mod validation;

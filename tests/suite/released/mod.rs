@@ -1,0 +1,50 @@
+//! What each release promised. Nothing in this folder, or in `tests/stored`, may change to make a test pass.
+
+mod api;
+mod checkpoints;
+mod figures;
+
+use std::path::PathBuf;
+
+use serde_json::Value;
+
+fn stored(name: &str) -> PathBuf {
+    PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("tests/stored").join(name)
+}
+
+fn stored_json(name: &str) -> Value {
+    serde_json::from_slice(&std::fs::read(stored(name)).unwrap()).unwrap()
+}
+
+/// Every place at which `found` lacks a key of `released`, or has another figure. Texts may be reworded.
+fn departures(found: &Value, released: &Value, tolerance: f64, place: &str) -> Vec<String> {
+    let key = place.rsplit('/').next().unwrap();
+    let within = |key: &dyn std::fmt::Display, found, released| {
+        departures(found, released, tolerance, &format!("{place}/{key}"))
+    };
+    let agrees = match (found, released) {
+        (Value::Object(_), Value::Object(released)) => {
+            return released.iter().flat_map(|(key, value)| within(key, &found[key], value)).collect();
+        }
+        (Value::Array(_), Value::Array(_)) if key == "warnings" => true,
+        (Value::Array(found), Value::Array(released)) if found.len() == released.len() => {
+            return (0..found.len()).flat_map(|k| within(&k, &found[k], &released[k])).collect();
+        }
+        (Value::Number(found), Value::Number(released)) => {
+            let [found, released] = [found, released].map(|number| number.as_f64().unwrap());
+            // These are times, or sizes of round-off.
+            ["seconds", "best_error", "slope"].contains(&key)
+                || (found - released).abs() <= tolerance * released.abs().max(1e-2)
+        }
+        (Value::String(_), Value::String(_)) if key == "message" => true,
+        _ => found == released,
+    };
+    if agrees { Vec::new() } else { vec![format!("{place} is {found}, and was {released}")] }
+}
+
+#[test]
+fn a_lost_key_or_a_changed_figure_is_a_departure() {
+    let released = serde_json::json!({"final": {"cd": 0.05, "cl": 0.1}, "seconds": 3, "status": "converged"});
+    let found = serde_json::json!({"final": {"cd": 0.0501}, "seconds": 1, "status": "converged", "new": 1});
+    assert_eq!(departures(&found, &released, 1e-6, "").len(), 2);
+}
