@@ -4,18 +4,18 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use crate::ad::Scalar;
+use crate::aero::{flow_model, tactics};
 use crate::dg::{Discretization, Inputs, Integrands, Wanted};
 use crate::linalg::{BlockMatrix, Plan, Preconditioner, Transpose};
-use crate::mesh::{AirfoilMesh, FlowHints, MeshSettings};
+use crate::mesh::{AirfoilMesh, Edition, FlowHints, MeshSettings};
 use crate::physics::flow::{Condition, Flow, FreeStream, Viscosity};
 use crate::shape::Airfoil;
-use crate::solve::{Settings, Solver, flow_model};
+use crate::solve::{Settings, Solver};
 
 /// NACA 0012 at Mach 0.5, Re 5000 and 2 degrees, with its solution and Jacobian.
 pub struct LaminarCase {
     solver: Solver,
     parameters: Vec<f64>,
-    uniform: Vec<f64>,
     state: Vec<f64>,
     jacobian: BlockMatrix,
 }
@@ -26,14 +26,19 @@ impl LaminarCase {
         let (mach, reynolds, alpha) = (0.5, 5000.0, 2.0);
         let airfoil = Airfoil::naca("naca0012").and_then(Result::ok).expect("the name is valid");
         let hints = FlowHints { reynolds: Some(reynolds), turbulent: false, mach, alpha };
-        let mesh =
-            AirfoilMesh::new(&airfoil, &MeshSettings { cells, farfield: 100.0, flow: hints }).expect("it meshes").mesh;
+        let mesh = AirfoilMesh::new(
+            &airfoil,
+            &MeshSettings { cells, farfield: 100.0, flow: hints, edition: &Edition::LATEST },
+        )
+        .expect("it meshes")
+        .mesh;
         let flow = Flow::new(Some(Viscosity::Constant));
         let model = flow_model(&flow, &[Condition::Wall, Condition::Farfield], &Integrands::NONE).expect("it traces");
-        let solver = Solver::new(Discretization::uniform(Arc::new(mesh), Arc::new(model), degree));
+        let solver =
+            Solver::new(Discretization::uniform(Arc::new(mesh), Arc::new(model), degree), Arc::new(tactics(&flow)));
         let parameters = FreeStream { mach, alpha, reynolds }.parameters().to_vec();
         let jacobian = BlockMatrix::filled(solver.discretization.pattern.clone(), 0.0);
-        let mut case = Self { solver, uniform: flow.free_state(&parameters), parameters, state: Vec::new(), jacobian };
+        let mut case = Self { solver, parameters, state: Vec::new(), jacobian };
         case.state = case.solve();
         case.assemble();
         case
@@ -50,13 +55,7 @@ impl LaminarCase {
     /// A cold solve.
     pub fn solve(&self) -> Vec<f64> {
         let carry_on = &mut |_: &crate::solve::Progress| ControlFlow::Continue(());
-        let solution = self.solver.solve_cold(
-            &self.uniform,
-            self.inputs().nodes,
-            &self.parameters,
-            &Settings::default(),
-            carry_on,
-        );
+        let solution = self.solver.solve_cold(self.inputs().nodes, &self.parameters, &Settings::default(), carry_on);
         solution.expect("the case converges").state
     }
 
@@ -97,7 +96,9 @@ impl LaminarCase {
 
     /// The ILU solve, with the bytes of factors that it holds, each counted once.
     pub fn ilu_solve(&self) -> (impl Fn() -> Vec<f32>, usize) {
-        let factors = Preconditioner::new(&Plan::one_level(self.uniform.len()), &self.jacobian).expect("it factorises");
+        let factors =
+            Preconditioner::new(&Plan::one_level(self.solver.discretization.model.components()), &self.jacobian)
+                .expect("it factorises");
         let solve = move || {
             let mut x = vec![1.0; self.state.len()];
             factors.apply(&self.jacobian, Transpose::No, &mut x);

@@ -31,6 +31,12 @@ mod solve;
 
 pub mod pde;
 
+mod problem;
+
+mod aero;
+
+mod store;
+
 pub mod study;
 
 mod report;

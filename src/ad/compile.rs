@@ -1,17 +1,55 @@
-//! Turns a trace into a [`Program`]: drops unused terms, fuses products into sums, groups like
+//! Turns a trace into code: drops unused terms, fuses products into sums, groups like
 //! operations, and assigns registers.
 
 use std::collections::VecDeque;
 use std::mem::discriminant;
 
-use super::program::{Instruction, Program, Step};
 use super::symbol::{Op, Term, Traced};
 
 /// How far ahead to look for an operation of the current kind. Further gives longer runs, and so
 /// fewer mispredicted jumps, but keeps more registers alive.
 const LOOK_AHEAD: usize = 48;
 
-pub(super) fn compile(inputs: usize, Traced { mut terms, outputs }: Traced) -> Program {
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Step {
+    Load,
+    Store,
+    Compute(Op),
+}
+
+/// Register numbers, except for the input of a load and the output of a store.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Instruction {
+    pub to: u32,
+    pub arguments: [u32; 3],
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Code {
+    /// Each kind of step, with how many instructions in a row take it.
+    pub runs: Vec<(Step, usize)>,
+    pub instructions: Vec<Instruction>,
+    pub constants: Vec<(u32, f64)>,
+    pub registers: u32,
+}
+
+impl Code {
+    fn new_register(&mut self) -> u32 {
+        self.registers += 1;
+        self.registers - 1
+    }
+
+    fn push(&mut self, step: Step, instruction: Instruction) {
+        self.instructions.push(instruction);
+        match self.runs.last_mut() {
+            Some((last, count)) if *last == step => *count += 1,
+            _ => self.runs.push((step, 1)),
+        }
+    }
+}
+
+/// The code, and which inputs it reads.
+pub(super) fn compile(inputs: usize, Traced { mut terms, outputs }: Traced) -> (Code, Vec<bool>) {
     fuse(&mut terms, &outputs);
     let mut uses = count_uses(&terms, &outputs);
     let mut stores = vec![Vec::new(); terms.len()];
@@ -20,11 +58,7 @@ pub(super) fn compile(inputs: usize, Traced { mut terms, outputs }: Traced) -> P
             stores[*term as usize].push(output as u32);
         }
     }
-    let mut program = Program {
-        reads: vec![false; inputs],
-        writes: outputs.iter().map(Option::is_some).collect(),
-        ..Program::default()
-    };
+    let (mut code, mut reads) = (Code::default(), vec![false; inputs]);
     let (mut register_of, mut free, mut unstored) = (vec![0; terms.len()], Vec::new(), Vec::new());
     let runs = schedule(&terms, &uses);
     for run in runs {
@@ -38,24 +72,24 @@ pub(super) fn compile(inputs: usize, Traced { mut terms, outputs }: Traced) -> P
             }
             // A constant is written once for all points, so its register is never shared.
             let reused = if is_constant(&terms[t]) { None } else { free.pop() };
-            let to = reused.unwrap_or_else(|| program.new_register());
+            let to = reused.unwrap_or_else(|| code.new_register());
             register_of[t] = to;
             match terms[t].op {
-                Op::Constant(bits) => program.constants.push((to, f64::from_bits(bits))),
+                Op::Constant(bits) => code.constants.push((to, f64::from_bits(bits))),
                 Op::Input(input) => {
-                    program.reads[input as usize] = true;
-                    program.push(Step::Load, Instruction { to, arguments: [input, 0, 0] });
+                    reads[input as usize] = true;
+                    code.push(Step::Load, Instruction { to, arguments: [input, 0, 0] });
                 }
-                op => program.push(Step::Compute(op), Instruction { to, arguments }),
+                op => code.push(Step::Compute(op), Instruction { to, arguments }),
             }
             unstored.extend(stores[t].iter().map(|&output| (t, output)));
         }
         for (t, output) in unstored.drain(..) {
-            program.push(Step::Store, Instruction { to: output, arguments: [register_of[t], 0, 0] });
+            code.push(Step::Store, Instruction { to: output, arguments: [register_of[t], 0, 0] });
             release(t, &terms, &mut uses, || free.push(register_of[t]));
         }
     }
-    program
+    (code, reads)
 }
 
 fn is_constant(term: &Term) -> bool {

@@ -1,33 +1,10 @@
-//! Functions that AD does not look into, because they bring their own derivative rules.
+//! Calling a function that brings its own derivative rules, and those rules as functions to differentiate in turn.
 
 use std::sync::Arc;
 
 use super::error::{expect_finite, expect_length};
-use super::{AdError, Scalar, Tangent};
-
-/// A function `y = f(x)` on plain numbers with its own derivative rules, such as a solver from another library.
-///
-/// Call it with [`external`]. On a tape it is one operation, however long it runs.
-pub trait External: Send + Sync + 'static {
-    /// `f(x)`.
-    fn value(&self, x: &[f64]) -> Result<Vec<f64>, AdError>;
-
-    /// `f'(x) direction`.
-    fn tangent(&self, x: &[f64], direction: &[f64]) -> Result<Vec<f64>, AdError>;
-
-    /// `f'(x)ᵀ weights`.
-    fn adjoint(&self, x: &[f64], weights: &[f64]) -> Result<Vec<f64>, AdError>;
-
-    /// The Hessian of `weights · f` at `x`, times `direction`. It is zero for a linear function.
-    ///
-    /// Second derivatives need it, and so does one-shot optimisation.
-    fn tangent_over_adjoint(&self, _x: &[f64], _weights: &[f64], _direction: &[f64]) -> Result<Vec<f64>, AdError> {
-        Err(AdError::NoRule("second derivatives"))
-    }
-}
-
-/// A shared external function.
-pub type Rule = Arc<dyn External>;
+use super::rule::{External, Rule};
+use super::{AdError, Scalar};
 
 /// Applies `function` to `x`, and carries derivatives up to the second through it by the function's own rules.
 pub fn external<S: Scalar>(function: Arc<dyn External>, x: &[S]) -> Result<Vec<S>, AdError> {
@@ -61,15 +38,15 @@ impl External for Checked {
     }
 }
 
-const TANGENT: &str = "the tangent of an external function";
-const THIRD_ORDER: AdError = AdError::NoRule("third derivatives");
+pub(super) const TANGENT: &str = "the tangent of an external function";
+pub(super) const THIRD_ORDER: AdError = AdError::NoRule("third derivatives");
 
 fn sum(a: Vec<f64>, b: Vec<f64>) -> Vec<f64> {
     a.iter().zip(b).map(|(a, b)| a + b).collect()
 }
 
 /// A function's tangent rule as a function of `x` and the direction together, so that it can be differentiated in turn.
-struct TangentOf(Rule);
+pub(super) struct TangentOf(pub Rule);
 
 impl External for TangentOf {
     fn value(&self, both: &[f64]) -> Result<Vec<f64>, AdError> {
@@ -120,62 +97,3 @@ impl External for AdjointOf {
         Err(THIRD_ORDER)
     }
 }
-
-/// [`Scalar::external`] for tangents over any scalar.
-pub(super) fn on_tangents<T: Scalar, const N: usize>(
-    rule: &Rule,
-    x: &[Tangent<T, N>],
-) -> Result<Vec<Tangent<T, N>>, AdError> {
-    let mut both: Vec<T> = x.iter().map(|x| x.value).collect();
-    let mut y: Vec<_> =
-        T::external(rule, &both)?.into_iter().map(|value| Tangent::new(value, [T::zero(); N])).collect();
-    let tangent: Rule = Arc::new(TangentOf(rule.clone()));
-    for k in 0..N {
-        both.truncate(x.len());
-        both.extend(x.iter().map(|x| x.slope[k]));
-        let slopes = T::external(&tangent, &both)?;
-        expect_length(TANGENT, y.len(), slopes.len())?;
-        y.iter_mut().zip(slopes).for_each(|(y, slope)| y.slope[k] = slope);
-    }
-    Ok(y)
-}
-
-/// One of num-dual's types. Those of first and second order take an external function as the same nested tangents.
-pub(super) trait NumDual: Sized {
-    fn through(_rule: &Rule, _x: &[Self]) -> Result<Vec<Self>, AdError> {
-        Err(THIRD_ORDER)
-    }
-}
-
-/// The value, two first derivatives and the mixed second one.
-fn second_order(rule: &Rule, x: impl Iterator<Item = [f64; 4]>) -> Result<impl Iterator<Item = [f64; 4]>, AdError> {
-    let x: Vec<_> = x.map(|[a, b, c, d]| Tangent::new(Tangent::new(a, [b]), [Tangent::new(c, [d])])).collect();
-    Ok(on_tangents(rule, &x)?
-        .into_iter()
-        .map(|y| [y.value.value, y.value.slope[0], y.slope[0].value, y.slope[0].slope[0]]))
-}
-
-impl NumDual for num_dual::Dual64 {
-    fn through(rule: &Rule, x: &[Self]) -> Result<Vec<Self>, AdError> {
-        let x: Vec<_> = x.iter().map(|x| Tangent::new(x.re, [x.eps])).collect();
-        Ok(on_tangents(rule, &x)?.iter().map(|y| Self::new(y.value, y.slope[0])).collect())
-    }
-}
-
-impl NumDual for num_dual::Dual2_64 {
-    fn through(rule: &Rule, x: &[Self]) -> Result<Vec<Self>, AdError> {
-        Ok(second_order(rule, x.iter().map(|x| [x.re, x.v1, x.v1, x.v2]))?
-            .map(|[a, b, _, d]| Self::new(a, b, d))
-            .collect())
-    }
-}
-
-impl NumDual for num_dual::HyperDual64 {
-    fn through(rule: &Rule, x: &[Self]) -> Result<Vec<Self>, AdError> {
-        let parts = second_order(rule, x.iter().map(|x| [x.re, x.eps1, x.eps2, x.eps1eps2]))?;
-        Ok(parts.map(|[a, b, c, d]| Self::new(a, b, c, d)).collect())
-    }
-}
-
-impl NumDual for num_dual::Dual3_64 {}
-impl NumDual for num_dual::HyperHyperDual64 {}

@@ -71,6 +71,10 @@ impl Scalar for Lanes {
     fn select(test: Self, positive: Self, otherwise: Self) -> Self {
         lanewise!(|l| f64::select(test.0[l], positive.0[l], otherwise.0[l]))
     }
+    #[inline(always)]
+    fn absorbing_mul(self, other: Self) -> Self {
+        lanewise!(|l| self.0[l].absorbing_mul(other.0[l]))
+    }
     fn powf(self, exponent: f64) -> Self {
         lanewise!(|l| self.0[l].powf(exponent))
     }

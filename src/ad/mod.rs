@@ -7,6 +7,7 @@ mod external;
 mod lanes;
 mod linear;
 mod program;
+mod rule;
 mod scalar;
 mod symbol;
 mod tangent;
@@ -14,16 +15,19 @@ mod tape;
 #[cfg(test)]
 mod tests;
 mod v_curve;
+mod witness;
 
 pub use derivatives::{Fallible, gradient, hessian, hessian_vector, jacobian};
 pub use error::AdError;
 pub(crate) use error::expect_length;
-pub use external::{External, external};
+pub use external::external;
 pub(crate) use lanes::{Lanes, Packing, Single, WIDTH, vectorized};
 pub use linear::{Factorization, newton_step};
 pub(crate) use program::{Program, SparseJacobian};
+pub use rule::External;
 pub use scalar::Scalar;
 pub(crate) use symbol::Symbol;
 pub use tangent::Tangent;
+pub(crate) use tangent::{slopes, tangents};
 pub use tape::{Tape, TapeValue, Var};
 pub use v_curve::{Check, Function, VCurve, Verdict, check_gradient, check_hessian};

@@ -1,31 +1,13 @@
 //! A traced pointwise function, which runs on any scalar, and the programs of its derivatives.
 
-use super::compile::compile;
+use super::compile::{Code, Instruction, Step, compile};
 use super::symbol::{Op, Symbol, trace};
 use super::{AdError, Scalar, Tangent, Tape, vectorized};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Step {
-    Load,
-    Store,
-    Compute(Op),
-}
-
-/// Register numbers, except for the input of a load and the output of a store.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Instruction {
-    pub to: u32,
-    pub arguments: [u32; 3],
-}
-
 /// Straight-line code from numbered inputs to numbered outputs.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct Program {
-    /// Each kind of step, with how many instructions in a row take it.
-    pub(super) runs: Vec<(Step, usize)>,
-    pub(super) instructions: Vec<Instruction>,
-    pub(super) constants: Vec<(u32, f64)>,
-    pub(super) registers: u32,
+    code: Code,
     /// Which inputs matter. The others need not be filled in.
     pub reads: Vec<bool>,
     /// Which outputs are written. The others are zero.
@@ -42,25 +24,15 @@ pub(crate) struct SparseJacobian {
 impl Program {
     /// Records a function of `inputs` numbers.
     pub fn trace(inputs: usize, function: impl FnOnce(&[Symbol]) -> Vec<Symbol>) -> Result<Self, AdError> {
-        Ok(compile(inputs, trace(inputs, function)?))
+        let traced = trace(inputs, function)?;
+        let writes = traced.outputs.iter().map(Option::is_some).collect();
+        let (code, reads) = compile(inputs, traced);
+        Ok(Self { code, reads, writes })
     }
 
     /// Records a function that only runs programs, which cannot branch on a value.
     fn derive(inputs: usize, function: impl FnOnce(&[Symbol]) -> Vec<Symbol>) -> Self {
         Self::trace(inputs, function).expect("programs never read a value")
-    }
-
-    pub(super) fn new_register(&mut self) -> u32 {
-        self.registers += 1;
-        self.registers - 1
-    }
-
-    pub(super) fn push(&mut self, step: Step, instruction: Instruction) {
-        self.instructions.push(instruction);
-        match self.runs.last_mut() {
-            Some((last, count)) if *last == step => *count += 1,
-            _ => self.runs.push((step, 1)),
-        }
     }
 
     /// The outputs at one point.
@@ -72,14 +44,14 @@ impl Program {
 
     /// Runs at each of `points` points. Inputs and outputs are laid out as `[number][point]`.
     pub fn run<S: Scalar>(&self, points: usize, inputs: &[S], outputs: &mut [S], registers: &mut Vec<S>) {
-        if registers.len() < self.registers as usize {
-            registers.resize(self.registers as usize, S::zero());
+        if registers.len() < self.code.registers as usize {
+            registers.resize(self.code.registers as usize, S::zero());
         }
         let registers = &mut registers[..];
         vectorized(
             #[inline(always)]
             || {
-                for &(register, value) in &self.constants {
+                for &(register, value) in &self.code.constants {
                     registers[register as usize] = S::constant(value);
                 }
                 for point in 0..points {
@@ -91,8 +63,8 @@ impl Program {
 
     #[inline(always)]
     fn run_point<S: Scalar>(&self, place: impl Fn(u32) -> usize, inputs: &[S], outputs: &mut [S], r: &mut [S]) {
-        let mut rest = &self.instructions[..];
-        for &(step, count) in &self.runs {
+        let mut rest = &self.code.instructions[..];
+        for &(step, count) in &self.code.runs {
             let run;
             (run, rest) = rest.split_at(count);
             macro_rules! each {
@@ -117,6 +89,7 @@ impl Program {
                 Step::Compute(Op::Add) => each!(|a, b| a + b),
                 Step::Compute(Op::Sub) => each!(|a, b| a - b),
                 Step::Compute(Op::Mul) => each!(|a, b| a * b),
+                Step::Compute(Op::AbsorbingMul) => each!(|a, b| a.absorbing_mul(b)),
                 Step::Compute(Op::MulAdd) => each!(|a, b, c| a * b + c),
                 Step::Compute(Op::MulSub) => each!(|a, b, c| a * b - c),
                 Step::Compute(Op::SubMul) => each!(|a, b, c| c - a * b),

@@ -5,7 +5,7 @@ use std::iter::Sum;
 use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
 use super::AdError;
-use super::external::{NumDual, Rule};
+use super::rule::Rule;
 
 /// A real number that may carry derivatives, or stand for a whole batch of numbers.
 ///
@@ -41,7 +41,8 @@ pub trait Scalar:
     /// Pointwise physics runs on batches, which have no single value, so it must not call this.
     fn value(self) -> f64;
 
-    /// `positive` where `test > 0`, else `otherwise`. The derivative is that of the chosen side.
+    /// `positive` where `test > 0`, else `otherwise`. The derivative is that of the chosen side, even
+    /// where the other is NaN.
     fn select(test: Self, positive: Self, otherwise: Self) -> Self;
 
     /// The square root.
@@ -65,6 +66,13 @@ pub trait Scalar:
     #[doc(hidden)]
     fn external(_rule: &Rule, _x: &[Self]) -> Result<Vec<Self>, AdError> {
         Err(AdError::NoRule("this number type"))
+    }
+
+    /// The product in which zero wins over infinity and NaN. It keeps a branch that is not taken out of derivatives.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn absorbing_mul(self, other: Self) -> Self {
+        self * other
     }
 
     /// Zero.
@@ -149,45 +157,15 @@ impl Scalar for f64 {
     fn powf(self, exponent: f64) -> Self {
         f64::powf(self, exponent)
     }
+    #[inline(always)]
+    fn absorbing_mul(self, other: Self) -> Self {
+        if (self == 0.0) | (other == 0.0) { 0.0 } else { self * other }
+    }
     fn external(rule: &Rule, x: &[Self]) -> Result<Vec<Self>, AdError> {
         rule.value(x)
     }
     forward_functions!(f64);
 }
-
-macro_rules! scalar_for_num_dual {
-    ($($dual:ident)*) => {$(
-        impl Scalar for num_dual::$dual {
-            #[inline]
-            fn constant(value: f64) -> Self {
-                value.into()
-            }
-            #[inline]
-            fn value(self) -> f64 {
-                self.re
-            }
-            #[inline]
-            fn select(test: Self, positive: Self, otherwise: Self) -> Self {
-                if test.re > 0.0 { positive } else { otherwise }
-            }
-            #[inline]
-            fn powf(self, exponent: f64) -> Self {
-                num_dual::DualNum::powf(&self, exponent)
-            }
-            fn external(rule: &Rule, x: &[Self]) -> Result<Vec<Self>, AdError> {
-                NumDual::through(rule, x)
-            }
-            scalar_for_num_dual!(@ sqrt exp ln sin cos tanh atan);
-        }
-    )*};
-    (@ $($name:ident)*) => {$(
-        #[inline]
-        fn $name(self) -> Self {
-            num_dual::DualNum::$name(&self)
-        }
-    )*};
-}
-scalar_for_num_dual!(Dual64 Dual2_64 Dual3_64 HyperDual64 HyperHyperDual64);
 
 /// Implements `+=`, `-=`, `*=`, `/=` and `sum` for a [`Scalar`] from its plain operators.
 macro_rules! derived_operators {
@@ -229,11 +207,10 @@ macro_rules! operator {
 }
 pub(crate) use operator;
 
-/// Implements the elementary functions of [`Scalar`] for a type with a `value` field and a method
-/// `chain(result, slope)`. This is the one table of derivative rules, for tangents and tape alike.
+/// Implements the elementary functions of [`Scalar`] for a type with a `value` field and the methods
+/// `chain(result, slope)` and `steep_chain`. This is the one table of derivative rules, for tangents and tape alike.
 macro_rules! chain_rules {
     () => {
-        chain_rules!(sqrt | _x, y | y.recip() * 0.5);
         chain_rules!(exp | _x, y | y);
         chain_rules!(ln | x, _y | x.recip());
         chain_rules!(sin | x, _y | x.cos());
@@ -241,11 +218,16 @@ macro_rules! chain_rules {
         chain_rules!(tanh | _x, y | -(y * y) + 1.0);
         chain_rules!(atan | x, _y | (x * x + 1.0).recip());
         #[inline(always)]
+        fn sqrt(self) -> Self {
+            let root = self.value.sqrt();
+            self.steep_chain(root, root.recip() * 0.5)
+        }
+        #[inline(always)]
         fn powf(self, exponent: f64) -> Self {
             if exponent == 0.0 {
                 return Self::one();
             }
-            self.chain(self.value.powf(exponent), self.value.powf(exponent - 1.0) * exponent)
+            self.steep_chain(self.value.powf(exponent), self.value.powf(exponent - 1.0) * exponent)
         }
     };
     ($name:ident |$x:ident, $y:ident| $slope:expr) => {

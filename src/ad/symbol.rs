@@ -21,6 +21,8 @@ pub(super) enum Op {
     Add,
     Sub,
     Mul,
+    /// A product in which zero wins.
+    AbsorbingMul,
     Neg,
     Select,
     Recip,
@@ -87,7 +89,23 @@ impl Term {
 struct Graph {
     terms: Vec<Term>,
     known: HashMap<Term, u32>,
+    /// For each term, whether a choice of branch can make it exactly zero.
+    masked: Vec<bool>,
     value_was_read: bool,
+}
+
+impl Graph {
+    fn is_masked(&self, term: &Term) -> bool {
+        let is_zero_or_masked = |a: usize| self.masked[a] || self.terms[a].op == Op::Constant(0);
+        match term.op {
+            Op::Select => term.arguments().skip(1).any(is_zero_or_masked),
+            Op::Mul | Op::AbsorbingMul | Op::Neg | Op::Sqrt | Op::Call(Function::Power(_)) => {
+                term.arguments().any(is_zero_or_masked)
+            }
+            Op::Add | Op::Sub => term.arguments().all(is_zero_or_masked),
+            _ => false,
+        }
+    }
 }
 
 thread_local! {
@@ -119,11 +137,14 @@ pub(crate) enum Symbol {
 impl Symbol {
     fn term(op: Op, arguments: &[u32]) -> Self {
         let term = Term::new(op, arguments);
-        let place = GRAPH.with_borrow_mut(|Graph { terms, known, .. }| {
-            *known.entry(term).or_insert_with(|| {
-                terms.push(term);
-                terms.len() as u32 - 1
-            })
+        let place = GRAPH.with_borrow_mut(|graph| {
+            let fresh = graph.terms.len() as u32;
+            let place = *graph.known.entry(term).or_insert(fresh);
+            if place == fresh {
+                graph.masked.push(graph.is_masked(&term));
+                graph.terms.push(term);
+            }
+            place
         });
         Self::Term { place, negated: false }
     }
@@ -131,6 +152,10 @@ impl Symbol {
     /// Whether this is known to be the given constant.
     pub fn is(self, constant: f64) -> bool {
         self == Self::Constant(constant)
+    }
+
+    fn is_masked(self) -> bool {
+        matches!(self, Self::Term { place, .. } if GRAPH.with_borrow(|graph| graph.masked[place as usize]))
     }
 
     /// The term of the magnitude, and whether to negate it.
@@ -173,14 +198,14 @@ impl Symbol {
         }
     }
 
-    fn times(self, other: Self) -> Self {
+    fn times(self, other: Self, op: Op) -> Self {
         match (self, other) {
             (Self::Constant(a), Self::Constant(b)) => Self::Constant(a * b),
             (zero, _) | (_, zero) if zero.is(0.0) => Self::zero(),
             (unit, x) | (x, unit) if unit.is(1.0) || unit.is(-1.0) => x.negated_if(unit.is(-1.0)),
             (a, b) => {
                 let (a, b) = (a.split(), b.split());
-                Self::term(Op::Mul, &[a.0.min(b.0), a.0.max(b.0)]).negated_if(a.1 != b.1)
+                Self::term(op, &[a.0.min(b.0), a.0.max(b.0)]).negated_if(a.1 != b.1)
             }
         }
     }
@@ -188,14 +213,14 @@ impl Symbol {
 
 operator!([] Symbol, Add<Self> add |a, b| a.plus(b));
 operator!([] Symbol, Sub<Self> sub |a, b| a.plus(-b));
-operator!([] Symbol, Mul<Self> mul |a, b| a.times(b));
-operator!([] Symbol, Div<Self> div |a, b| a.times(b.recip()));
+operator!([] Symbol, Mul<Self> mul |a, b| a.times(b, Op::Mul));
+operator!([] Symbol, Div<Self> div |a, b| a.times(b.recip(), Op::Mul));
 operator!([] Symbol, Add<f64> add |a, b| a.plus(Self::Constant(b)));
 operator!([] Symbol, Sub<f64> sub |a, b| a.plus(Self::Constant(-b)));
-operator!([] Symbol, Mul<f64> mul |a, b| a.times(Self::Constant(b)));
-operator!([] Symbol, Div<f64> div |a, b| a.times(Self::Constant(b.recip())));
+operator!([] Symbol, Mul<f64> mul |a, b| a * Self::Constant(b));
+operator!([] Symbol, Div<f64> div |a, b| a.times(Self::Constant(b.recip()), Op::Mul));
 derived_operators!([] Symbol);
-tape_value!(Symbol, |x| x.is(0.0));
+tape_value!(Symbol, |x| x.is(0.0), false);
 
 impl std::ops::Neg for Symbol {
     type Output = Self;
@@ -234,6 +259,15 @@ impl Scalar for Symbol {
             }
             _ => otherwise,
         }
+    }
+    /// The plain product is quicker and fuses, so it serves wherever no branch is involved.
+    fn absorbing_mul(self, other: Self) -> Self {
+        if self.is(0.0) || other.is(0.0) {
+            return Self::zero();
+        }
+        let is_finite = |x: Self| matches!(x, Self::Constant(c) if c.is_finite());
+        let may_clash = (self.is_masked() || other.is_masked()) && !is_finite(self) && !is_finite(other);
+        self.times(other, if may_clash { Op::AbsorbingMul } else { Op::Mul })
     }
     fn recip(self) -> Self {
         match self {

@@ -1,7 +1,10 @@
 //! Forward mode over any scalar.
 
-use super::AdError;
-use super::external::{Rule, on_tangents};
+use std::sync::Arc;
+
+use super::error::{AdError, expect_length};
+use super::external::{TANGENT, TangentOf};
+use super::rule::Rule;
 use super::scalar::{Scalar, chain_rules, derived_operators, operator};
 
 /// A value with its derivatives in `N` directions. `T` is any scalar, so tangents nest.
@@ -24,6 +27,15 @@ impl<T: Scalar, const N: usize> Tangent<T, N> {
     fn chain(mut self, value: T, slope: T) -> Self {
         for k in 0..N {
             self.slope[k] *= slope;
+        }
+        Self { value, ..self }
+    }
+
+    /// As `chain`, for a `slope` that may be infinite where the value is not. What does not move stays still.
+    #[inline(always)]
+    fn steep_chain(mut self, value: T, slope: T) -> Self {
+        for k in 0..N {
+            self.slope[k] = self.slope[k].absorbing_mul(slope);
         }
         Self { value, ..self }
     }
@@ -82,8 +94,46 @@ impl<T: Scalar, const N: usize> Scalar for Tangent<T, N> {
             otherwise.slope[k]
         ))
     }
+    #[inline(always)]
+    fn absorbing_mul(self, other: Self) -> Self {
+        tangent!(self.value.absorbing_mul(other.value), |k| {
+            self.slope[k].absorbing_mul(other.value) + self.value.absorbing_mul(other.slope[k])
+        })
+    }
     fn external(rule: &Rule, x: &[Self]) -> Result<Vec<Self>, AdError> {
         on_tangents(rule, x)
     }
     chain_rules!();
+}
+
+/// [`Scalar::external`] for tangents over any scalar.
+pub(super) fn on_tangents<T: Scalar, const N: usize>(
+    rule: &Rule,
+    x: &[Tangent<T, N>],
+) -> Result<Vec<Tangent<T, N>>, AdError> {
+    let mut both: Vec<T> = x.iter().map(|x| x.value).collect();
+    let mut y: Vec<_> =
+        T::external(rule, &both)?.into_iter().map(|value| Tangent::new(value, [T::zero(); N])).collect();
+    let tangent: Rule = Arc::new(TangentOf(rule.clone()));
+    for k in 0..N {
+        both.truncate(x.len());
+        both.extend(x.iter().map(|x| x.slope[k]));
+        let slopes = T::external(&tangent, &both)?;
+        expect_length(TANGENT, y.len(), slopes.len())?;
+        y.iter_mut().zip(slopes).for_each(|(y, slope)| y.slope[k] = slope);
+    }
+    Ok(y)
+}
+
+/// Pairs values with slopes. No slopes at all stand for zeros.
+pub(crate) fn tangents(values: &[f64], slopes: &[f64]) -> Vec<Tangent> {
+    if slopes.is_empty() {
+        return values.iter().map(|&value| Tangent::new(value, [0.0])).collect();
+    }
+    assert_eq!(values.len(), slopes.len(), "a direction has the length of what it moves");
+    values.iter().zip(slopes).map(|(&value, &slope)| Tangent::new(value, [slope])).collect()
+}
+
+pub(crate) fn slopes(tangents: &[Tangent]) -> Vec<f64> {
+    tangents.iter().map(|tangent| tangent.slope[0]).collect()
 }

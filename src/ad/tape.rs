@@ -6,7 +6,8 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use super::external::{AdjointOf, Rule};
+use super::external::AdjointOf;
+use super::rule::Rule;
 use super::scalar::{Scalar, chain_rules, derived_operators, operator};
 use super::{AdError, Tangent};
 
@@ -45,6 +46,15 @@ struct Node<T> {
     partials: [T; 2],
 }
 
+impl<T: Scalar> Node<T> {
+    #[cold]
+    fn spread_with_care(&self, adjoint: T, adjoints: &mut [T]) {
+        for (&argument, &partial) in self.arguments.iter().zip(&self.partials).filter(|(argument, _)| **argument != 0) {
+            adjoints[argument as usize] += partial.absorbing_mul(adjoint);
+        }
+    }
+}
+
 /// One call of an external function.
 struct Call<T> {
     adjoint: Rule,
@@ -59,10 +69,22 @@ pub struct Recording<T> {
     calls: Vec<Call<T>>,
     /// Room for the reverse sweep.
     adjoints: Vec<T>,
+    /// The recording that this one has suspended.
+    outer: Option<Box<Self>>,
 }
 
 impl<T> Recording<T> {
-    pub(crate) const IDLE: Self = Self { tape: NO_TAPE, nodes: Vec::new(), calls: Vec::new(), adjoints: Vec::new() };
+    pub(crate) const IDLE: Self =
+        Self { tape: NO_TAPE, nodes: Vec::new(), calls: Vec::new(), adjoints: Vec::new(), outer: None };
+
+    /// Takes the recording of a tape out of the chain, wherever it stands, and closes the gap.
+    fn remove(&mut self, tape: u32) -> Option<Self> {
+        if self.tape != tape {
+            return self.outer.as_mut()?.remove(tape);
+        }
+        let outer = self.outer.take().map_or(Self::IDLE, |outer| *outer);
+        Some(std::mem::replace(self, outer))
+    }
 }
 
 impl<T: TapeValue> Recording<T> {
@@ -100,8 +122,13 @@ impl<T: TapeValue> Recording<T> {
             let node = &nodes[place];
             let adjoint = adjoints[place] + std::mem::replace(&mut carried, T::zero());
             adjoints[place] = adjoint;
-            // Skipping keeps an infinite partial on an unused branch from turning into NaN.
-            if !adjoint.vanishes() {
+            // A branch that is not taken has an adjoint or a partial of zero, and the other may be infinite or NaN.
+            if adjoint.vanishes() {
+                continue;
+            }
+            if !adjoint.is_ordinary() {
+                node.spread_with_care(adjoint, adjoints);
+            } else {
                 for k in 0..2 {
                     match node.arguments[k] as usize {
                         argument if argument + 1 == place => carried += node.partials[k] * adjoint,
@@ -128,10 +155,14 @@ pub trait TapeValue: Scalar {
     /// Whether the number and all its derivatives are zero.
     #[doc(hidden)]
     fn vanishes(self) -> bool;
+
+    /// Whether the number and all its derivatives are known to be finite.
+    #[doc(hidden)]
+    fn is_ordinary(self) -> bool;
 }
 
 macro_rules! tape_value {
-    ($number:ty, |$x:ident| $vanishes:expr) => {
+    ($number:ty, |$x:ident| $vanishes:expr, $is_ordinary:expr) => {
         impl $crate::ad::tape::TapeValue for $number {
             #[inline(always)]
             fn recording<R>(action: impl FnOnce(&RefCell<Recording<Self>>) -> R) -> R {
@@ -159,14 +190,20 @@ macro_rules! tape_value {
                 let $x = self;
                 $vanishes
             }
+            #[inline(always)]
+            #[allow(unused_variables)]
+            fn is_ordinary(self) -> bool {
+                let $x = self;
+                $is_ordinary
+            }
         }
     };
 }
 pub(crate) use tape_value;
 
-tape_value!(f64, |x| x == 0.0);
-tape_value!(num_dual::Dual64, |x| x.re == 0.0 && x.eps == 0.0);
-tape_value!(Tangent, |x| x.value == 0.0 && x.slope[0] == 0.0);
+tape_value!(f64, |x| x == 0.0, x.is_finite());
+tape_value!(num_dual::Dual64, |x| x.re == 0.0 && x.eps == 0.0, (x.re + x.eps).is_finite());
+tape_value!(Tangent, |x| x.value == 0.0 && x.slope[0] == 0.0, (x.value + x.slope[0]).is_finite());
 
 /// A number whose operations are recorded on a [`Tape`]. Constants stay off the tape.
 #[derive(Clone, Copy, Debug)]
@@ -220,6 +257,12 @@ impl<T: TapeValue> Var<T> {
     fn chain(self, value: T, slope: T) -> Self {
         Self::record(value, [self, Self::zero()], [slope, T::zero()])
     }
+
+    /// The reverse sweep takes care of an infinite slope.
+    #[inline(always)]
+    fn steep_chain(self, value: T, slope: T) -> Self {
+        self.chain(value, slope)
+    }
 }
 
 operator!([T: TapeValue] Var<T>, Add<Self> add |a, b| Self::record(a.value + b.value, [a, b], [T::one(); 2]));
@@ -258,6 +301,10 @@ impl<T: TapeValue> Scalar for Var<T> {
         let partials = [pick(T::one(), T::zero()), pick(T::zero(), T::one())];
         Self::record(pick(positive.value, otherwise.value), [positive, otherwise], partials)
     }
+    #[inline(always)]
+    fn absorbing_mul(self, other: Self) -> Self {
+        Self::record(self.value.absorbing_mul(other.value), [self, other], [other.value, self.value])
+    }
     fn external(rule: &Rule, x: &[Self]) -> Result<Vec<Self>, AdError> {
         let values = T::external(rule, &x.iter().map(|x| x.value).collect::<Vec<_>>())?;
         let tape = x.iter().fold(PASSIVE, |tape, x| tape | x.tape);
@@ -276,12 +323,11 @@ impl<T: TapeValue> Scalar for Var<T> {
 
 /// A recording in progress on this thread, from [`Tape::new`] until it is dropped.
 ///
-/// A newer tape suspends an older one. A result that used a variable of a suspended, dropped or
+/// A newer tape suspends an older one, and they may be dropped in any order. A result that used a variable of a suspended, dropped or
 /// other thread's tape has no derivative: the reverse sweep refuses it with [`AdError::MixedTapes`].
 pub struct Tape<T: TapeValue = f64> {
     number: u32,
-    suspended: Recording<T>,
-    this_thread_only: PhantomData<*const ()>,
+    this_thread_only: PhantomData<*const T>,
 }
 
 impl<T: TapeValue> Default for Tape<T> {
@@ -297,8 +343,11 @@ impl<T: TapeValue> Tape<T> {
         T::swap_spare(&mut fresh);
         fresh.tape = number;
         fresh.nodes.push(Node { arguments: [0; 2], partials: [T::zero(); 2] });
-        let suspended = T::recording(|recording| recording.replace(fresh));
-        Self { number, suspended, this_thread_only: PhantomData }
+        T::recording(|recording| {
+            let outer = recording.replace(fresh);
+            recording.borrow_mut().outer = (outer.tape != NO_TAPE).then(|| Box::new(outer));
+        });
+        Self { number, this_thread_only: PhantomData }
     }
 
     /// A new independent variable.
@@ -341,9 +390,8 @@ impl<T: TapeValue> Tape<T> {
 
 impl<T: TapeValue> Drop for Tape<T> {
     fn drop(&mut self) {
-        let suspended = std::mem::replace(&mut self.suspended, Recording::IDLE);
-        let mut spent = T::recording(|recording| recording.replace(suspended));
-        if spent.nodes.capacity() <= SPARE_NODES {
+        let spent = T::recording(|recording| recording.borrow_mut().remove(self.number));
+        if let Some(mut spent) = spent.filter(|spent| spent.nodes.capacity() <= SPARE_NODES) {
             spent.nodes.clear();
             spent.calls.clear();
             T::swap_spare(&mut spent);

@@ -7,10 +7,11 @@ use serde_json::Value;
 
 use super::console::Console;
 use crate::mesh::{CellShape, MeshFile};
+use crate::problem::template;
 use crate::report::markup::short;
 use crate::report::{Answer, Object, Status};
 use crate::shape::Section;
-use crate::study::{InputError, Observer, template};
+use crate::study::{InputError, Observer};
 
 /// How much of a file is looked at to tell a mesh from an airfoil.
 const SNIFFED_BYTES: u64 = 1 << 20;

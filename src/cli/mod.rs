@@ -4,6 +4,7 @@ mod arguments;
 mod console;
 mod inspect;
 mod job;
+mod output;
 mod scalar;
 
 use std::io::Write;
@@ -14,10 +15,9 @@ use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use clap::Parser;
 
 use crate::report::{Answer, Status};
-use crate::study::{InputError, StudyError};
+use crate::study::{InputError, Job, StudyError};
 use arguments::{Arguments, Command};
 use console::{Console, printable, tell};
-use job::Job;
 
 /// Runs the program on the arguments of this process.
 pub fn main() -> ExitCode {
@@ -67,12 +67,12 @@ fn dispatch(arguments: Arguments, console: &Arc<Console>) -> Result<Answer, Stud
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global();
     pool.map_err(|error| InputError::new(format!("--threads: the threads cannot be started: {error}")))?;
     match arguments.command {
-        Command::Optimize(run) => Job::Optimize.run(&run, console),
-        Command::Solve(run) => Job::Solve.run(&run, console),
-        Command::Gradient(run) => Job::Gradient.run(&run, console),
-        Command::Check(run) => Job::Check.run(&run, console),
-        Command::Polar { sweep, run } => Job::polar(sweep)?.run(&run, console),
-        Command::Converge { levels, run } => Job::Converge(levels.map(usize::from)).run(&run, console),
+        Command::Optimize(run) => job::run(Job::Optimize, &run, console),
+        Command::Solve(run) => job::run(Job::Solve, &run, console),
+        Command::Gradient(run) => job::run(Job::Gradient, &run, console),
+        Command::Check(run) => job::run(Job::Check, &run, console),
+        Command::Polar { sweep, run } => job::run(job::polar(sweep)?, &run, console),
+        Command::Converge { levels, run } => job::run(Job::Converge(levels.map(usize::from)), &run, console),
         Command::Inspect { file } => Ok(inspect::inspect(&file, console)?),
         Command::Init { airfoil } => Ok(inspect::init(&airfoil)?),
     }

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use super::arguments::Run;
 use super::console::Console;
-use super::job::{Job, make_room, open};
+use super::output::{make_room, open};
+use crate::aero::Log;
+use crate::problem::ScalarProblem;
 use crate::report::{self, Answer, Findings};
-use crate::study::scalar::ScalarProblem;
-use crate::study::watch::Watch;
-use crate::study::{InputError, StudyError};
+use crate::study::{InputError, Job, StudyError};
 
 /// The meshes of a refinement study, unless `--levels` is given.
 const LEVELS: usize = 4;
@@ -23,15 +23,15 @@ pub(super) fn run(job: &Job, problem: &ScalarProblem, run: &Run, console: &Arc<C
     }
     let levels = if let Job::Converge(levels) = job { levels.unwrap_or(LEVELS) } else { 1 };
     problem.check_memory(levels)?;
-    let watch = Watch::new(console.clone());
-    problem.warnings.iter().for_each(|warning| watch.warn(warning));
+    let log = Log::new(console.clone(), Vec::new(), 1.0);
+    problem.warnings.iter().for_each(|warning| log.warn(warning));
     let folder = open(&problem.name, run)?;
     make_room(&folder, &problem.inputs, run, console)?;
     let findings: Box<dyn Findings> = match job {
-        Job::Converge(_) => Box::new(problem.converge(levels, &watch)),
+        Job::Converge(_) => Box::new(problem.converge(levels, &log)),
         _ => Box::new(problem.solve(&problem.domain, matches!(job, Job::Check))?),
     };
-    report::publish_as(&*findings, &problem.name, &watch, &folder, || console.seconds())?;
+    report::publish_as(&*findings, &problem.name, &log, &folder, || console.seconds())?;
     console.log(&format!("wrote {}", folder.path.join("report.html").display()));
     Ok(findings.answer())
 }

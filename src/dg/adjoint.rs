@@ -1,10 +1,8 @@
 //! Adjoint products, and their tangents for second derivatives.
 
-use super::discretization::tangents;
-use super::residual::slopes;
 use super::sweep::{Parts, add_up};
 use super::{Discretization, Inputs};
-use crate::ad::{Lanes, Packing, Scalar, Tangent};
+use crate::ad::{Lanes, Packing, Scalar, Tangent, tangents};
 use crate::linalg::split;
 
 /// Which derivatives an adjoint product gives.
@@ -30,24 +28,19 @@ impl Discretization {
         self.adjoint_packed::<Lanes>(inputs, multipliers, weights, wanted)
     }
 
-    /// Tangent-over-adjoint: the derivative of [`adjoint`](Self::adjoint) along `direction`, with the
-    /// multipliers and the weights each given as `[value, direction]`. Empty directions are zero.
+    /// Tangent-over-adjoint: [`adjoint`](Self::adjoint) by all inputs, with its derivative along `direction`. The
+    /// multipliers are held fixed, and the weights move by their slopes.
     pub fn second(
         &self,
         inputs: &Inputs,
         direction: &Inputs,
-        multipliers: [&[f64]; 2],
-        weights: [&[f64]; 2],
-        wanted: Wanted,
-    ) -> Gradient {
-        let [multipliers, weights] = [multipliers, weights].map(|[values, slopes]| tangents(values, slopes));
-        let gradient = inputs
-            .along(direction, |inputs| self.adjoint_packed::<Tangent<Lanes>>(inputs, &multipliers, &weights, wanted));
-        Gradient {
-            state: slopes(&gradient.state),
-            nodes: slopes(&gradient.nodes),
-            parameters: slopes(&gradient.parameters),
-        }
+        multipliers: &[f64],
+        weights: &[Tangent],
+    ) -> Gradient<Tangent> {
+        let multipliers = tangents(multipliers, &[]);
+        inputs.along(direction, |inputs| {
+            self.adjoint_packed::<Tangent<Lanes>>(inputs, &multipliers, weights, Wanted::All)
+        })
     }
 
     fn adjoint_packed<P: Packing>(

@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
-use super::jacobian::TablePair;
 use super::model::Place;
 use super::quadrature::{cell_rule, gauss, points_for};
 use super::table::{Family, Table};
+use super::table_pair::TablePair;
 use crate::ad::WIDTH;
 use crate::mesh::{CellShape, Mesh, Trace};
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::batch::{Batch, rounds};
 use super::{Model, modes};
-use crate::ad::Tangent;
+use crate::ad::{Tangent, tangents};
 use crate::linalg::Pattern;
 use crate::mesh::Mesh;
 
@@ -29,15 +29,6 @@ impl<'a> Inputs<'a> {
         let (state, nodes) = (tangents(self.state, direction.state), tangents(self.nodes, direction.nodes));
         function(&Inputs { state: &state, nodes: &nodes, parameters: &tangents(self.parameters, direction.parameters) })
     }
-}
-
-/// Pairs values with slopes. No slopes at all stand for zeros.
-pub(super) fn tangents(values: &[f64], slopes: &[f64]) -> Vec<Tangent> {
-    if slopes.is_empty() {
-        return values.iter().map(|&value| Tangent::new(value, [0.0])).collect();
-    }
-    assert_eq!(values.len(), slopes.len(), "a direction has the length of what it moves");
-    values.iter().zip(slopes).map(|(&value, &slope)| Tangent::new(value, [slope])).collect()
 }
 
 /// The discrete equations. The mesh gives the topology only: node positions are an input like the state.
@@ -65,6 +56,7 @@ impl Discretization {
     }
 
     /// With one degree everywhere.
+    #[cfg(any(test, feature = "bench"))]
     pub fn uniform(mesh: Arc<Mesh>, model: Arc<Model>, degree: usize) -> Self {
         let degrees = vec![degree; mesh.cells.len()];
         Self::new(mesh, model, degrees)
@@ -73,6 +65,12 @@ impl Discretization {
     /// The same problem with each cell's degree changed.
     pub fn with_degrees(&self, change: impl Fn(usize) -> usize) -> Self {
         Self::new(self.mesh.clone(), self.model.clone(), self.degrees.iter().map(|&degree| change(degree)).collect())
+    }
+
+    /// Some of the cells, with the faces of the first `inner`. The others must include their neighbours.
+    pub fn part(&self, cells: &[usize], inner: usize) -> Self {
+        let degrees = cells.iter().map(|&cell| self.degrees[cell]).collect();
+        Self::new(Arc::new(self.mesh.part(cells, inner)), self.model.clone(), degrees)
     }
 
     pub fn unknowns(&self) -> usize {

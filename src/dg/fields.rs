@@ -17,15 +17,14 @@ impl Discretization {
         state
     }
 
-    /// The model's first guess, or else the state that is `uniform` everywhere.
-    pub fn first_state(&self, uniform: &[f64], nodes: &[f64], parameters: &[f64]) -> Vec<f64> {
-        let Some(guess) = &self.model.first_guess else { return self.uniform_state(uniform) };
+    /// The projection of a function of the fields that the nodes carry.
+    pub fn project_fields(&self, nodes: &[f64], function: &dyn Fn(&[f64]) -> Vec<f64>) -> Vec<f64> {
         let width = self.model.node_width();
         self.project(|cell, point| {
             let cell = &self.mesh.cells[cell];
             let blend = cell.shape.lagrange(self.mesh.order, point);
             let field = |k: usize| blend.iter().zip(&cell.nodes).map(|(f, node)| f * nodes[node * width + k]).sum();
-            guess(parameters, &(2..width).map(field).collect::<Vec<_>>())
+            function(&(2..width).map(field).collect::<Vec<_>>())
         })
     }
 

@@ -1,41 +1,11 @@
 //! The Jacobian of the residual by the state: pointwise tangents, contracted with the basis by sum factorisation.
 
 use super::sweep::{Parts, Scratch, Work};
-use super::table::{CHANNELS, Factor, Table, combine, room};
+use super::table::{CHANNELS, combine, room};
+use super::table_pair::TablePair;
 use super::{Discretization, Inputs};
 use crate::ad::{Lanes, Packing, Scalar, Single, WIDTH, vectorized};
 use crate::linalg::BlockMatrix;
-
-/// The products of the functions of a test table and a trial table, factor by factor.
-pub(super) struct TablePair {
-    /// `[test channel][trial channel][trial function][test function][point]`
-    first: Vec<f64>,
-    /// `[trial function][test function][test kind][trial kind][point]`, for the kinds in `slots`.
-    second: Vec<f64>,
-    /// The pairs of kinds of the second factors.
-    slots: Vec<[usize; 2]>,
-}
-
-fn products(test: &Factor, trial: &Factor, [a, b]: [usize; 2], pair: usize) -> impl Iterator<Item = f64> {
-    let (i, j) = (pair % test.functions, pair / test.functions);
-    (0..test.points).map(move |point| test.at_point(a, point)[i] * trial.at_point(b, point)[j])
-}
-
-impl TablePair {
-    fn new(test: &Table, trial: &Table) -> Self {
-        let kinds = |table: &Table| 0..=table.second_kind[CHANNELS - 1];
-        let slots: Vec<_> = kinds(test).flat_map(|a| kinds(trial).map(move |b| [a, b])).collect();
-        let (mut first, mut second) = (Vec::new(), Vec::new());
-        for channels in (0..CHANNELS * CHANNELS).map(|k| [k / CHANNELS, k % CHANNELS]) {
-            (0..test.first.functions * trial.first.functions)
-                .for_each(|pair| first.extend(products(&test.first, &trial.first, channels, pair)));
-        }
-        for pair in 0..test.second.functions * trial.second.functions {
-            slots.iter().for_each(|&kinds| second.extend(products(&test.second, &trial.second, kinds, pair)));
-        }
-        Self { first, second, slots }
-    }
-}
 
 impl Discretization {
     /// Overwrites `matrix`, which has this discretisation's pattern, with the Jacobian in single precision.

@@ -6,23 +6,18 @@ use super::weak_form::{self, Layout, Side};
 use crate::ad::{AdError, Program, Scalar, SparseJacobian, Symbol};
 use crate::physics::{BoundarySample, Equation, Point, Sample};
 
-type BoundaryIntegrands<'a, B> = dyn Fn(&B, &BoundarySample<Symbol>) -> Vec<Symbol> + 'a;
-
-/// A state from the parameters and the fields of the nodes.
-type FirstGuess = dyn Fn(&[f64], &[f64]) -> Vec<f64> + Send + Sync;
-
-/// The parameters of an easier problem, given the true ones and how much easier: from none at 0 to fully at 1.
-pub(crate) type Easing = dyn Fn(&[f64], f64) -> Vec<f64> + Send + Sync;
+type BoundaryIntegrands<'a> = dyn Fn(usize, &BoundarySample<Symbol>) -> Vec<Symbol> + 'a;
 
 /// What to integrate beside the residual. Each integral is the sum of a volume and a boundary part;
 /// a list shorter than `count` continues with zeros.
-pub(crate) struct Integrands<'a, B> {
+pub(crate) struct Integrands<'a> {
     pub count: usize,
     pub volume: &'a dyn Fn(&Sample<Symbol>) -> Vec<Symbol>,
-    pub boundary: &'a BoundaryIntegrands<'a, B>,
+    /// Given the number of the boundary.
+    pub boundary: &'a BoundaryIntegrands<'a>,
 }
 
-impl<B> Integrands<'_, B> {
+impl Integrands<'_> {
     /// No integrals.
     pub const NONE: Self = Self { count: 0, volume: &|_| Vec::new(), boundary: &|_, _| Vec::new() };
 }
@@ -95,13 +90,6 @@ pub(super) enum Place {
 /// Everything that the discretisation knows of the physics. It is independent of mesh and degree.
 pub(crate) struct Model {
     pub integrals: usize,
-    /// Where a cold solve starts, if not from a uniform state.
-    pub first_guess: Option<Box<FirstGuess>>,
-    /// A path for a cold solve that fails by itself.
-    pub easing: Option<Box<Easing>>,
-    /// Parameters for a Jacobian that leaves out a share of the terms by which the solution feeds on itself. Newton
-    /// is otherwise drawn to the unstable state in which there is nothing to feed on.
-    pub taming: Option<Box<Easing>>,
     cell: Kernel,
     interior: Kernel,
     /// With each, the program behind [`Model::boundary_sample`].
@@ -116,7 +104,7 @@ impl Model {
         boundaries: &[E::Boundary],
         parameters: usize,
         fields: usize,
-        integrands: &Integrands<E::Boundary>,
+        integrands: &Integrands,
     ) -> Result<Self, AdError> {
         let layout = Layout { sides: 1, components: N, node_width: 2 + fields, parameters };
         let with_integrands = |mut terms: Vec<Symbol>, mut densities: Vec<Symbol>, measure: Symbol| {
@@ -134,10 +122,10 @@ impl Model {
         let interior = Kernel::new(equation, Layout { sides: 2, ..layout }, |sides| {
             with_integrands(weak_form::interior(equation, [&sides[0], &sides[1]]), Vec::new(), Symbol::zero())
         })?;
-        let boundary = |condition| {
+        let boundary = |(number, condition)| {
             let kernel = Kernel::new(equation, layout, |inner| {
                 let (terms, sample) = weak_form::boundary(equation, condition, &inner[0]);
-                with_integrands(terms, (integrands.boundary)(condition, &sample), inner[0].length())
+                with_integrands(terms, (integrands.boundary)(number, &sample), inner[0].length())
             })?;
             let probe = Program::trace(layout.inputs(), |x| {
                 let (_, BoundarySample { inner, normal, convective, diffusive }) =
@@ -148,16 +136,8 @@ impl Model {
             })?;
             Ok((kernel, probe))
         };
-        let boundaries = boundaries.iter().map(boundary).collect::<Result<_, AdError>>()?;
-        Ok(Self {
-            integrals: integrands.count,
-            first_guess: None,
-            easing: None,
-            taming: None,
-            cell,
-            interior,
-            boundaries,
-        })
+        let boundaries = boundaries.iter().enumerate().map(boundary).collect::<Result<_, AdError>>()?;
+        Ok(Self { integrals: integrands.count, cell, interior, boundaries })
     }
 
     /// The number of unknowns at a point.

@@ -3,7 +3,7 @@
 use super::model::Place;
 use super::sweep::{Parts, add_up};
 use super::{Discretization, Inputs};
-use crate::ad::{Lanes, Packing, Scalar, Single, Tangent};
+use crate::ad::{Lanes, Packing, Scalar, Single, Tangent, slopes};
 
 /// What a pass computes.
 #[derive(Clone, Debug)]
@@ -82,8 +82,4 @@ impl Discretization {
         }
         least
     }
-}
-
-pub(super) fn slopes(tangents: &[Tangent]) -> Vec<f64> {
-    tangents.iter().map(|tangent| tangent.slope[0]).collect()
 }

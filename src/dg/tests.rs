@@ -1,12 +1,17 @@
 use std::sync::Arc;
 
+use num_dual::Dual64;
+
+use super::adjoint::Gradient;
 use super::basis::{cell, modes};
 use super::quadrature::cell_rule;
 use super::*;
-use crate::ad::{AdError, Scalar, Tangent, Tape};
+use crate::ad::{AdError, Scalar, Tape, slopes, tangents};
 use crate::linalg::BlockMatrix;
 use crate::mesh::{CellShape, Mesh, rectangle};
-use crate::physics::flow::{Condition, Flow, FreeStream, PARAMETERS, Viscosity};
+use crate::physics::flow::{
+    self, ArtificialViscosity, Condition, Flow, FreeStream, PARAMETERS, SpalartAllmaras, Viscosity,
+};
 use crate::physics::{Equation, Point};
 
 const SHAPES: [CellShape; 2] = [CellShape::Triangle, CellShape::Quad];
@@ -60,24 +65,25 @@ impl Case {
     fn of(flow: Flow, mach: f64, shape: CellShape, conditions: [Condition; 4]) -> Self {
         let mesh = wavy_square(shape, 5);
         let boundary =
-            |condition: &Condition, wall: &_| if condition.is_body() { flow.forces(wall).to_vec() } else { vec![] };
+            |k: usize, wall: &_| if conditions[k].is_body() { flow.reference.forces(wall).to_vec() } else { vec![] };
         let integrands = Integrands {
             count: 5,
             volume: &|sample| vec![sample.state[0] * sample.gradient[1][0]],
             boundary: &boundary,
         };
-        let trace = if flow.fields() == 0 { Model::new::<_, 4> } else { Model::new::<_, 6> };
-        let model = trace(&flow, &conditions, PARAMETERS, flow.fields(), &integrands).unwrap();
+        let trace = if flow.fields().is_empty() { Model::new::<_, 4> } else { Model::new::<_, 6> };
+        let model = trace(&flow, &conditions, PARAMETERS, flow.fields().len(), &integrands).unwrap();
         let degrees = (0..mesh.cells.len()).map(|cell| [2, 2, 2, 2, 2, 0, 3][cell % 7]).collect();
         let discretization = Discretization::new(mesh.clone(), Arc::new(model), degrees);
-        let parameters =
-            FreeStream { mach, alpha: 3.0, reynolds: if flow.turbulent { 1e4 } else { 50.0 } }.parameters().to_vec();
+        let parameters = FreeStream { mach, alpha: 3.0, reynolds: if flow.is_turbulent() { 1e4 } else { 50.0 } }
+            .parameters()
+            .to_vec();
         let uniform = discretization.uniform_state(&flow.free_state(&parameters));
         let state = uniform.iter().zip(random(1, uniform.len(), 0.02)).map(|(u, noise)| u + noise).collect();
         let nodes = mesh
             .nodes
             .iter()
-            .flat_map(|&[x, y]| [x, y, 0.1 + 0.1 * y, 0.2 + 0.1 * x].into_iter().take(2 + flow.fields()));
+            .flat_map(|&[x, y]| [x, y, 0.1 + 0.1 * y, 0.2 + 0.1 * x].into_iter().take(2 + flow.fields().len()));
         let at = [state, nodes.collect(), parameters];
         let along = [(0, 1.0), (1, 0.02), (2, 1e-3)].map(|(k, size)| random(2 + k as u64, at[k].len(), size));
         Self { multipliers: random(5, uniform.len(), 1.0), discretization, at, along }
@@ -85,7 +91,9 @@ impl Case {
 
     fn all() -> [Self; 3] {
         use Condition::*;
-        let everything = Flow { turbulent: true, shocks: true, ..Flow::new(Some(Viscosity::Sutherland)) };
+        let everything = Flow::new(Some(Viscosity::Sutherland))
+            .with(flow::Model::Turbulence(SpalartAllmaras))
+            .with(flow::Model::Shocks(ArtificialViscosity));
         [
             Self::new(CellShape::Triangle, [Wall, Outlet, Symmetry, Inlet]),
             Self::new(CellShape::Quad, [Wall, Farfield, Slip, Inlet]),
@@ -110,7 +118,7 @@ fn flat(outputs: Outputs) -> Vec<f64> {
     [outputs.residual, outputs.integrals].concat()
 }
 
-fn flat_gradient(gradient: Gradient) -> Vec<f64> {
+fn flat_gradient<S: Clone>(gradient: Gradient<S>) -> Vec<S> {
     [gradient.state, gradient.nodes, gradient.parameters].concat()
 }
 
@@ -195,15 +203,10 @@ fn adjoint_is_the_transpose_of_tangent_and_equals_a_tape_of_the_whole_residual()
 fn tangent_over_adjoint_matches_differences_of_the_adjoint() {
     for case in Case::all() {
         let discretization = &case.discretization;
-        let second = discretization.second(
-            &inputs(&case.at),
-            &inputs(&case.along),
-            [&case.multipliers, &[]],
-            [&WEIGHTS, &[]],
-            Wanted::All,
-        );
+        let second =
+            discretization.second(&inputs(&case.at), &inputs(&case.along), &case.multipliers, &tangents(&WEIGHTS, &[]));
         let adjoint = |at: &Inputs| flat_gradient(discretization.adjoint(at, &case.multipliers, &WEIGHTS, Wanted::All));
-        case.assert_slope(&flat_gradient(second), adjoint, 1e-6);
+        case.assert_slope(&slopes(&flat_gradient(second)), adjoint, 1e-6);
     }
 }
 
@@ -225,13 +228,19 @@ fn jacobian_times_a_vector_is_the_tangent() {
 }
 
 #[test]
-fn jacobian_can_itself_be_differentiated() {
-    let case = Case::new(CellShape::Quad, [Condition::Wall; 4]);
-    let moving =
-        [0, 1, 2].map(|k| case.at[k].iter().zip(&case.along[k]).map(|(&x, &dx)| Tangent::new(x, [dx])).collect());
-    let slopes: Vec<_> =
-        case.discretization.jacobian(&inputs(&moving)).values.iter().map(|entry: &Tangent| entry.slope[0]).collect();
-    case.assert_slope(&slopes, |at| case.discretization.jacobian(at).values, 1e-6);
+fn residual_forces_and_jacobian_run_on_num_duals_numbers() {
+    for case in Case::all() {
+        let discretization = &case.discretization;
+        let moving =
+            [0, 1, 2].map(|k| case.at[k].iter().zip(&case.along[k]).map(|(&x, &dx)| Dual64::new(x, dx)).collect());
+        let slopes = |duals: &[Dual64]| duals.iter().map(|dual| dual.eps).collect::<Vec<_>>();
+        let Outputs { residual, integrals } = discretization.evaluate_generic(&inputs(&moving));
+        let ours = discretization.tangent(&inputs(&case.at), &inputs(&case.along));
+        assert_close(&slopes(&residual), &ours.residual, 1e-12);
+        assert_close(&slopes(&integrals), &ours.integrals, 1e-12);
+        let of_jacobian = slopes(&discretization.jacobian(&inputs(&moving)).values);
+        case.assert_slope(&of_jacobian, |at| discretization.jacobian(at).values, 1e-6);
+    }
 }
 
 #[test]
@@ -244,7 +253,8 @@ fn boundary_samples_integrate_to_the_forces() {
     for face in discretization.mesh.boundary_faces.iter().filter(|face| face.boundary == 0) {
         for pair in discretization.boundary_samples(&at, face, &t).windows(2) {
             let [a, b] = [0, 1].map(|k| pair[k].inner.at.position);
-            lift += (flow.forces(&pair[0])[1] + flow.forces(&pair[1])[1]) / 2.0 * (a[0] - b[0]).hypot(a[1] - b[1]);
+            lift += (flow.reference.forces(&pair[0])[1] + flow.reference.forces(&pair[1])[1]) / 2.0
+                * (a[0] - b[0]).hypot(a[1] - b[1]);
         }
     }
     assert_close(&[lift], &[discretization.integrals(&at)[1]], 1e-3);

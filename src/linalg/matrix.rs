@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use rayon::prelude::*;
+use sprs::{CsMat, TriMat};
 
 use super::block::{add_product, add_transposed_product};
 
@@ -91,6 +92,15 @@ impl Pattern {
         self.rows[i].iter().map(|entry| entry.column).filter(move |&j| j != i)
     }
 
+    /// The graph of the blocks, as a scalar matrix with an entry for each.
+    pub fn graph(&self) -> CsMat<()> {
+        let mut graph = CsMat::empty(sprs::CSR, self.blocks());
+        for (i, row) in self.rows.iter().enumerate() {
+            row.iter().for_each(|entry| graph.insert(i, entry.column, ()));
+        }
+        graph
+    }
+
     /// Where block (`i`, `j`), which must exist, lies among the values.
     #[inline(always)]
     pub fn block(&self, i: usize, j: usize) -> Range<usize> {
@@ -140,6 +150,15 @@ impl<T: Copy> BlockMatrix<T> {
         let places =
             blocks.flat_map(move |(i, j)| pattern.range(j).flat_map(move |c| pattern.range(i).map(move |r| (r, c))));
         places.zip(&self.values).map(|((row, column), &value)| (row, column, value))
+    }
+}
+
+impl BlockMatrix<f64> {
+    /// The entries that are not zero, as a scalar matrix.
+    pub fn to_sparse(&self) -> TriMat<f64> {
+        let mut sparse = TriMat::new((self.pattern.unknowns(), self.pattern.unknowns()));
+        self.triplets().filter(|entry| entry.2 != 0.0).for_each(|(row, column, x)| sparse.add_triplet(row, column, x));
+        sparse
     }
 }
 

@@ -6,6 +6,7 @@ mod gmres;
 mod incomplete;
 mod matrix;
 mod ordering;
+mod parallel;
 pub(crate) mod plane;
 mod preconditioner;
 #[cfg(test)]
@@ -14,5 +15,6 @@ mod vector;
 
 pub(crate) use gmres::{Convergence, gmres};
 pub(crate) use matrix::{BlockMatrix, Pattern, Transpose, split};
+pub(crate) use parallel::in_parallel;
 pub(crate) use preconditioner::{Plan, Preconditioner};
-pub(crate) use vector::{add_scaled, dot, negated, norm};
+pub(crate) use vector::{add_scaled, difference, dot, moved, negated, norm, ratio, scaled, unit, weighted_norm};

@@ -59,11 +59,7 @@ pub(super) fn minimum_degree(pattern: &Pattern) -> Elimination {
     use faer::sparse::{SymbolicSparseColMatRef, linalg::amd};
 
     let n = pattern.blocks();
-    let (mut starts, mut rows) = (vec![0], Vec::new());
-    for i in 0..n {
-        rows.extend(pattern.row(i).iter().map(|entry| entry.column));
-        starts.push(rows.len());
-    }
+    let (starts, rows, _) = pattern.graph().into_raw_storage();
     let (mut order, mut rank) = (vec![0; n], vec![0; n]);
     let graph = SymbolicSparseColMatRef::new_checked(n, n, &starts, None, &rows);
     let mut memory = MemBuffer::new(amd::order_scratch::<usize>(n, rows.len()));

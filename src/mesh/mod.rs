@@ -15,17 +15,20 @@ mod reference;
 mod refine;
 #[cfg(test)]
 mod samples;
+mod sizes;
 mod topology;
 mod validity;
 
-pub(crate) use airfoil::{AirfoilMesh, FlowHints, MeshSettings, MeshSize, WallMotion};
+pub(crate) use airfoil::{AirfoilMesh, Edition, FlowHints, MeshSettings, MeshSize};
 pub(crate) use contour::Contour;
 pub(crate) use deform::Deformation;
 pub(crate) use distance::wall_distance;
 pub use error::MeshError;
 pub(crate) use file::MeshFile;
+pub(crate) use node_map::NodeMap;
 pub(crate) use patch::Patch;
 pub(crate) use rectangle::rectangle;
 pub(crate) use reference::CellShape;
 pub(crate) use refine::Refinement;
+pub(crate) use sizes::cell_sizes;
 pub(crate) use topology::{BoundaryFace, Cell, Mesh, Trace};

@@ -1,15 +1,12 @@
 //! Sparse linear maps from one list of points to another.
 
+use sprs::{CsMat, CsVec};
+
 use crate::ad::Scalar;
 
-/// Each output point is a weighted sum of a few input points.
+/// Each output point is a weighted sum of a few input points: a row of the matrix.
 #[derive(Clone, Debug)]
-pub(super) struct NodeMap {
-    inputs: usize,
-    /// Where the terms of each output start, and where the last one's end.
-    starts: Vec<usize>,
-    terms: Vec<(usize, f64)>,
-}
+pub(crate) struct NodeMap(CsMat<f64>);
 
 /// A smaller weight is the round-off of a basis function that is zero.
 const NEGLIGIBLE: f64 = 1e-13;
@@ -17,31 +14,38 @@ const NEGLIGIBLE: f64 = 1e-13;
 impl NodeMap {
     /// A map with no outputs yet.
     pub fn new(inputs: usize) -> Self {
-        Self { inputs, starts: vec![0], terms: vec![] }
+        Self(CsMat::empty(sprs::CSR, inputs))
     }
 
-    /// Adds an output, and returns its index.
+    /// Adds an output, and returns its index. The weights of an input that is named twice add up.
     pub fn push(&mut self, terms: impl IntoIterator<Item = (usize, f64)>) -> usize {
-        self.terms.extend(terms.into_iter().filter(|(_, weight)| weight.abs() > NEGLIGIBLE));
-        self.starts.push(self.terms.len());
-        self.starts.len() - 2
+        let mut terms: Vec<_> = terms.into_iter().filter(|(_, weight)| weight.abs() > NEGLIGIBLE).collect();
+        terms.sort_by_key(|&(input, _)| input);
+        let merged =
+            terms.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0, run.iter().map(|term| term.1).sum::<f64>()));
+        let (inputs, weights) = merged.unzip();
+        let row = CsVec::new(self.0.cols(), inputs, weights);
+        self.0 = std::mem::replace(&mut self.0, CsMat::empty(sprs::CSR, 0)).append_outer_csvec(row.view());
+        self.0.rows() - 1
     }
 
-    fn rows(&self) -> impl Iterator<Item = &[(usize, f64)]> {
-        self.starts.windows(2).map(|ends| &self.terms[ends[0]..ends[1]])
+    /// Each output, input and weight, by rising output.
+    pub fn entries(&self) -> impl Iterator<Item = (usize, usize, f64)> {
+        self.0.iter().map(|(&weight, (output, input))| (output, input, weight))
     }
 
     pub fn apply<S: Scalar>(&self, points: &[[S; 2]]) -> Vec<[S; 2]> {
-        assert_eq!(points.len(), self.inputs);
-        self.rows().map(|row| [0, 1].map(|d| row.iter().map(|&(k, weight)| points[k][d] * weight).sum())).collect()
+        assert_eq!(points.len(), self.0.cols());
+        let rows = self.0.outer_iterator();
+        rows.map(|row| [0, 1].map(|d| row.iter().map(|(k, &weight)| points[k][d] * weight).sum())).collect()
     }
 
     /// Turns a gradient by the outputs into one by the inputs.
     pub fn transpose<S: Scalar>(&self, by_output: &[[S; 2]]) -> Vec<[S; 2]> {
-        assert_eq!(by_output.len() + 1, self.starts.len());
-        let mut by_input = vec![[S::zero(); 2]; self.inputs];
-        for (row, &point) in self.rows().zip(by_output) {
-            row.iter().for_each(|&(k, weight)| add_scaled(&mut by_input[k], point, weight));
+        assert_eq!(by_output.len(), self.0.rows());
+        let mut by_input = vec![[S::zero(); 2]; self.0.cols()];
+        for (row, &point) in self.0.outer_iterator().zip(by_output) {
+            row.iter().for_each(|(k, &weight)| add_scaled(&mut by_input[k], point, weight));
         }
         by_input
     }

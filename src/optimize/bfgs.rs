@@ -1,9 +1,10 @@
-//! The dense, positive definite model `B` of the reduced Hessian.
+//! The dense, positive definite model `B` of the reduced Hessian: BFGS with Powell's damping, as in Nocedal and Wright,
+//! Numerical Optimization, chapter 18.
 
 use faer::{Mat, Side};
-use serde::{Deserialize, Serialize};
 
-use super::vector::{add_scaled, dot, packed, scaled, unit};
+use super::memory::Memory;
+use crate::linalg::{add_scaled, dot, scaled, unit};
 
 /// Powell's damping: an update lowers the curvature along its step to no less than this share.
 const DAMPING: f64 = 0.2;
@@ -12,10 +13,9 @@ const SHRINK: f64 = 0.5;
 /// The least eigenvalue of an exact Hessian, relative to the largest. Flatter directions would invite wild steps.
 const LEAST_EIGENVALUE: f64 = 1e-6;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(super) struct Bfgs {
     size: usize,
-    #[serde(with = "packed")]
     entries: Vec<f64>,
     /// Whether the size of the matrix is still a guess, for the first update to replace.
     guessed: bool,
@@ -38,6 +38,16 @@ impl Bfgs {
             matrix.add_outer(value.max(least), &eigen.U().col(k).iter().copied().collect::<Vec<_>>());
         }
         Some(matrix)
+    }
+
+    pub fn save(&self, name: &str, memory: &mut Memory) {
+        memory.put(name, &self.entries);
+        memory.put(&format!("{name}_is_guess"), &[f64::from(self.guessed)]);
+    }
+
+    pub fn restore(name: &str, memory: &Memory, size: usize) -> Option<Self> {
+        let entries = memory.list(name).filter(|entries| entries.len() == size * size)?;
+        Some(Self { size, entries, guessed: memory.number(&format!("{name}_is_guess"))? != 0.0 })
     }
 
     pub fn size(&self) -> usize {

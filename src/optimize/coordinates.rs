@@ -33,9 +33,14 @@ impl Coordinates {
                 return Err(format!("design variable {i} has the scale {scale}, which is not a positive number"));
             }
         }
-        let factor =
-            metric.as_ref().and_then(|rows| Mat::from_fn(count, count, |i, j| rows[i][j]).llt(Side::Lower).ok());
-        let factor = factor.map_or_else(|| Mat::identity(count, count), |cholesky| cholesky.L().to_owned());
+        let factor = match metric {
+            None => Mat::identity(count, count),
+            Some(rows) => {
+                let cholesky = Mat::from_fn(count, count, |i, j| rows[i][j]).llt(Side::Lower);
+                let factor = cholesky.ok().map(|cholesky| cholesky.L().to_owned()).filter(Mat::is_all_finite);
+                factor.ok_or("the metric of the design variables is not positive definite")?
+            }
+        };
         Ok(Self { variables: variables.clone(), factor })
     }
 
@@ -107,5 +112,20 @@ impl Coordinates {
     /// The inverse of [`gradient`](Self::gradient).
     pub fn own_gradient(&self, gradient: &[f64]) -> Vec<f64> {
         self.scaled_gradient(gradient).iter().zip(&self.variables).map(|(x, variable)| x / variable.scale).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_metric_that_is_not_positive_definite_is_refused() {
+        let variables = vec![Variable { start: 0.0, lower: -1.0, upper: 1.0, scale: 1.0 }; 2];
+        for (beside, is_refused) in [(0.5, false), (2.0, true), (f64::NAN, true)] {
+            let metric = Some(vec![vec![1.0, beside], vec![beside, 1.0]]);
+            let made = Coordinates::new(&Specification { variables: variables.clone(), metric, ..Default::default() });
+            assert_eq!(made.is_err_and(|cause| cause.contains("positive definite")), is_refused);
+        }
     }
 }

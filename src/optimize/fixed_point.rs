@@ -2,15 +2,14 @@
 
 use std::ops::RangeInclusive;
 
-use super::driver::{Checkpoint, Observer, run};
 use super::hessian::{Reduced, reduced};
-use super::model::Watch;
-use super::vector::{difference, norm};
+use super::stagnation::Stagnation;
 use super::{
-    Accuracy, Constraint, Evaluation, Failure, Gradient, Multipliers, OptimizeError, Outcome, Point, Problem, Record,
-    Relation, Settings, Side, Specification, Variable,
+    Accuracy, Constraint, Evaluation, Failure, Gradient, Multipliers, Observer, OptimizeError, Outcome, Point, Problem,
+    Record, Relation, Settings, Side, Snapshot, Specification, Variable, run,
 };
-use crate::ad::{Scalar, Tangent, Tape, TapeValue, Var, expect_length};
+use crate::ad::{Scalar, Tangent, Tape, TapeValue, Var, expect_length, slopes, tangents};
+use crate::linalg::{difference, norm};
 
 /// The error of a solved state, relative to its size.
 const SOLVED: f64 = 1e-13;
@@ -159,7 +158,7 @@ struct Callback<C> {
 }
 
 impl<C: FnMut(&Record) -> std::ops::ControlFlow<()>> Observer for Callback<C> {
-    fn step(&mut self, record: &Record, _: &Checkpoint) {
+    fn step(&mut self, record: &Record, _: &dyn Fn() -> Snapshot) {
         self.stop = (self.observer)(record).is_break();
     }
 
@@ -175,13 +174,7 @@ pub(super) struct Equation<'a, F> {
 }
 
 fn seeded(at: Point, along: Point) -> [Vec<Tangent>; 2] {
-    [(at.state, along.state), (at.design, along.design)].map(|(values, slopes)| {
-        values.iter().zip(slopes).map(|(&value, &slope)| Tangent::new(value, [slope])).collect()
-    })
-}
-
-fn slopes(numbers: Vec<Tangent>) -> Vec<f64> {
-    numbers.iter().map(|number| number.slope[0]).collect()
+    [tangents(at.state, along.state), tangents(at.design, along.design)]
 }
 
 impl<F: FixedPoint> Equation<'_, F> {
@@ -220,7 +213,7 @@ impl<F: FixedPoint> Problem for Equation<'_, F> {
 
     fn solve(&mut self, design: &[f64], guess: Option<&[f64]>, _: Accuracy) -> Result<Vec<f64>, Failure> {
         let mut state = guess.map_or_else(|| self.problem.initial_state(), <[f64]>::to_vec);
-        let (mut watch, mut largest, mut first) = (Watch::new(), norm(&state), None);
+        let (mut stagnation, mut largest, mut first) = (Stagnation::new(), norm(&state), None);
         loop {
             let next = self.step(&state, design)?;
             let (update, size) = (norm(&difference(&next, &state)), norm(&next));
@@ -235,7 +228,7 @@ impl<F: FixedPoint> Problem for Equation<'_, F> {
             if update.is_finite() && update <= 0.01 * SOLVED * size {
                 return Ok(state);
             }
-            if watch.gives_up(update) {
+            if stagnation.gives_up(update) {
                 let solved = update.is_finite() && update <= ROUND_OFF * size;
                 return if solved { Ok(state) } else { Err(Failure::NotContracting("the map `step`".into())) };
             }
@@ -249,7 +242,7 @@ impl<F: FixedPoint> Problem for Equation<'_, F> {
 
     fn tangent(&mut self, at: Point, along: Point) -> Result<Evaluation, Failure> {
         let [state, design] = seeded(at, along);
-        let [residual, values] = self.functions(&state, &design)?.map(slopes);
+        let [residual, values] = self.functions(&state, &design)?.map(|numbers| slopes(&numbers));
         Ok(Evaluation { residual, values })
     }
 
@@ -260,7 +253,7 @@ impl<F: FixedPoint> Problem for Equation<'_, F> {
 
     fn tangent_over_adjoint(&mut self, at: Point, multipliers: Multipliers, along: Point) -> Result<Gradient, Failure> {
         let [state, design] = seeded(at, along);
-        let [state, design] = self.reverse(&state, &design, multipliers)?.map(slopes);
+        let [state, design] = self.reverse(&state, &design, multipliers)?.map(|numbers| slopes(&numbers));
         Ok(Gradient { state, design })
     }
 

@@ -2,8 +2,8 @@
 
 use super::iterate::{CONVERGED_ADJOINT, Iterate};
 use super::model::Model;
-use super::vector::{dot, unit};
-use super::{Accuracy, Failure, Multipliers, OptimizeError, Point, Problem};
+use super::{Accuracy, Failure, Gradient, Multipliers, OptimizeError, Problem};
+use crate::linalg::{dot, unit};
 
 /// The objective as a function of the design alone, with the state solved for.
 #[derive(Clone, Debug, PartialEq)]
@@ -17,27 +17,36 @@ pub struct Reduced {
     pub hessian: Vec<Vec<f64>>,
 }
 
-/// The reduced Hessian `Zᵀ ∇²L Z` of the Lagrangian, where column `j` of `Z` is how state and design move with
-/// variable `j`. It takes one tangent solve and one tangent-over-adjoint sweep for each variable.
-pub(super) fn hessian_at(model: &mut Model, iterate: &Iterate, tolerance: f64) -> Result<Vec<Vec<f64>>, Failure> {
-    let (size, at) = (model.size(), iterate.point());
-    let multipliers = Multipliers { adjoint: &iterate.adjoint, weights: &iterate.weights() };
-    let (mut slopes, mut rows) = (Vec::new(), vec![vec![0.0; size]; size]);
+/// The reduced Hessian `Zᵀ ∇²L Z` of the Lagrangian. `column` gives column `j` of `Z`, which is how state and design
+/// move with variable `j`, and `∇²L` times it: one tangent solve and one tangent-over-adjoint sweep.
+pub(crate) fn reduced_hessian<E>(
+    size: usize,
+    mut column: impl FnMut(usize) -> Result<[Gradient; 2], E>,
+) -> Result<Vec<Vec<f64>>, E> {
+    let (mut moves, mut rows) = (Vec::new(), vec![vec![0.0; size]; size]);
     for j in 0..size {
-        let design = unit(size, j);
-        slopes.push(model.solve_tangent(at, &design, tolerance)?);
-        let product = model.tangent_over_adjoint(at, multipliers, Point { state: &slopes[j], design: &design })?;
-        for i in 0..=j {
-            rows[i][j] = product.design[i] + dot(&product.state, &slopes[i]);
+        let [along, product] = column(j)?;
+        moves.push(along);
+        for (i, along) in moves.iter().enumerate() {
+            rows[i][j] = dot(&product.design, &along.design) + dot(&product.state, &along.state);
             rows[j][i] = rows[i][j];
         }
     }
     Ok(rows)
 }
 
-/// The objective and its gradient, and if asked its Hessian, at the starting design on the finest level.
-pub(crate) fn reduced(problem: &mut dyn Problem, with_hessian: bool) -> Result<Reduced, OptimizeError> {
-    problem.select_level(problem.levels() - 1);
+pub(super) fn hessian_at(model: &mut Model, iterate: &Iterate, tolerance: f64) -> Result<Vec<Vec<f64>>, Failure> {
+    let (size, at) = (model.size(), iterate.point());
+    let multipliers = Multipliers { adjoint: &iterate.adjoint, weights: &iterate.weights() };
+    reduced_hessian(size, |j| {
+        let along = Gradient { state: model.solve_tangent(at, &unit(size, j), tolerance)?, design: unit(size, j) };
+        let product = model.tangent_over_adjoint(at, multipliers, along.as_direction())?;
+        Ok([along, product])
+    })
+}
+
+/// The objective and its gradient, and if asked its Hessian, at the starting design.
+pub(super) fn reduced(problem: &mut dyn Problem, with_hessian: bool) -> Result<Reduced, OptimizeError> {
     let mut model = Model::new(problem)?;
     let mut iterate = Iterate::start(&mut model, Accuracy::Full)?;
     iterate.solve_adjoint(&mut model, 1e-3 * CONVERGED_ADJOINT)?;

@@ -1,11 +1,9 @@
 //! The current state, adjoints and design, and what is known of the functions there.
 
-use serde::{Deserialize, Serialize};
-
-use super::balance::Balance;
 use super::model::Model;
-use super::vector::{add_scaled, dot, norm, packed, unit};
+use super::scaling::Scaling;
 use super::{Accuracy, Failure, Gradient, Multipliers, Point, Relation};
+use crate::linalg::{add_scaled, dot, norm, unit};
 
 /// The relative residual of a converged adjoint.
 pub(super) const CONVERGED_ADJOINT: f64 = 1e-9;
@@ -14,12 +12,11 @@ pub(super) const CONVERGED_ADJOINT: f64 = 1e-9;
 pub(super) const ROUGH_ADJOINT: f64 = 1e-2;
 
 /// One constraint at an iterate.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(super) struct Linearised {
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Linearised {
     pub value: f64,
     pub gradient: Vec<f64>,
     /// Empty for a function of the design alone.
-    #[serde(with = "packed")]
     pub adjoint: Vec<f64>,
     /// Its `κ` in the Lagrangian `f - Σ κ c`.
     pub multiplier: f64,
@@ -42,25 +39,23 @@ impl Relation {
 }
 
 /// A point of the iteration. Values are corrected by `-adjoint · R`, so their error is of second order.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Iterate {
+#[derive(Clone, Debug)]
+pub(crate) struct Iterate {
     pub design: Vec<f64>,
-    #[serde(with = "packed")]
     pub state: Vec<f64>,
     /// The adjoint `ψ = P⁻ᵀλ` of the Lagrangian.
-    #[serde(with = "packed")]
     pub adjoint: Vec<f64>,
     pub objective: f64,
     /// `N_u`, the gradient of the Lagrangian.
     pub gradient: Vec<f64>,
     pub constraints: Vec<Linearised>,
     /// Set by the first sweep on each level.
-    pub balance: Balance,
+    pub scaling: Scaling,
 }
 
 impl Iterate {
     /// The starting design, solved from cold.
-    pub fn start(model: &mut Model, accuracy: Accuracy) -> Result<Self, Failure> {
+    pub(super) fn start(model: &mut Model, accuracy: Accuracy) -> Result<Self, Failure> {
         let design = vec![0.0; model.size()];
         let state = model.solve(&design, None, accuracy)?;
         let zeros = |needed| vec![0.0; if needed { state.len() } else { 0 }];
@@ -74,7 +69,7 @@ impl Iterate {
             objective: 0.0,
             gradient: Vec::new(),
             constraints,
-            balance: Balance::default(),
+            scaling: Scaling::default(),
         };
         let residual = start.evaluate(model)?;
         start.solve_adjoints(model, ROUGH_ADJOINT)?;
@@ -82,27 +77,27 @@ impl Iterate {
         Ok(start)
     }
 
-    pub fn point(&self) -> Point<'_> {
+    pub(super) fn point(&self) -> Point<'_> {
         Point { state: &self.state, design: &self.design }
     }
 
     /// The weight of each function in the Lagrangian.
-    pub fn weights(&self) -> Vec<f64> {
+    pub(super) fn weights(&self) -> Vec<f64> {
         std::iter::once(1.0).chain(self.constraints.iter().map(|c| -c.multiplier)).collect()
     }
 
-    pub fn lagrangian(&self) -> f64 {
+    pub(super) fn lagrangian(&self) -> f64 {
         self.objective - self.constraints.iter().map(|c| c.multiplier * c.value).sum::<f64>()
     }
 
-    pub fn objective_gradient(&self) -> Vec<f64> {
+    pub(super) fn objective_gradient(&self) -> Vec<f64> {
         let mut gradient = self.gradient.clone();
         self.constraints.iter().for_each(|c| add_scaled(&mut gradient, c.multiplier, &c.gradient));
         gradient
     }
 
     /// Changes the multipliers, and with them the Lagrangian's adjoint and gradient.
-    pub fn set_multipliers(&mut self, multipliers: &[f64]) {
+    pub(super) fn set_multipliers(&mut self, multipliers: &[f64]) {
         for (constraint, &multiplier) in self.constraints.iter_mut().zip(multipliers) {
             let change = constraint.multiplier - multiplier;
             add_scaled(&mut self.adjoint, change, &constraint.adjoint);
@@ -112,20 +107,20 @@ impl Iterate {
     }
 
     /// By how much each constraint is missed, in its own units.
-    pub fn violations(&self, model: &Model) -> Vec<f64> {
+    pub(super) fn violations(&self, model: &Model) -> Vec<f64> {
         let pairs = self.constraints.iter().zip(&model.specification.constraints);
         pairs.map(|(c, specified)| specified.relation.violation(c.value)).collect()
     }
 
     /// How far the design is from meeting the constraints, once they are linearised and it has moved by `step`.
-    pub fn infeasibility(&self, model: &Model, step: &[f64]) -> f64 {
+    pub(super) fn infeasibility(&self, model: &Model, step: &[f64]) -> f64 {
         let pairs = self.constraints.iter().zip(&model.specification.constraints);
         let distances = pairs.map(|(c, own)| c.distance(own.relation.violation(c.value + dot(&c.gradient, step))));
         norm(&distances.collect::<Vec<_>>())
     }
 
     /// Takes the plain values of the functions, and returns the residual.
-    pub fn evaluate(&mut self, model: &mut Model) -> Result<Vec<f64>, Failure> {
+    pub(super) fn evaluate(&mut self, model: &mut Model) -> Result<Vec<f64>, Failure> {
         let evaluation = model.evaluate(self.point())?;
         self.objective = evaluation.values[0];
         self.constraints.iter_mut().zip(&evaluation.values[1..]).for_each(|(c, &value)| c.value = value);
@@ -133,7 +128,7 @@ impl Iterate {
     }
 
     /// Corrects plain values for the state's error.
-    pub fn correct(&mut self, residual: &[f64]) {
+    pub(super) fn correct(&mut self, residual: &[f64]) {
         self.objective -= dot(&self.adjoint, residual);
         for constraint in &mut self.constraints {
             let error = dot(&constraint.adjoint, residual);
@@ -143,7 +138,7 @@ impl Iterate {
     }
 
     /// Takes `N_u`, and returns the adjoint's update `Δλ = N_y - λ`.
-    pub fn differentiate(&mut self, model: &mut Model) -> Result<Vec<f64>, Failure> {
+    pub(super) fn differentiate(&mut self, model: &mut Model) -> Result<Vec<f64>, Failure> {
         let multipliers = Multipliers { adjoint: &self.adjoint, weights: &self.weights() };
         let Gradient { state, design } = model.adjoint(self.point(), multipliers)?;
         self.gradient = design;
@@ -151,39 +146,39 @@ impl Iterate {
     }
 
     /// The places of the constraints that have an adjoint.
-    pub fn state_constraints(model: &Model) -> Vec<usize> {
+    pub(super) fn state_constraints(model: &Model) -> Vec<usize> {
         let constraints = &model.specification.constraints;
         (0..constraints.len()).filter(|&i| constraints[i].uses_state).collect()
     }
 
     /// Takes the gradient of one constraint, and returns the residual of its adjoint.
-    pub fn differentiate_constraint(&mut self, model: &mut Model, i: usize) -> Result<Vec<f64>, Failure> {
+    pub(super) fn differentiate_constraint(&mut self, model: &mut Model, i: usize) -> Result<Vec<f64>, Failure> {
         let weights = &unit(self.constraints.len() + 1, i + 1);
         let gradient = model.adjoint(self.point(), Multipliers { adjoint: &self.constraints[i].adjoint, weights })?;
         self.constraints[i].gradient = gradient.design;
         Ok(gradient.state)
     }
 
-    pub fn differentiate_design_constraints(&mut self, model: &mut Model) -> Result<(), Failure> {
+    pub(super) fn differentiate_design_constraints(&mut self, model: &mut Model) -> Result<(), Failure> {
         let rows = model.design_constraint_gradients(&self.design)?;
         let pairs = self.constraints.iter_mut().zip(&model.specification.constraints);
         pairs.filter(|(_, own)| !own.uses_state).zip(rows).for_each(|((constraint, _), row)| constraint.gradient = row);
         Ok(())
     }
 
-    pub fn update_steepness(&mut self) {
+    pub(super) fn update_steepness(&mut self) {
         self.constraints.iter_mut().for_each(|c| c.steepness = c.steepness.max(norm(&c.gradient)));
     }
 
     /// Converges the Lagrangian's adjoint to `tolerance`.
-    pub fn solve_adjoint(&mut self, model: &mut Model, tolerance: f64) -> Result<(), Failure> {
+    pub(super) fn solve_adjoint(&mut self, model: &mut Model, tolerance: f64) -> Result<(), Failure> {
         let at = Point { state: &self.state, design: &self.design };
         self.gradient = model.solve_adjoint(at, &self.weights(), &mut self.adjoint, tolerance)?;
         Ok(())
     }
 
     /// Converges the constraints' adjoints roughly and the Lagrangian's to `tolerance`, and takes all gradients.
-    pub fn solve_adjoints(&mut self, model: &mut Model, tolerance: f64) -> Result<(), Failure> {
+    pub(super) fn solve_adjoints(&mut self, model: &mut Model, tolerance: f64) -> Result<(), Failure> {
         self.differentiate_design_constraints(model)?;
         for i in Self::state_constraints(model) {
             let at = Point { state: &self.state, design: &self.design };
@@ -196,7 +191,7 @@ impl Iterate {
     }
 
     /// Converges the state, and then the adjoints as [`solve_adjoints`](Self::solve_adjoints) does.
-    pub fn converge(&mut self, model: &mut Model, accuracy: Accuracy, tolerance: f64) -> Result<(), Failure> {
+    pub(super) fn converge(&mut self, model: &mut Model, accuracy: Accuracy, tolerance: f64) -> Result<(), Failure> {
         model.coordinates.clamp(&mut self.design);
         self.state = model.solve(&self.design, Some(&self.state), accuracy)?;
         let residual = self.evaluate(model)?;
@@ -208,8 +203,8 @@ impl Iterate {
     }
 
     /// Carries state and adjoints to the selected level from the one below.
-    pub fn lift(&mut self, model: &mut Model) {
-        self.balance = Balance::default();
+    pub(super) fn lift(&mut self, model: &mut Model) {
+        self.scaling = Scaling::default();
         let adjoints = self.constraints.iter_mut().map(|c| &mut c.adjoint);
         for vector in adjoints.chain([&mut self.state, &mut self.adjoint]).filter(|vector| !vector.is_empty()) {
             *vector = model.problem.lift(vector);

@@ -1,15 +1,10 @@
 //! A problem as the methods use it: the design in coordinates of their own, and every result checked.
 
-use serde::{Deserialize, Serialize};
-
 use super::coordinates::Coordinates;
-use super::vector::{add_scaled, difference, norm, packed};
+use super::stagnation::Stagnation;
 use super::{Accuracy, Evaluation, Failure, Gradient, Multipliers, OptimizeError, Point, Problem, Side, Specification};
+use crate::linalg::{add_scaled, difference, norm};
 
-/// How many updates an iteration may go without a new least size before it counts as not contracting.
-pub(super) const PATIENCE: usize = 30;
-/// Bounds the time that an iteration which barely contracts can take.
-pub(super) const MAX_UPDATES: usize = 200_000;
 /// A relative residual at which an iteration that stops falling is taken to have met round-off.
 const ROUND_OFF: f64 = 1e-7;
 /// `P` is refreshed for a design this far from where it was frozen. Nearer costs more factorisations, farther more sweeps.
@@ -20,9 +15,8 @@ pub(super) const SLOW_CONTRACTION: f64 = 0.35;
 const STALE_GAIN: f64 = 0.03;
 
 /// Where `P` was frozen.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(super) struct Frozen {
-    #[serde(with = "packed")]
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Frozen {
     pub state: Vec<f64>,
     pub design: Vec<f64>,
 }
@@ -34,27 +28,6 @@ pub(super) struct Model<'a> {
     pub coordinates: Coordinates,
     pub frozen: Frozen,
     pub sweeps: usize,
-}
-
-/// Follows the sizes of an iteration's updates, to tell when it has stopped contracting.
-pub(super) struct Watch {
-    least: f64,
-    since_least: usize,
-    count: usize,
-}
-
-impl Watch {
-    pub fn new() -> Self {
-        Self { least: f64::INFINITY, since_least: 0, count: 0 }
-    }
-
-    pub fn gives_up(&mut self, size: f64) -> bool {
-        self.count += 1;
-        self.since_least = if size < self.least * (1.0 - 1e-6) { 0 } else { self.since_least + 1 };
-        self.least = self.least.min(size);
-        // A slow iteration also has long transients.
-        self.since_least > PATIENCE + self.count / 2 || self.count > MAX_UPDATES || size > 1e12 * self.least
-    }
 }
 
 fn finite(values: &[f64], what: &str) -> Result<(), Failure> {
@@ -79,17 +52,20 @@ impl<'a> Model<'a> {
         Ok(Gradient { design: self.coordinates.gradient(&gradient.design), ..gradient })
     }
 
+    fn state_of(&mut self, design: &[f64], guess: Option<&[f64]>, accuracy: Accuracy) -> Result<Vec<f64>, Failure> {
+        let state = self.problem.solve(&self.coordinates.design(design), guess, accuracy)?;
+        finite(&state, "the state").map(|()| state)
+    }
+
     /// Solves the state equation by the problem's own means, and sees to it that `P` suits the solution.
     pub fn solve(&mut self, design: &[f64], guess: Option<&[f64]>, accuracy: Accuracy) -> Result<Vec<f64>, Failure> {
-        let state = self.problem.solve(&self.coordinates.design(design), guess, accuracy)?;
-        finite(&state, "the state")?;
+        let state = self.state_of(design, guess, accuracy)?;
         self.refresh_if_stale(Point { state: &state, design }).map(|()| state)
     }
 
     /// Solves roughly, and freezes `P` at the solution.
     pub fn solve_afresh(&mut self, design: &[f64], guess: &[f64]) -> Result<Vec<f64>, Failure> {
-        let state = self.problem.solve(&self.coordinates.design(design), Some(guess), Accuracy::Rough)?;
-        finite(&state, "the state")?;
+        let state = self.state_of(design, Some(guess), Accuracy::Rough)?;
         self.refresh(Point { state: &state, design }).map(|()| state)
     }
 
@@ -179,13 +155,13 @@ impl<'a> Model<'a> {
         } else if norm(unknown) > 0.0 {
             current = residual(self, unknown)?;
         }
-        let (mut watch, mut before) = (Watch::new(), f64::INFINITY);
+        let (mut stagnation, mut before) = (Stagnation::new(), f64::INFINITY);
         loop {
             let size = norm(&current);
             if size <= tolerance * reference {
                 return Ok(());
             }
-            if watch.gives_up(size) {
+            if stagnation.gives_up(size) {
                 let name = if side == Side::Plain { "the tangent iteration" } else { "the adjoint iteration" };
                 return if size <= ROUND_OFF * reference { Ok(()) } else { Err(Failure::NotContracting(name.into())) };
             }

@@ -63,11 +63,17 @@ pub(crate) struct Evaluation {
     pub values: Vec<f64>,
 }
 
-/// A derivative by the state and by the design.
+/// A derivative by the state and by the design, or a direction in both.
 #[derive(Clone, Debug)]
 pub(crate) struct Gradient {
     pub state: Vec<f64>,
     pub design: Vec<f64>,
+}
+
+impl Gradient {
+    pub fn as_direction(&self) -> Point<'_> {
+        Point { state: &self.state, design: &self.design }
+    }
 }
 
 /// The factors of `R` and `F` in the Lagrangian `weights · F - adjoint · R`.

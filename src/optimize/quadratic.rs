@@ -1,13 +1,13 @@
 //! Convex quadratic programs in a ball, by clarabel, polished on their active set.
 
 use clarabel::algebra::CscMatrix;
-use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SupportedConeT};
+use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 use faer::Mat;
 use faer::linalg::solvers::Solve;
 
 use super::Relation;
 use super::bfgs::Bfgs;
-use super::vector::{dot, norm, scaled};
+use crate::linalg::{dot, norm, scaled};
 
 /// The price of missing a soft row, relative to the objective's slope. It bounds the multipliers of rows in conflict.
 const PRICE: f64 = 1e3;
@@ -50,6 +50,8 @@ pub(super) struct Solution {
     pub step: Vec<f64>,
     /// One for each row.
     pub multipliers: Vec<f64>,
+    /// False if the solver stopped on the way.
+    pub is_optimal: bool,
 }
 
 /// A sparse matrix under construction.
@@ -74,10 +76,11 @@ impl Triplets {
 }
 
 /// Minimises `goal` over the steps of `size` variables that meet `rows` and are no longer than `radius`.
-pub(super) fn minimize(goal: Goal, rows: &[Row], size: usize, radius: f64) -> Solution {
+/// `None` if there is no such step, or the solver breaks down.
+pub(super) fn minimize(goal: Goal, rows: &[Row], size: usize, radius: f64) -> Option<Solution> {
     let rough = interior_point(goal, rows, size, radius);
     match goal {
-        Goal::Model { gradient, hessian } => polish(gradient, hessian, rows, radius, &rough).unwrap_or(rough),
+        Goal::Model { gradient, hessian } => polish(gradient, hessian, rows, radius, rough.as_ref()).or(rough),
         Goal::Feasibility => rough,
     }
 }
@@ -89,7 +92,7 @@ fn slope(gradient: &[f64], hessian: &Bfgs, radius: f64) -> f64 {
 }
 
 /// The unknowns are the step over the radius, then the miss of each soft row.
-fn interior_point(goal: Goal, rows: &[Row], size: usize, radius: f64) -> Solution {
+fn interior_point(goal: Goal, rows: &[Row], size: usize, radius: f64) -> Option<Solution> {
     let within_reach = |row: &Row| row.relation == Relation::Zero || row.offset <= radius * norm(&row.normal);
     let near: Vec<usize> = (0..rows.len()).filter(|&i| within_reach(&rows[i])).collect();
     let unknowns = size + near.iter().filter(|&&i| rows[i].soft).count();
@@ -130,30 +133,32 @@ fn interior_point(goal: Goal, rows: &[Row], size: usize, radius: f64) -> Solutio
     let cones = [SupportedConeT::NonnegativeConeT(lines), SupportedConeT::SecondOrderConeT(size + 1)];
     let settings = DefaultSettings { verbose: false, tol_gap_abs: 1e-10, tol_gap_rel: 1e-10, ..Default::default() };
     let (quadratic, matrix) = (quadratic.matrix(unknowns, unknowns), matrix.matrix(right.len(), unknowns));
-    let mut solution = Solution { step: vec![0.0; size], multipliers: vec![0.0; rows.len()] };
-    // If the solver breaks down, the step stays zero, which ends the optimisation as a stall.
-    let Ok(mut solver) = DefaultSolver::new(&quadratic, &linear, &matrix, &right, &cones, settings) else {
-        return solution;
-    };
+    let mut solver = DefaultSolver::new(&quadratic, &linear, &matrix, &right, &cones, settings).ok()?;
     solver.solve();
     let found = &solver.solution;
-    if norm(&found.x[..size]) < 1.01 && norm(&found.z).is_finite() {
-        solution.step = scaled(radius, &found.x[..size]);
-        for (line, &(i, sign)) in owners.iter().enumerate() {
-            if rows[i].relation == Relation::Zero || found.z[line] > found.s[line] {
-                solution.multipliers[i] += sign * found.z[line] * unit;
-            }
+    let is_optimal = match found.status {
+        SolverStatus::Solved | SolverStatus::AlmostSolved => true,
+        SolverStatus::MaxIterations | SolverStatus::InsufficientProgress | SolverStatus::NumericalError => false,
+        // What the other statuses leave is a certificate, and no step.
+        _ => return None,
+    };
+    let mut multipliers = vec![0.0; rows.len()];
+    for (line, &(i, sign)) in owners.iter().enumerate() {
+        if rows[i].relation == Relation::Zero || found.z[line] > found.s[line] {
+            multipliers[i] += sign * found.z[line] * unit;
         }
     }
-    solution
+    let is_sound = norm(&found.x[..size]) < 1.01 && norm(&found.z).is_finite();
+    is_sound.then(|| Solution { step: scaled(radius, &found.x[..size]), multipliers, is_optimal })
 }
 
 /// The exact solution, if it is inside the ball and meets all rows. An interior-point method alone loses the last
 /// short steps of an optimisation in its tolerance.
-fn polish(gradient: &[f64], hessian: &Bfgs, rows: &[Row], radius: f64, rough: &Solution) -> Option<Solution> {
+fn polish(gradient: &[f64], hessian: &Bfgs, rows: &[Row], radius: f64, rough: Option<&Solution>) -> Option<Solution> {
     let (size, unit) = (gradient.len(), slope(gradient, hessian, radius));
     let equality = |i: usize| rows[i].relation == Relation::Zero;
-    let mut active: Vec<usize> = (0..rows.len()).filter(|&i| equality(i) || rough.multipliers[i] != 0.0).collect();
+    let mut active: Vec<usize> =
+        (0..rows.len()).filter(|&i| equality(i) || rough.is_some_and(|rough| rough.multipliers[i] != 0.0)).collect();
     for _ in 0..POLISH_ROUNDS {
         let order = size + active.len();
         let system = Mat::from_fn(order, order, |i, j| match (i.checked_sub(size), j.checked_sub(size)) {
@@ -177,9 +182,24 @@ fn polish(gradient: &[f64], hessian: &Bfgs, rows: &[Row], radius: f64, rough: &S
                 let mut multipliers = vec![0.0; rows.len()];
                 active.iter().zip(prices).for_each(|(&i, price)| multipliers[i] = price * unit);
                 let valid = norm(&step) <= radius && prices.iter().all(|price| price.abs() <= PRICE);
-                return valid.then_some(Solution { step, multipliers });
+                return valid.then_some(Solution { step, multipliers, is_optimal: true });
             }
         }
     }
     None
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rows_that_contradict_each_other_give_no_step_and_no_multipliers() {
+        let at_least =
+            |sign: f64, offset| Row { normal: vec![sign], offset, relation: Relation::NonNegative, soft: false };
+        let goal = Goal::Model { gradient: &[1.0], hessian: &Bfgs::guess(1, 1.0) };
+        let step = |rows: &[Row]| minimize(goal, rows, 1, 1.0).map(|solution| solution.step[0]);
+        assert!((step(&[at_least(1.0, -0.5), at_least(-1.0, 0.75)]).unwrap() - 0.5).abs() < 1e-12);
+        assert_eq!(step(&[at_least(1.0, -0.5), at_least(-1.0, 0.25)]), None);
+    }
 }

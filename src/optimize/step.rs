@@ -1,11 +1,14 @@
 //! The design step from a quadratic model, and the measure of optimality.
+//!
+//! Constraints that are out of reach are relaxed by a step towards them, as in the trust-region SQP method of Byrd and
+//! Omojokun (Nocedal and Wright, Numerical Optimization, chapter 18).
 
 use super::Relation;
 use super::bfgs::Bfgs;
 use super::iterate::Iterate;
 use super::model::Model;
 use super::quadratic::{Goal, Row, minimize};
-use super::vector::{norm, scaled, unit};
+use crate::linalg::{norm, scaled, unit};
 
 /// The share of the trust region that may be spent on meeting the constraints; the rest is left to the objective.
 const RESTORING_SHARE: f64 = 0.8;
@@ -56,9 +59,15 @@ pub(super) fn design_step(model: &Model, iterate: &Iterate, hessian: &Bfgs, radi
         let mut near = rows.clone();
         let missed = near.iter_mut().filter(|row| row.relation.violation(row.offset) > 0.0);
         missed.for_each(|row| row.offset *= (100.0 * radius / infeasibility).min(1.0));
-        relax(&mut rows, &minimize(Goal::Feasibility, &near, size, RESTORING_SHARE * radius).step);
+        let towards = minimize(Goal::Feasibility, &near, size, RESTORING_SHARE * radius);
+        relax(&mut rows, &towards.map(|solution| solution.step).unwrap_or_default());
     }
-    let solution = minimize(Goal::Model { gradient: &iterate.objective_gradient(), hessian }, &rows, size, radius);
+    // No step at all ends the optimisation as a stall.
+    let Some(solution) =
+        minimize(Goal::Model { gradient: &iterate.objective_gradient(), hessian }, &rows, size, radius)
+    else {
+        return Step { change: vec![0.0; size], multipliers: vec![0.0; iterate.constraints.len()] };
+    };
     let multipliers = iterate.constraints.iter().zip(solution.multipliers).map(|(c, m)| c.distance(m)).collect();
     Step { change: solution.step, multipliers }
 }
@@ -69,8 +78,9 @@ pub(super) fn design_step(model: &Model, iterate: &Iterate, hessian: &Bfgs, radi
 pub(super) fn projected_gradient(model: &Model, iterate: &Iterate, slope: f64) -> Step {
     let (gradient, mut rows) = (model.coordinates.scaled_gradient(&iterate.objective_gradient()), rows(model, iterate));
     let length = norm(&gradient);
+    let unprojected = || Step { change: scaled(-1.0, &gradient), multipliers: vec![0.0; iterate.constraints.len()] };
     if length == 0.0 {
-        return Step { change: gradient, multipliers: vec![0.0; iterate.constraints.len()] };
+        return unprojected();
     }
     relax(&mut rows, &[]);
     rows.iter_mut().for_each(|row| row.normal = model.coordinates.scaled_gradient(&row.normal));
@@ -78,6 +88,8 @@ pub(super) fn projected_gradient(model: &Model, iterate: &Iterate, slope: f64) -
     let slope = slope.max(length);
     let goal = Goal::Model { gradient: &gradient, hessian: &Bfgs::guess(model.size(), slope) };
     let solution = minimize(goal, &rows, model.size(), 2.0 * length / slope);
+    // A projection that failed must not pass for an optimum.
+    let Some(solution) = solution.filter(|solution| solution.is_optimal) else { return unprojected() };
     let multipliers = iterate.constraints.iter().zip(solution.multipliers).zip(factors);
     let multipliers = multipliers.map(|((c, multiplier), factor)| c.distance(multiplier * factor)).collect();
     Step { change: scaled(slope, &solution.step), multipliers }

@@ -1,42 +1,16 @@
-//! Sweeps of state and adjoint at a fixed design, for just as long as the design step needs them.
+//! Updates of state and adjoint at a fixed design.
 
-use super::balance::Balance;
-use super::iterate::{CONVERGED_ADJOINT, Iterate};
-use super::model::{Model, SLOW_CONTRACTION, Watch};
-use super::vector::{add_scaled, difference, dot, norm, ratio, scaled};
-use super::weights::{Lag, MAX_RHO, Sample};
-use super::{Accuracy, Failure, Point, Side, Weights};
+use super::iterate::Iterate;
+use super::model::Model;
+use super::stagnation::Stagnation;
+use super::weights::{Lag, Sample};
+use super::{Failure, Side};
+use crate::linalg::{add_scaled, difference, dot, norm, ratio, scaled};
 
-/// What further sweeps may still add to `N_u`, relative to its length. Less takes more sweeps for each step, and more
-/// takes more steps.
-const GRADIENT_ACCURACY: f64 = 0.2;
-/// For that, the length of `N_u` counts as at least this share of its change over the step, and at most as all of it,
-/// since BFGS learns from that change.
-const CHANGE_SHARE: f64 = 0.1;
-/// The penalty terms may take this share of a step's gain.
-const PENALTY_SHARE: f64 = 0.3;
 /// The relative tolerance of `P⁻¹` in a sweep.
-const SWEEP_TOLERANCE: f64 = 0.03;
-/// The same for the gradient of the penalty terms, which are small themselves.
-const PENALTY_TOLERANCE: f64 = 0.5;
-/// With the Jacobian for `P`, a sweep that contracts by less than this calls for the problem's own solver. So do slow
-/// sweeps after so many refreshes.
-const FAR_CONTRACTION: f64 = 0.7;
-const MOST_REFRESHES: usize = 3;
+pub(super) const SWEEP_TOLERANCE: f64 = 0.03;
 /// The error left in a constraint's gradient, relative to its length.
 const CONSTRAINT_ACCURACY: f64 = 0.03;
-/// Updates below this share of their vector are round-off.
-const ROUND_OFF: f64 = 1e-13;
-
-/// What the sweeps after a design step have to achieve.
-pub(super) struct Demand<'a> {
-    /// The iterate that the step came from.
-    pub origin: &'a Iterate,
-    /// The decrease of the merit that the step is to bring.
-    pub gain: f64,
-    /// A gradient that is short enough to end the optimisation, so that nothing finer need be resolved.
-    pub enough: f64,
-}
 
 /// An iterate during its sweeps.
 pub(super) struct Sweeper {
@@ -59,7 +33,7 @@ impl Sweeper {
 
     /// The lag without its gradients.
     pub fn sizes(&self) -> Lag {
-        Lag::new(&self.iterate.balance, [&self.state_update, &self.adjoint_update])
+        Lag::new(&self.iterate.scaling, [&self.state_update, &self.adjoint_update])
     }
 
     pub fn lag(&self, model: &mut Model, tolerance: f64) -> Result<Lag, Failure> {
@@ -73,7 +47,7 @@ impl Sweeper {
     }
 
     /// Updates the state, and then the adjoint at the new state. Returns θ, and as ρ how the adjoint contracted.
-    fn sweep(&mut self, model: &mut Model) -> Result<Sample, Failure> {
+    pub fn sweep(&mut self, model: &mut Model) -> Result<Sample, Failure> {
         model.sweeps += 1;
         let Self { iterate, state_update, adjoint_update, .. } = self;
         add_scaled(&mut iterate.state, 1.0, state_update);
@@ -81,7 +55,7 @@ impl Sweeper {
         let between = iterate.differentiate(model)?;
         let theta = ratio(
             dot(state_update, &difference(&between, adjoint_update)).abs(),
-            iterate.balance.state_norm(state_update).powi(2),
+            iterate.scaling.state_norm(state_update).powi(2),
         );
         add_scaled(&mut iterate.adjoint, 1.0, &model.precondition(&between, Side::Transposed, SWEEP_TOLERANCE)?);
         *adjoint_update = iterate.differentiate(model)?;
@@ -89,17 +63,17 @@ impl Sweeper {
     }
 
     /// Takes the state's next update.
-    fn measure(&mut self, model: &mut Model, tolerance: f64) -> Result<Lag, Failure> {
+    pub fn measure(&mut self, model: &mut Model, tolerance: f64) -> Result<Lag, Failure> {
         self.state_update = scaled(-1.0, &model.precondition(&self.residual, Side::Plain, tolerance)?);
         Ok(self.sizes())
     }
 
     /// Sweeps the adjoint of each constraint until its gradient hardly moves.
-    fn follow_constraints(&mut self, model: &mut Model, rho: f64) -> Result<(), Failure> {
+    pub fn follow_constraints(&mut self, model: &mut Model, rho: f64) -> Result<(), Failure> {
         let iterate = &mut self.iterate;
         iterate.differentiate_design_constraints(model)?;
         for i in Iterate::state_constraints(model) {
-            let (mut residual, mut watch) = (iterate.differentiate_constraint(model, i)?, Watch::new());
+            let (mut residual, mut stagnation) = (iterate.differentiate_constraint(model, i)?, Stagnation::new());
             loop {
                 let update = model.precondition(&residual, Side::Transposed, SWEEP_TOLERANCE)?;
                 add_scaled(&mut iterate.constraints[i].adjoint, 1.0, &update);
@@ -107,145 +81,11 @@ impl Sweeper {
                 residual = iterate.differentiate_constraint(model, i)?;
                 let gradient = &iterate.constraints[i].gradient;
                 let error = norm(&difference(gradient, &before)) * rho / (1.0 - rho);
-                if error <= CONSTRAINT_ACCURACY * norm(gradient) || watch.gives_up(norm(&residual)) {
+                if error <= CONSTRAINT_ACCURACY * norm(gradient) || stagnation.gives_up(norm(&residual)) {
                     break;
                 }
             }
         }
         Ok(())
-    }
-}
-
-impl Demand<'_> {
-    /// The length that errors in the gradient of `iterate` are measured against.
-    fn scale(&self, model: &Model, iterate: &Iterate) -> f64 {
-        let free = |gradient: &[f64]| norm(&model.coordinates.free_part(&iterate.design, gradient));
-        let changed = free(&difference(&iterate.gradient, &self.origin.gradient));
-        free(&iterate.gradient).max(CHANGE_SHARE * changed).min(changed).max(self.enough)
-    }
-
-    /// μ and ν, from the updates that are left after the forecast, and the share of the change that they are.
-    fn first_sample(&self, sweeper: &Sweeper) -> Sample {
-        let length = norm(&difference(&sweeper.iterate.design, &self.origin.design));
-        let mut change = difference(&sweeper.iterate.state, &self.origin.state);
-        add_scaled(&mut change, 1.0, &sweeper.state_update);
-        let mu = ratio(sweeper.iterate.balance.state_norm(&change), length);
-        let left = sweeper.sizes();
-        let nu = mu * ratio(left.adjoint, left.state);
-        Sample { mu, nu, ..Sample::default() }
-    }
-}
-
-/// How the sweeps at one design contract.
-struct Contraction {
-    first: Lag,
-    /// With ρ the mean rate so far: single sweeps of a contracting map may well grow.
-    overall: Sample,
-    /// The rate of the last sweep.
-    latest: f64,
-    count: u32,
-    watch: Watch,
-}
-
-impl Contraction {
-    /// Takes in a sweep that made an update of the length `before` and left the one in `sweeper`.
-    fn note(&mut self, sweeper: &Sweeper, sample: Sample, before: f64) {
-        self.count += 1;
-        if before <= ROUND_OFF * sweeper.iterate.balance.state_norm(&sweeper.iterate.state) {
-            self.latest = sample.rho.min(0.9);
-            return;
-        }
-        let after = sweeper.sizes().state;
-        (self.latest, self.overall.rho) =
-            (after / before, ratio(after, self.first.state).powf(1.0 / f64::from(self.count)));
-        if self.count == 1 {
-            self.overall.theta = sample.theta;
-        }
-    }
-
-    /// The rate to expect of further sweeps.
-    fn rate(&self) -> f64 {
-        if self.latest < 1.0 { self.latest.max(self.overall.rho) } else { self.overall.rho }.min(MAX_RHO)
-    }
-
-    fn is_hopeless(&mut self, lag: &Lag) -> bool {
-        self.watch.gives_up(norm(&[ratio(lag.state, self.first.state), ratio(lag.adjoint, self.first.adjoint)]))
-    }
-}
-
-/// Brings state and adjoint of `trial` near enough to meet `demand`, and the `weights` up to date.
-pub(super) fn settle(
-    model: &mut Model,
-    mut trial: Iterate,
-    demand: &Demand,
-    weights: &mut Weights,
-) -> Result<(Iterate, Lag), Failure> {
-    let mut sample = None;
-    if let Ok(settled) = sweep_for(model, trial.clone(), demand, weights, &mut sample) {
-        return Ok(settled);
-    }
-    // The state is too far off for sweeps, so the problem's own solver has to bring it near.
-    let mut size =
-        |state| model.evaluate(Point { state, design: &trial.design }).map_or(f64::MAX, |e| norm(&e.residual));
-    let guess = if size(&trial.state) < size(&demand.origin.state) { &trial.state } else { &demand.origin.state };
-    trial.state = model.solve_afresh(&trial.design, guess)?;
-    sweep_for(model, trial.clone(), demand, weights, &mut sample).or_else(|failure| {
-        if model.specification.is_newton {
-            return Err(failure);
-        }
-        trial.converge(model, Accuracy::Full, CONVERGED_ADJOINT).map(|()| (trial, Lag::default()))
-    })
-}
-
-/// Sweeps until `demand` is met. Only then do the `weights` change. A `first` sample is taken unless there is one.
-fn sweep_for(
-    model: &mut Model,
-    trial: Iterate,
-    demand: &Demand,
-    weights: &mut Weights,
-    first: &mut Option<Sample>,
-) -> Result<(Iterate, Lag), Failure> {
-    let is_solved = model.frozen.state == trial.state;
-    model.refresh_if_stale(trial.point())?;
-    let mut sweeper = Sweeper::new(model, trial, SWEEP_TOLERANCE)?;
-    if !sweeper.iterate.balance.is_set() {
-        sweeper.iterate.balance = Balance::new(&sweeper.state_update, &sweeper.adjoint_update);
-    }
-    let slope = norm(&demand.origin.objective_gradient());
-    let overall = *first.get_or_insert_with(|| demand.first_sample(&sweeper));
-    let mut contraction = Contraction { first: sweeper.sizes(), overall, latest: 0.0, count: 0, watch: Watch::new() };
-    let mut refreshes = 0;
-    loop {
-        let (gradient, update) = (sweeper.iterate.gradient.clone(), sweeper.sizes().state);
-        let sample = sweeper.sweep(model)?;
-        let (moved, scale) =
-            (norm(&difference(&sweeper.iterate.gradient, &gradient)), demand.scale(model, &sweeper.iterate));
-        let is_steady = |rho: f64| moved * rho <= GRADIENT_ACCURACY * scale * (1.0 - rho);
-        // After the last sweep the state's update is only measured, which a rough solve does well enough.
-        let may_end = is_steady(contraction.overall.rho.max(sample.rho.min(SWEEP_TOLERANCE)).min(MAX_RHO));
-        let lag = sweeper.measure(model, if may_end { PENALTY_TOLERANCE } else { SWEEP_TOLERANCE })?;
-        contraction.note(&sweeper, sample, update);
-        let next = weights.after(contraction.overall, slope);
-
-        if is_steady(contraction.rate()) && lag.penalty(&next) <= PENALTY_SHARE * demand.gain {
-            let lag = sweeper.lag(model, PENALTY_TOLERANCE)?;
-            sweeper.follow_constraints(model, contraction.rate())?;
-            *weights = next;
-            return Ok((sweeper.finish(), lag));
-        }
-        let is_newton = model.specification.is_newton;
-        // The adjoint's rate is that of a plain residual, which overstates it.
-        let is_slow = is_newton && contraction.latest.max(sample.rho / 2.0) > SLOW_CONTRACTION;
-        let is_far = is_slow && (refreshes == MOST_REFRESHES || !is_solved && contraction.latest > FAR_CONTRACTION);
-        if is_far || contraction.is_hopeless(&lag) {
-            return Err(Failure::NotContracting("the iteration of state and adjoint".into()));
-        }
-        if is_slow {
-            model.refresh(sweeper.iterate.point())?;
-            refreshes += 1;
-        }
-        if may_end || is_slow {
-            sweeper.measure(model, SWEEP_TOLERANCE)?;
-        }
     }
 }

@@ -197,9 +197,9 @@ fn running_out_of_steps_or_breaking_off_is_no_success() {
     assert_eq!(outcome.map(|outcome| (outcome.status, outcome.steps)), Ok((Status::Interrupted, 2)));
 }
 
-impl Observer for Vec<String> {
-    fn step(&mut self, _: &Record, checkpoint: &Checkpoint) {
-        self.push(serde_json::to_string(checkpoint).unwrap());
+impl Observer for Vec<Snapshot> {
+    fn step(&mut self, _: &Record, snapshot: &dyn Fn() -> Snapshot) {
+        self.push(snapshot());
     }
 }
 
@@ -210,13 +210,12 @@ fn a_resumed_run_equals_the_unbroken_one() {
         let (settings, mut saved) = (Settings { max_steps: 30, ..Settings::new(method) }, Vec::new());
         let equation = || optimizer(&toy, method).equation().unwrap();
         let unbroken = run(&mut equation(), &settings, None, &mut saved).unwrap();
-        for text in &saved {
-            let resumed =
-                run(&mut equation(), &settings, serde_json::from_str(text).unwrap(), &mut Vec::new()).unwrap();
+        for snapshot in &saved {
+            let resumed = run(&mut equation(), &settings, Some(snapshot.clone()), &mut Vec::new()).unwrap();
             assert_eq!((&resumed.design, &resumed.history), (&unbroken.design, &unbroken.history));
         }
         let other = Settings::new(if method == Method::Nested { Method::OneShot } else { Method::Nested });
-        let refused = run(&mut equation(), &other, serde_json::from_str(&saved[1]).unwrap(), &mut Vec::new());
+        let refused = run(&mut equation(), &other, Some(saved[1].clone()), &mut Vec::new());
         assert!(matches!(refused, Err(OptimizeError::Checkpoint(_))));
     }
 }

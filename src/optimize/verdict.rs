@@ -1,10 +1,10 @@
 //! The end of an optimisation: which design to keep, and what to tell the user.
 
-use super::driver::Checkpoint;
 use super::model::Model;
 use super::progress::Progress;
+use super::run::Run;
 use super::step::projected_gradient;
-use super::{Accuracy, Failure, Outcome, Point, Record, Settings, Status};
+use super::{Accuracy, Failure, Outcome, Point, Position, Record, Settings, Status};
 
 /// Among the designs that miss no constraint by more than this many tolerances, the best objective wins.
 const NEARLY_FEASIBLE: f64 = 100.0;
@@ -22,6 +22,12 @@ pub(super) enum Ending {
     Unsolvable(Failure),
 }
 
+impl From<Failure> for Ending {
+    fn from(failure: Failure) -> Self {
+        Self::Unsolvable(failure)
+    }
+}
+
 /// The best design of the last level that took a step.
 fn best<'a>(progress: &Progress<'a>, settings: &Settings, level: usize) -> Option<&'a Record> {
     let candidates = progress.on(level).iter();
@@ -32,7 +38,7 @@ fn best<'a>(progress: &Progress<'a>, settings: &Settings, level: usize) -> Optio
 }
 
 /// Solves the outcome's design on the finest level, from the last state or else from cold, and takes its values.
-fn solve_finest(model: &mut Model, last: &Checkpoint, outcome: &mut Outcome) -> Result<(), Failure> {
+fn solve_finest(model: &mut Model, last: &Position, outcome: &mut Outcome) -> Result<(), Failure> {
     let problem = &mut *model.problem;
     let mut guess = last.iterate.state.clone();
     problem.select_level(last.level);
@@ -51,7 +57,7 @@ fn solve_finest(model: &mut Model, last: &Checkpoint, outcome: &mut Outcome) -> 
 }
 
 /// The constraints that `values` miss, the worst first, in words.
-fn missed(model: &Model, settings: &Settings, last: &Checkpoint, values: &[f64]) -> Option<String> {
+fn missed(model: &Model, settings: &Settings, last: &Position, values: &[f64]) -> Option<String> {
     let constraints = model.specification.constraints.iter().zip(&last.iterate.constraints).zip(values);
     let mut missed: Vec<_> = constraints
         .map(|((own, c), &value)| (&own.name, own.relation.violation(value), c.distance(1.0)))
@@ -104,14 +110,8 @@ fn explain(
     }
 }
 
-/// The outcome of a run whose last iterate has this `optimality`.
-pub(super) fn outcome(
-    model: &mut Model,
-    settings: &Settings,
-    last: Checkpoint,
-    ending: Ending,
-    optimality: f64,
-) -> Outcome {
+pub(super) fn outcome(mut run: Run, ending: Ending) -> Outcome {
+    let (optimality, model, settings, last) = (run.optimality(), &mut run.model, run.settings, run.now);
     let iterate = &last.iterate;
     let mut outcome = Outcome {
         status: Status::Converged,

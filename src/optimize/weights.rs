@@ -1,12 +1,13 @@
 //! The doubly augmented Lagrangian `Lᵃ = α/2 ‖Δy‖² + β/2 ‖Δλ‖² + N - λᵀy`: its weights and its penalty terms.
+//!
+//! Hamdi and Griewank derive both in "Properties of an augmented Lagrangian for design optimization" and "Reduced
+//! quasi-Newton method for simultaneous design and optimization".
 
-use serde::{Deserialize, Serialize};
-
-use super::balance::Balance;
 use super::iterate::Iterate;
 use super::model::Model;
-use super::vector::{add_scaled, ratio};
+use super::scaling::Scaling;
 use super::{Failure, Multipliers, Point, Side, Weights};
+use crate::linalg::{add_scaled, ratio};
 
 /// τ: how much of an estimate survives one step. Nearer to one is more cautious.
 const MEMORY: f64 = 0.7;
@@ -26,6 +27,15 @@ pub(super) struct Sample {
 
 impl Weights {
     pub(super) const UNKNOWN: Self = Self { rho: 0.0, theta: 0.0, mu: 0.0, nu: 0.0, alpha: 0.0, beta: 0.0, sigma: 1.0 };
+
+    /// In the order of the fields.
+    pub(crate) fn to_array(self) -> [f64; 7] {
+        [self.rho, self.theta, self.mu, self.nu, self.alpha, self.beta, self.sigma]
+    }
+
+    pub(crate) fn from_array([rho, theta, mu, nu, alpha, beta, sigma]: [f64; 7]) -> Self {
+        Self { rho, theta, mu, nu, alpha, beta, sigma }
+    }
 
     /// The weights that minimise `(α μ² + β ν²) / σ`, in a form that holds as ν or θ goes to zero.
     pub(super) fn new(Sample { rho, theta, mu, nu }: Sample) -> Self {
@@ -55,7 +65,7 @@ impl Weights {
 }
 
 /// How far state and adjoint lag behind the design, as far as `Lᵃ` and its gradient need it.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Lag {
     /// `‖Δy‖`.
     pub state: f64,
@@ -69,10 +79,10 @@ pub(super) struct Lag {
 
 impl Lag {
     /// The lag without its gradients.
-    pub fn new(balance: &Balance, [state_update, adjoint_update]: [&[f64]; 2]) -> Self {
+    pub fn new(scaling: &Scaling, [state_update, adjoint_update]: [&[f64]; 2]) -> Self {
         Self {
-            state: balance.state_norm(state_update),
-            adjoint: balance.adjoint_norm(adjoint_update),
+            state: scaling.state_norm(state_update),
+            adjoint: scaling.adjoint_norm(adjoint_update),
             ..Self::default()
         }
     }
@@ -86,13 +96,13 @@ impl Lag {
     ) -> Result<Self, Failure> {
         let (at, weights) = (iterate.point(), iterate.weights());
         // G_u = -P⁻¹R_u.
-        let adjoint = model.precondition(&iterate.balance.weigh(state_update, 1), Side::Transposed, tolerance)?;
+        let adjoint = model.precondition(&iterate.scaling.weigh(state_update, 1), Side::Transposed, tolerance)?;
         let state_gradient =
             model.adjoint(at, Multipliers { adjoint: &adjoint, weights: &vec![0.0; weights.len()] })?;
-        let along = Point { state: &iterate.balance.weigh(adjoint_update, -1), design: &vec![0.0; at.design.len()] };
+        let along = Point { state: &iterate.scaling.weigh(adjoint_update, -1), design: &vec![0.0; at.design.len()] };
         let second =
             model.tangent_over_adjoint(at, Multipliers { adjoint: &iterate.adjoint, weights: &weights }, along)?;
-        let lag = Self::new(&iterate.balance, [state_update, adjoint_update]);
+        let lag = Self::new(&iterate.scaling, [state_update, adjoint_update]);
         Ok(Self { state_gradient: state_gradient.design, adjoint_gradient: second.design, ..lag })
     }
 

@@ -1,91 +1,107 @@
-//! A problem made ready to solve, and its solution.
+//! A statement on a mesh, with a polynomial degree in each cell.
 
-use std::ops::ControlFlow;
+use std::sync::Arc;
 
-use super::{PdeError, SolveError};
-use crate::ad::AdError;
+use super::functions::{forward, values};
+use super::nodes::Nodes;
+use super::{Geometry, Part, Statement};
+use crate::ad::slopes;
 use crate::dg::{Discretization, Inputs};
-use crate::linalg::Transpose;
-use crate::optimize::Variable;
-use crate::solve::{self, Linearization, Solver};
+use crate::linalg::unit;
+use crate::mesh::MeshError;
+use crate::solve::{Solver, memory};
 
-/// What one more Newton step gains on a converged state. It takes the state to round-off, which V-curves and the
-/// errors of high degrees need.
-const POLISH: f64 = 1e-4;
+/// The highest polynomial degree that can be asked for.
+pub(crate) const HIGHEST_DEGREE: usize = 8;
 
-pub(super) struct Discrete {
-    pub solver: Solver,
-    pub uniform: Vec<f64>,
-    pub variables: Vec<Variable>,
-    pub settings: solve::Settings,
+pub(crate) struct Discrete {
+    pub statement: Arc<Statement>,
+    pub geometry: Arc<Geometry>,
+    /// One for each part.
+    pub solvers: Vec<Solver>,
+}
+
+/// A design with what the discretisation needs of it, or the derivative of all that along a direction.
+#[derive(Clone, Debug)]
+pub(crate) struct Placed {
+    pub design: Vec<f64>,
+    /// The coordinates.
+    pub nodes: Vec<f64>,
+    /// For each part, the coordinates with the fields that its equation needs.
+    carried: Vec<Vec<f64>>,
+    /// For each part.
+    parameters: Vec<Vec<f64>>,
+}
+
+impl Placed {
+    pub fn inputs<'a>(&'a self, part: usize, state: &'a [f64]) -> Inputs<'a> {
+        Inputs { state, nodes: &self.carried[part], parameters: &self.parameters[part] }
+    }
 }
 
 impl Discrete {
-    pub fn nodes(&self) -> &[f64] {
-        self.solver.discretization.mesh.nodes.as_flattened()
+    pub fn new(statement: Arc<Statement>, geometry: Arc<Geometry>, degrees: &[usize]) -> Self {
+        let solver = |Part { model, tactics, .. }: &Part| {
+            Solver::new(Discretization::new(geometry.mesh.clone(), model.clone(), degrees.to_vec()), tactics.clone())
+        };
+        Self { solvers: statement.parts.iter().map(solver).collect(), statement, geometry }
     }
 
-    pub fn parameters(&self) -> Vec<f64> {
-        self.variables.iter().map(|variable| variable.start).collect()
+    pub fn degrees(&self) -> &[usize] {
+        &self.solvers[0].discretization.degrees
     }
 
-    /// The state and a Jacobian near it, at the degree of `solver`. The state in `guess` may be empty.
-    pub fn converge(&self, solver: &Solver, guess: &Inputs) -> Result<(Vec<f64>, Linearization), SolveError> {
-        let quiet = &mut |_: &solve::Progress| ControlFlow::Continue(());
-        let solve::Solution { mut state, linearization, .. } = match guess.state {
-            [] => solver.solve_cold(&self.uniform, guess.nodes, guess.parameters, &self.settings, quiet),
-            _ => solver.solve_warm(guess, &self.uniform, &self.settings, quiet),
-        }?;
-        let inputs = Inputs { state: &state, ..*guess };
-        let frozen = linearization.map_or_else(|| solver.linearize(&inputs), Ok)?;
-        let (error, _) = frozen.solve(&solver.discretization.evaluate(&inputs).residual, Transpose::No, POLISH);
-        state.iter_mut().zip(error).for_each(|(u, error)| *u -= error);
-        Ok((state, frozen))
+    /// The length of each part's state.
+    pub fn lengths(&self) -> impl Iterator<Item = usize> {
+        self.solvers.iter().map(|solver| solver.discretization.unknowns())
     }
 
-    pub fn into_solution(self) -> Result<Solution, PdeError> {
-        let cold = Inputs { state: &[], nodes: self.nodes(), parameters: &self.parameters() };
-        let (state, _) = self.converge(&self.solver, &cold)?;
-        let inputs = Inputs { state: &state, ..cold };
-        let outputs = self.solver.discretization.evaluate(&inputs);
-        if outputs.integrals.iter().any(|integral| !integral.is_finite()) {
-            return Err(AdError::NotFinite("an integral").into());
-        }
-        // Where the start already solves the equation, there is nothing to be relative to.
-        let residual = self.solver.relative_residual(&outputs.residual, &inputs, &self.uniform).max(0.0);
-        let (objective, constraints) = (outputs.integrals[0], outputs.integrals[1..].to_vec());
-        Ok(Solution { objective, constraints, residual, discretization: self.solver.discretization, state })
+    /// Whether there is a state of the right length for each part.
+    pub fn fits(&self, states: &[Vec<f64>]) -> bool {
+        states.iter().map(Vec::len).eq(self.lengths())
     }
-}
 
-/// A converged solution of an equation.
-pub struct Solution {
-    /// The integral to be minimised.
-    pub objective: f64,
-    /// The integral of each constraint.
-    pub constraints: Vec<f64>,
-    /// The residual that is left, relative to that of the initial state.
-    pub residual: f64,
-    pub(crate) discretization: Discretization,
-    pub(crate) state: Vec<f64>,
-}
+    pub(super) fn nodes(&self) -> Nodes<'_> {
+        Nodes { geometry: &self.geometry, parts: &self.statement.parts }
+    }
 
-impl Solution {
-    /// The position and the state at the nodes of each cell in turn. The state jumps between cells.
-    pub fn samples(&self) -> impl Iterator<Item = ([f64; 2], Vec<f64>)> {
-        let mesh = &self.discretization.mesh;
-        mesh.cells.iter().enumerate().flat_map(move |(k, cell)| {
-            cell.nodes.iter().zip(cell.shape.lattice(mesh.order)).map(move |(&node, place)| {
-                let point = place.map(|i| i as f64 / mesh.order as f64);
-                (mesh.nodes[node], self.discretization.value_at(&self.state, k, point))
-            })
+    pub fn place(&self, design: &[f64]) -> Result<Placed, MeshError> {
+        let nodes = self.geometry.nodes(self.geometry.shape(design))?;
+        let parameters = self.statement.parts.iter().map(|part| values(&forward(&part.parameters, design, &[])));
+        Ok(Placed {
+            design: design.to_vec(),
+            carried: self.nodes().carried(&nodes),
+            nodes,
+            parameters: parameters.collect(),
         })
     }
+
+    /// Changes a variable that only one part depends on, and that is none of the shape.
+    pub fn set(&self, placed: &mut Placed, part: usize, variable: usize, value: f64) {
+        placed.design[variable] = value;
+        placed.parameters[part] = values(&forward(&self.statement.parts[part].parameters, &placed.design, &[]));
+    }
+
+    /// How nodes and parameters change along a direction of the design. Nodes that stand still are left empty.
+    pub(super) fn motion(&self, placed: &Placed, direction: &[f64]) -> Placed {
+        let shape = self.geometry.shape(direction);
+        let nodes = if shape.iter().all(|&x| x == 0.0) { Vec::new() } else { self.geometry.displacement(shape) };
+        let parameters =
+            self.statement.parts.iter().map(|part| slopes(&forward(&part.parameters, &placed.design, direction)));
+        let carried = self.nodes().tangent(&placed.nodes, &nodes);
+        Placed { design: direction.to_vec(), nodes, carried, parameters: parameters.collect() }
+    }
+
+    /// The [`motion`](Self::motion) with one variable.
+    pub(super) fn motion_with(&self, placed: &Placed, variable: usize) -> Placed {
+        self.motion(placed, &unit(placed.design.len(), variable))
+    }
 }
 
-impl std::fmt::Debug for Solution {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        let mut fields = formatter.debug_struct("Solution");
-        fields.field("objective", &self.objective).field("constraints", &self.constraints).finish_non_exhaustive()
-    }
+/// Says why there is no room for the solutions on a mesh together with their estimates.
+pub(super) fn room_to_estimate(statement: &Statement, geometry: &Geometry, degrees: &[usize]) -> Result<(), String> {
+    let bytes = |part: &Part, more: usize| {
+        memory::needed_on(&geometry.mesh, |cell| degrees[cell] + more, part.model.components())
+    };
+    memory::check(statement.parts.iter().map(|part| bytes(part, 0) + bytes(part, 1)).sum())
 }

@@ -114,6 +114,15 @@ pub trait Equation<const N: usize, const D: usize = 2> {
     }
 }
 
+/// A number that the nodes of the mesh carry into [`Point::fields`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum NodeField {
+    /// To the nearest wall without slip. It follows the shape.
+    WallDistance,
+    /// The extent of the cells along x, on the mesh as it was made.
+    CellSize,
+}
+
 /// The solution at a point.
 #[derive(Clone, Debug)]
 pub(crate) struct Sample<S> {

@@ -4,11 +4,7 @@ pub(crate) mod advection;
 mod equation;
 pub(crate) mod field;
 pub(crate) mod flow;
-mod gas;
 pub(crate) mod poisson;
-mod roe;
-mod shock;
-mod turbulence;
 
-pub(crate) use equation::{BoundarySample, Sample, dot};
+pub(crate) use equation::{BoundarySample, NodeField, Sample, dot};
 pub use equation::{Equation, Point};

@@ -11,19 +11,31 @@ use crate::study::{Check, Solution, StudyError};
 
 fn verdict(check: &Check) -> String {
     match (check.curve.passed(), check.passed()) {
-        (true, false) => "tangent and adjoint differ".to_owned(),
+        (true, false) if check.tangent_vs_adjoint >= check.num_dual_vs_adjoint => {
+            "tangent and adjoint differ".to_owned()
+        }
+        (true, false) => "num-dual and adjoint differ".to_owned(),
         _ => format!("{:?}", check.curve.verdict).to_lowercase(),
     }
 }
 
 fn verdicts(checks: &[Check]) -> Table {
-    let mut table = Table::new(["function", "derivative", "best error", "slope", "tangent vs adjoint", "verdict"]);
+    let mut table = Table::new([
+        "function",
+        "derivative",
+        "best error",
+        "slope",
+        "tangent vs adjoint",
+        "num-dual vs adjoint",
+        "verdict",
+    ]);
     for check in checks {
         let numbers = [
             check.curve.derivative,
             check.curve.best_error,
             (check.curve.slope * 10.0).round() / 10.0,
             check.tangent_vs_adjoint,
+            check.num_dual_vs_adjoint,
         ];
         table.push(
             [check.name.as_str().into()].into_iter().chain(numbers.map(Cell::from)).chain([Cell::Text(verdict(check))]),
@@ -71,6 +83,7 @@ pub(super) fn answer(checks: &[Check]) -> Answer {
             "name": check.name,
             "best_error": check.curve.best_error,
             "tangent_vs_adjoint": check.tangent_vs_adjoint,
+            "num_dual_vs_adjoint": check.num_dual_vs_adjoint,
             "passed": check.passed(),
             "verdict": verdict(check),
             "derivative": check.curve.derivative,

@@ -6,10 +6,10 @@ use super::markup::Table;
 use super::page::Page;
 use super::plot::{Plot, Scale};
 use super::{Answer, Findings, Folder, Object, Status};
+use crate::pde::Convergence;
 use crate::study::StudyError;
-use crate::study::convergence::Convergence;
 
-impl Convergence {
+impl Convergence<StudyError> {
     fn names(&self) -> impl Iterator<Item = &str> {
         self.levels.iter().take(1).flat_map(|level| &level.values).map(|(name, _)| name.as_str())
     }
@@ -34,7 +34,7 @@ impl Convergence {
     }
 }
 
-impl Findings for Convergence {
+impl Findings for Convergence<StudyError> {
     fn answer(&self) -> Answer {
         let done = format!("Solved on {} meshes at degree {}.", self.levels.len(), self.degree);
         let answer = self.failure.as_ref().map_or_else(|| Answer::new(Status::Converged, done), Answer::from);

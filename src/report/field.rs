@@ -2,18 +2,14 @@
 
 use super::picture::Picture;
 use super::vtu::{Field, vtu};
-use crate::dg::Discretization;
 use crate::mesh::{CellShape, Mesh};
+use crate::pde;
 use crate::physics::flow::{FREE_PRESSURE, Gas};
 use crate::study::Solution;
 
 /// A cell is drawn as flat triangles of about this many pixels across, but no more than so many along a side.
 const FACET_PIXELS: f64 = 8.0;
 const MOST_FACETS: usize = 10;
-
-fn discretization(solution: &Solution, point: usize) -> &Discretization {
-    &solution.case.flows[point].solver.discretization
-}
 
 fn reference_points(shape: CellShape, order: usize) -> impl Iterator<Item = [f64; 2]> {
     shape.lattice(order).into_iter().map(move |place| place.map(|i| i as f64 / order as f64))
@@ -26,13 +22,13 @@ pub(super) fn lattice_points(mesh: &Mesh, order: usize) -> impl Iterator<Item = 
 
 /// The text of `flow.vtu`.
 pub(super) fn vtu_file(solution: &Solution, point: usize) -> String {
-    let discretization = discretization(solution, point);
-    let (mesh, mach) = (&discretization.mesh, solution.case.problem.points[point].mach);
-    let order = mesh.order.max(discretization.degree());
-    let sample = |state: &[f64]| -> Vec<Vec<f64>> {
-        lattice_points(mesh, order).map(|(cell, at)| discretization.value_at(state, cell, at)).collect()
+    let state = solution.solved.field(point);
+    let (mesh, mach) = (state.mesh(), solution.case.problem.points[point].mach);
+    let order = mesh.order.max(state.degree());
+    let sample = |field: pde::Field| -> Vec<Vec<f64>> {
+        lattice_points(mesh, order).map(|(cell, at)| field.at(cell, at)).collect()
     };
-    let gases: Vec<Gas<f64>> = sample(&solution.states[point]).iter().map(|state| Gas::of(state)).collect();
+    let gases: Vec<Gas<f64>> = sample(state).iter().map(|state| Gas::of(state)).collect();
     let field = |name: &str, components, values| Field { name: name.to_owned(), components, values };
     let scalar = |name, value: &dyn Fn(&Gas<f64>) -> f64| field(name, 1, gases.iter().map(value).collect());
     let mut fields = vec![
@@ -42,8 +38,8 @@ pub(super) fn vtu_file(solution: &Solution, point: usize) -> String {
         scalar("mach", &local_mach),
         scalar("cp", &|gas| (gas.pressure - FREE_PRESSURE) / (0.5 * mach * mach)),
     ];
-    if let Some(adjoint) = &solution.adjoint {
-        let values = sample(&adjoint.states[point]);
+    if let Some(adjoint) = solution.adjoint(point) {
+        let values = sample(adjoint);
         for (name, part) in [("adjoint_density", 0..1), ("adjoint_momentum", 1..3), ("adjoint_energy", 3..4)] {
             fields.push(field(
                 name,
@@ -52,10 +48,10 @@ pub(super) fn vtu_file(solution: &Solution, point: usize) -> String {
             ));
         }
     }
-    let degrees = field("degree", 1, discretization.degrees.iter().map(|&degree| degree as f64).collect());
-    let errors = solution.estimates.get(point).map(|estimate| field("cd_error", 1, estimate.shares.clone()));
+    let degrees = field("degree", 1, state.degrees().iter().map(|&degree| degree as f64).collect());
+    let errors = solution.solved.estimates.get(point).map(|estimate| field("cd_error", 1, estimate.shares.clone()));
     let at_cells: Vec<_> = [degrees].into_iter().chain(errors).collect();
-    vtu(mesh, solution.placed.nodes.as_chunks().0, order, &fields, &at_cells)
+    vtu(mesh, solution.solved.placed.nodes.as_chunks().0, order, &fields, &at_cells)
 }
 
 /// Zero where a polynomial overshoots to a negative temperature, as it may in the corner of a cell.
@@ -65,16 +61,20 @@ fn local_mach(gas: &Gas<f64>) -> f64 {
 
 /// The Mach number round the walls, or everywhere if there are none.
 pub(super) fn picture(solution: &Solution, point: usize) -> Picture {
-    let (discretization, state) = (discretization(solution, point), &solution.states[point]);
-    paint_flow(solution, &|cell, at| local_mach(&Gas::of(&discretization.value_at(state, cell, at))))
+    let state = solution.solved.field(point);
+    paint_flow(solution, &|cell, at| local_mach(&Gas::of(&state.at(cell, at))))
 }
 
 /// A function of the cell and the reference point in it.
 pub(super) type Values<'a> = &'a dyn Fn(usize, [f64; 2]) -> f64;
 
 pub(super) fn paint_flow(solution: &Solution, value: Values) -> Picture {
-    let (body, nodes) = (&solution.case.body, &solution.placed.nodes);
-    paint(&body.mesh, nodes.as_chunks().0, &body.outlines(nodes).concat(), value)
+    paint(
+        solution.solved.field(0).mesh(),
+        solution.solved.placed.nodes.as_chunks().0,
+        &solution.outlines().concat(),
+        value,
+    )
 }
 
 pub(super) fn paint(mesh: &Mesh, nodes: &[[f64; 2]], walls: &[[f64; 2]], value: Values) -> Picture {

@@ -5,7 +5,7 @@ use super::page::Page;
 use super::picture::Picture;
 use super::plot::{Plot, Scale};
 use super::{Answer, Findings, Folder, Status, field, object};
-use crate::study::case::Case;
+use crate::aero::Case;
 use crate::study::{Solution, StudyError, WallPoint};
 
 /// The map of errors spans from the largest down to this share of it.
@@ -73,16 +73,16 @@ fn mach_cards(solution: &Solution, before: Option<&Solution>, point: usize) -> V
 
 /// The map of the drag's error if it was estimated, and that of the degrees if they were adapted.
 fn draw_errors(solution: &Solution, point: usize, page: &mut Page) {
-    let Some(estimate) = solution.estimates.get(point) else { return };
+    let Some(estimate) = solution.solved.estimates.get(point) else { return };
     let least = estimate.shares.iter().fold(f64::MIN_POSITIVE, |least, share| least.max(FAINTEST_ERROR * share.abs()));
     let map = field::paint_flow(solution, &|cell, _| estimate.shares[cell].abs().max(least).log10());
     let note = format!(
         "The decimal logarithm of each cell's share. In all, exact minus computed cd is about {:.1e}.",
-        estimate.drag()
+        estimate.error()
     );
     page.card("Error of the drag", &map.html("error of the drag"), &note);
-    if !solution.case.body.raised.is_empty() {
-        let degrees = &solution.case.flows[point].solver.discretization.degrees;
+    if solution.is_adapted() {
+        let degrees = solution.solved.discrete.degrees();
         page.card(
             "Polynomial degree",
             &field::paint_flow(solution, &|cell, _| degrees[cell] as f64).html("degree"),
@@ -114,7 +114,7 @@ pub(super) fn publish_sensitivity(solution: &Solution, folder: &Folder, page: &m
     let plot = Plot::new("x", "sensitivity").lines("upper", side(true)).lines("lower", side(false)).clipped();
     let note = format!(
         "How {} grows as the wall moves into the flow, per unit of added area.",
-        solution.case.functions.objective_name
+        solution.case.formulation().objective_name
     );
     page.card("Surface sensitivity", &plot.svg(), &note);
     folder.write_text("sensitivity.csv", &table.csv())
@@ -127,10 +127,10 @@ pub(super) fn figures(solution: &Solution) -> Table {
 }
 
 /// Writes and draws the Newton steps of the run.
-fn publish_history(case: &Case, folder: &Folder, page: &mut Page) -> Result<(), StudyError> {
+pub(super) fn publish_history(case: &Case, folder: &Folder, page: &mut Page) -> Result<(), StudyError> {
     let mut table = Table::new(["step", "point", "degree", "residual", "cfl", "linear_iterations", "cd", "cl"]);
     let mut plot = Plot::new("Newton step", "relative residual").scales(Scale::Linear, Scale::Logarithmic);
-    let steps = case.watch.steps();
+    let steps = case.log.steps();
     for point in steps.chunk_by(|a, b| a.point == b.point) {
         for (step, number) in point.iter().zip(1usize..) {
             let numbers = [step.degree as f64, step.residual, step.cfl, step.iterations as f64, step.cd, step.cl];
@@ -147,7 +147,7 @@ fn publish_history(case: &Case, folder: &Folder, page: &mut Page) -> Result<(), 
 
 impl Findings for Solution {
     fn answer(&self) -> Answer {
-        let message = format!("The flow converged to a relative residual of {:.1e}.", self.residual);
+        let message = format!("The flow converged to a relative residual of {:.1e}.", self.residual());
         Answer {
             fields: object(self.figures()),
             summary: figures(self).plain(),
@@ -158,7 +158,7 @@ impl Findings for Solution {
     fn publish(&self, folder: &Folder, page: &mut Page) -> Result<(), StudyError> {
         page.section("Result");
         page.card("Quantities", &figures(self).html(), "");
-        let shape = Plot::new("x", "y").true_to_scale().lines("", self.case.body.outlines(&self.placed.nodes));
+        let shape = Plot::new("x", "y").true_to_scale().lines("", self.outlines());
         page.card("Shape", &shape.svg(), "");
         publish(self, None, folder, page)?;
         publish_history(&self.case, folder, page)
@@ -166,27 +166,5 @@ impl Findings for Solution {
 
     fn solution(&self) -> Option<&Solution> {
         Some(self)
-    }
-}
-
-/// A run that ended before it had a result.
-pub(crate) struct Unfinished<'a> {
-    pub case: &'a Case,
-    pub error: StudyError,
-    /// Whether it was to find a design, so that the starting one is the best so far.
-    pub optimizing: bool,
-}
-
-impl Findings for Unfinished<'_> {
-    fn answer(&self) -> Answer {
-        let answer = Answer::from(&self.error);
-        if self.optimizing { answer.with("design", &self.case.problem.design.values) } else { answer }
-    }
-
-    fn publish(&self, folder: &Folder, page: &mut Page) -> Result<(), StudyError> {
-        if self.optimizing {
-            super::optimum::publish_shape(self.case, &self.case.problem.design.values, folder, page)?;
-        }
-        publish_history(self.case, folder, page)
     }
 }

@@ -4,15 +4,15 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use crate::study::store::{PARTIAL, write_whole};
-use crate::study::{InputError, StudyError, checkpoint};
+use crate::store::{self, PARTIAL, write_whole};
+use crate::study::{InputError, StudyError};
 
 /// Where the results of earlier runs go, one numbered folder for each.
 const EARLIER: &str = "earlier";
 
 /// The files that runs write. Nothing else in the folder is ever touched.
 const RESULTS: [&str; 13] = [
-    checkpoint::FILE_NAME,
+    store::FILE_NAME,
     "result.json",
     "report.html",
     "history.csv",
@@ -48,7 +48,7 @@ impl Folder {
     }
 
     pub fn write(&self, name: &str, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), StudyError> {
-        debug_assert!(is_result(name), "{name} would not be kept from the next run");
+        assert!(is_result(name), "{name} would not be kept from the next run");
         write_whole(&self.path.join(name), fill)
     }
 

@@ -18,7 +18,7 @@ impl Gradient {
 
 impl Findings for Gradient {
     fn answer(&self) -> Answer {
-        let name = &self.solution.case.functions.objective_name;
+        let name = &self.solution.case.formulation().objective_name;
         let message = format!("Flow and adjoint converged: {name} = {}.", short(self.value));
         let answer = Answer { summary: self.table().plain(), ..Answer::new(Status::Converged, message) };
         let answer = answer.with("value", self.value).with("gradient", &self.by_shape);

@@ -66,12 +66,9 @@ impl Cell {
             Self::Number(number) if !number.is_finite() => String::new(),
             Self::Number(number) if *number == 0.0 || (1e-4..1e15).contains(&number.abs()) => number.to_string(),
             Self::Number(number) => format!("{number:e}"),
-            Self::Text(text) => {
-                // A spreadsheet would run text that starts like a formula.
-                let mark = if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { "'" } else { "" };
-                let field = format!("{mark}{}", text.replace('"', "\"\""));
-                if field.contains([',', ';', '"', '\n', '\r']) { format!("\"{field}\"") } else { field }
-            }
+            // A spreadsheet would run text that starts like a formula.
+            Self::Text(text) if text.starts_with(['=', '+', '-', '@', '\t', '\r']) => format!("'{text}"),
+            Self::Text(text) => text.clone(),
         }
     }
 }
@@ -91,7 +88,13 @@ impl Table {
     }
 
     pub fn csv(&self) -> String {
-        self.rows.iter().map(|row| row.iter().map(Cell::csv).collect::<Vec<_>>().join(",") + "\n").collect()
+        // Naming it the comment character gets a semicolon quoted, at which some spreadsheets would start a new cell.
+        let mut writer = csv::WriterBuilder::new().comment(Some(b';')).from_writer(Vec::new());
+        self.rows
+            .iter()
+            .try_for_each(|row| writer.write_record(row.iter().map(Cell::csv)))
+            .expect("the rows are equally long");
+        String::from_utf8(writer.into_inner().expect("memory takes any write")).expect("the cells are text")
     }
 
     pub fn html(&self) -> String {
@@ -128,6 +131,7 @@ mod tests {
         let mut table = Table::new(["=1+1", "</title><script>", "a,\"b\""]);
         table.push([-0.1 - 0.2, f64::NAN, 1.5e-20]);
         assert_eq!(table.csv(), "'=1+1,</title><script>,\"a,\"\"b\"\"\"\n-0.30000000000000004,,1.5e-20\n");
+        assert_eq!(Table::new(["a;=1", "b"]).csv(), "\"a;=1\",b\n");
         assert!(!table.html().contains("<script"));
     }
 

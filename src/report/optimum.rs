@@ -1,12 +1,15 @@
 //! The output of `optimize`.
 
+use std::path::Path;
+
 use super::markup::{Cell, Table, short};
 use super::page::Page;
 use super::plot::{Plot, Scale};
-use super::{Answer, Findings, Folder, Status, flow, object};
-use crate::optimize::{self, Record};
-use crate::study::case::Case;
-use crate::study::{Optimum, Solution, StudyError};
+use super::{Answer, Findings, Folder, Status, flow, object, publish};
+use crate::aero::Case;
+use crate::optimize::{self, Record, Weights};
+use crate::pde::Functions;
+use crate::study::{InputError, Optimum, Solution, StudyError};
 
 impl Optimum {
     /// The flows that exist, each with its heading.
@@ -37,12 +40,12 @@ impl Optimum {
     fn constraints(&self) -> Vec<Standing<'_>> {
         let (case, outcome) = (&self.initial.case, &self.outcome);
         let (requirements, tolerance) =
-            (&case.functions.requirements, case.problem.goals.settings.constraint_tolerance);
+            (&case.formulation().requirements, case.problem.goals.settings.constraint_tolerance);
         let standing = |(k, (&margin, &multiplier)): (usize, (&f64, &f64))| {
             let equality = requirements.get(k).is_some_and(|requirement| requirement.is_equality());
             let met = margin >= -tolerance && (!equality || margin <= tolerance);
             Standing {
-                name: case.function_name(k + 1),
+                name: case.functions.name(k + 1),
                 margin,
                 multiplier,
                 met,
@@ -73,7 +76,7 @@ impl Optimum {
     fn history(&self) -> Table {
         let (case, fixed) = (&self.initial.case, ["step", "degree", "sweeps", "objective", "optimality", "violation"]);
         let weights = ["rho", "theta", "mu", "nu", "alpha", "beta", "sigma", "merit_before", "merit_after"];
-        let stated = case.functions.requirements.len();
+        let stated = case.formulation().requirements.len();
         let constraints = (1..=stated).map(|k| format!("constraint_{k}"));
         let variable = |place: usize| match place.checked_sub(self.design.len()) {
             None => format!("design_{}", place + 1),
@@ -81,11 +84,11 @@ impl Optimum {
         };
         let others: Vec<_> = constraints.chain(case.free_variables().into_iter().map(variable)).collect();
         let mut table = Table::new(fixed.into_iter().chain(weights).chain(others.iter().map(String::as_str)));
+        let degrees = self.initial.solved.level_degrees();
         for record in &self.outcome.history {
-            let counts = [record.step, case.degree_of(record.level), record.sweeps].map(|count| count as f64);
-            let weights =
-                record.weights.map_or([f64::NAN; 7], |w| [w.rho, w.theta, w.mu, w.nu, w.alpha, w.beta, w.sigma]);
-            let figures = [case.functions.sign * record.objective, record.optimality, record.violation];
+            let counts = [record.step, degrees[record.level], record.sweeps].map(|count| count as f64);
+            let weights = record.weights.map_or([f64::NAN; 7], Weights::to_array);
+            let figures = [case.formulation().sign * record.objective, record.optimality, record.violation];
             let merit = record.merit.unwrap_or([f64::NAN; 2]);
             table.push(
                 [&counts[..], &figures, &weights, &merit, &record.constraints[..stated], &record.design].concat(),
@@ -95,19 +98,19 @@ impl Optimum {
     }
 
     fn draw_history(&self, page: &mut Page) {
-        let (case, history) = (&self.initial.case, &self.outcome.history);
+        let (case, history, degrees) = (&self.initial.case, &self.outcome.history, self.initial.solved.level_degrees());
         let curve = |records: &[Record], value: &dyn Fn(&Record) -> f64| {
             records.iter().map(|r| [r.step as f64, value(r)]).collect::<Vec<_>>()
         };
         let level = |plot: Plot, records: &[Record]| {
             plot.line(
-                &format!("degree {}", case.degree_of(records[0].level)),
-                curve(records, &|r| case.functions.sign * r.objective),
+                &format!("degree {}", degrees[records[0].level]),
+                curve(records, &|r| case.formulation().sign * r.objective),
             )
         };
         page.section("History");
         let objective = history.chunk_by(|a, b| a.level == b.level).fold(Plot::new("design step", "objective"), level);
-        page.card("Objective", &objective.svg(), &case.functions.objective_name);
+        page.card("Objective", &objective.svg(), &case.formulation().objective_name);
         let floor = 0.01 * case.problem.goals.settings.constraint_tolerance;
         let convergence =
             Plot::new("design step", "distance from an optimum").scales(Scale::Linear, Scale::Logarithmic);
@@ -122,19 +125,31 @@ impl Optimum {
     }
 }
 
+impl Optimum {
+    /// Writes the files of `aerograd optimize`, but for the checkpoint, into a folder. Results that are already
+    /// there are first moved to a numbered folder under `earlier`.
+    pub fn save(&self, folder: impl AsRef<Path>) -> Result<(), StudyError> {
+        let (path, case) = (folder.as_ref(), &self.initial.case);
+        let folder = Folder::open(path)?.ok_or_else(|| InputError::in_file(path, "another run is writing there"))?;
+        folder.spare(&["airfoil.dat", "mesh.msh"], &case.problem.inputs)?;
+        folder.set_aside(&case.problem.inputs)?;
+        publish(self, case, &folder, || self.seconds)
+    }
+}
+
 /// Writes a shape as an airfoil and, if the mesh was the user's, as that mesh, and draws it beside the first one.
 pub(super) fn publish_shape(case: &Case, shape: &[f64], folder: &Folder, page: &mut Page) -> Result<(), StudyError> {
-    let body = case.body.root();
+    let body = &case.body;
     if let Some(shapes) = &body.shapes {
         folder.write_text("airfoil.dat", &shapes.airfoil(shape).selig())?;
     }
     page.section("Result");
-    let Ok(nodes) = body.nodes(shape) else { return Ok(()) };
-    if body.settings.is_none() {
-        folder.write_text("mesh.msh", &body.mesh.to_gmsh(nodes.as_chunks().0))?;
+    let Ok(nodes) = case.discrete.geometry.nodes(shape) else { return Ok(()) };
+    if body.meshed.grid.is_none() {
+        folder.write_text("mesh.msh", &body.meshed.mesh.to_gmsh(nodes.as_chunks().0))?;
     }
-    let plot = Plot::new("x", "y").true_to_scale().backdrop("initial", case.body.outlines(&case.start()?.nodes));
-    page.card("Shape", &plot.lines("final", body.outlines(&nodes)).svg(), "");
+    let plot = Plot::new("x", "y").true_to_scale().backdrop("initial", body.walls.outlines(&case.start()?.nodes));
+    page.card("Shape", &plot.lines("final", body.walls.outlines(&nodes)).svg(), "");
     Ok(())
 }
 
@@ -158,7 +173,7 @@ impl Findings for Optimum {
             optimize::Status::Infeasible => Status::Infeasible,
             optimize::Status::Interrupted => Status::Interrupted,
         };
-        let name = &self.initial.case.functions.objective_name;
+        let name = &self.initial.case.formulation().objective_name;
         let change = format!("{name}: {} -> {}", short(self.initial_objective), short(self.objective));
         let mut answer = Answer {
             summary: format!("{}\n{change}\n", self.comparison().plain()),
@@ -186,10 +201,14 @@ impl Findings for Optimum {
             page.card("Constraints", &self.constraint_table().html(), note);
         }
         let note = self.verified.as_ref().map(|verified| {
-            let mesh = if verified.case.body.settings.is_some() { "meshed afresh and " } else { "" };
+            let mesh = if verified.case.body.meshed.grid.is_some() && !verified.is_adapted() {
+                "meshed afresh and "
+            } else {
+                ""
+            };
             format!(
                 "In the last column the final shape is {mesh}solved at degree {}.",
-                verified.case.flows[0].solver.discretization.degree()
+                verified.solved.field(0).degree()
             )
         });
         page.card("Quantities", &self.comparison().html(), &note.unwrap_or_default());

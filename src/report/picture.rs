@@ -102,7 +102,8 @@ impl Picture {
         };
         let palette: Vec<_> = (0..BANDS).flat_map(colour).chain([255; 3]).collect();
         let pixels: Vec<_> = (0..self.values.len()).map(|pixel| band(self.shown(pixel))).collect();
-        let data = base64::engine::general_purpose::STANDARD.encode(png(&pixels, &palette));
+        let data = base64::engine::general_purpose::STANDARD
+            .encode(png(&pixels, &palette).expect("the pixels fill the picture"));
         let stops = RAMP.map(|[r, g, b]| format!("rgb({r},{g},{b})")).join(",");
         let rounded = |value: f64| short((value * 1e3).round() / 1e3);
         format!(
@@ -129,16 +130,16 @@ fn colour(band: u8) -> [u8; 3] {
 }
 
 /// A PNG file of one palette index for each pixel.
-fn png(pixels: &[u8], palette: &[u8]) -> Vec<u8> {
-    let header = [&(WIDTH as u32).to_be_bytes()[..], &(HEIGHT as u32).to_be_bytes(), &[8, 3, 0, 0, 0]].concat();
-    let rows: Vec<_> = pixels.chunks(WIDTH).flat_map(|row| [&[0], row].concat()).collect();
-    let packed = miniz_oxide::deflate::compress_to_vec_zlib(&rows, 3);
-    let mut file = b"\x89PNG\r\n\x1a\n".to_vec();
-    for (kind, data) in [(b"IHDR", &header[..]), (b"PLTE", palette), (b"IDAT", &packed), (b"IEND", &[])] {
-        let chunk = [kind, data].concat();
-        file.extend([&(data.len() as u32).to_be_bytes()[..], &chunk, &crc32fast::hash(&chunk).to_be_bytes()].concat());
-    }
-    file
+fn png(pixels: &[u8], palette: &[u8]) -> Result<Vec<u8>, png::EncodingError> {
+    let mut file = Vec::new();
+    let mut encoder = png::Encoder::new(&mut file, WIDTH as u32, HEIGHT as u32);
+    encoder.set_color(png::ColorType::Indexed);
+    encoder.set_palette(palette);
+    encoder.set_deflate_compression(png::DeflateCompression::Level(3));
+    encoder.set_filter(png::Filter::NoFilter);
+    let mut writer = encoder.write_header()?;
+    writer.write_image_data(pixels)?;
+    writer.finish().map(|()| file)
 }
 
 #[cfg(test)]

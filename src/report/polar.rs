@@ -4,8 +4,8 @@ use super::markup::{Cell, Table};
 use super::page::Page;
 use super::plot::Plot;
 use super::{Answer, Findings, Folder, Status, object};
+use crate::aero::{Polar, PolarPoint, Swept};
 use crate::study::StudyError;
-use crate::study::polar::{Polar, PolarPoint, Swept};
 
 impl PolarPoint {
     /// NaN if the point failed.

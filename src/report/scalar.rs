@@ -4,8 +4,8 @@ use super::markup::{Cell, Table};
 use super::page::Page;
 use super::vtu::{Field, vtu};
 use super::{Answer, Findings, Folder, Status, check, field, object};
+use crate::study::ScalarSolution;
 use crate::study::StudyError;
-use crate::study::scalar::ScalarSolution;
 
 impl ScalarSolution {
     fn figures(&self) -> Vec<(String, f64)> {
@@ -39,12 +39,12 @@ impl Findings for ScalarSolution {
         if !self.checks.is_empty() {
             check::publish(&self.checks, folder, page)?;
         }
-        let (discretization, state) = (&self.solution.discretization, &self.solution.state);
-        let (mesh, value) = (&discretization.mesh, |cell, at| discretization.value_at(state, cell, at)[0]);
+        let u = self.solution.solved.field(0);
+        let (mesh, value) = (u.mesh(), |cell, at| u.at(cell, at)[0]);
         page.section("Result");
         page.card("Quantities", &self.table().html(), "");
         page.card("Solution", &field::paint(mesh, &mesh.nodes, &[], &value).html("u"), "");
-        let order = mesh.order.max(discretization.degree());
+        let order = mesh.order.max(u.degree());
         let values = field::lattice_points(mesh, order).map(|(cell, at)| value(cell, at)).collect();
         let field = Field { name: "u".to_owned(), components: 1, values };
         folder.write_text("flow.vtu", &vtu(mesh, &mesh.nodes, order, &[field], &[]))

@@ -3,8 +3,9 @@
 use std::f64::consts::FRAC_PI_2;
 
 use super::chord::Chord;
+use super::plane::{difference, dot, midpoint};
 use super::spline::Spline;
-use super::{Point, difference, dot, midpoint, polygon};
+use super::{Point, polygon};
 
 /// Spline pieces on each surface of a displaced airfoil: enough for 1e-8 chord on a smooth one.
 const PIECES: usize = 300;

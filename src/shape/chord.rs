@@ -1,6 +1,7 @@
 //! The axes of an airfoil.
 
-use super::{Point, cross, difference, distance, dot};
+use super::Point;
+use super::plane::{cross, difference, distance, dot};
 
 /// The line from the leading edge to the trailing edge.
 #[derive(Clone, Copy, Debug)]

@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use super::airfoil::steps;
+use super::plane::{angle, cross, difference, distance, dot};
 use super::spline::Spline;
-use super::{Airfoil, Point, ShapeError, angle, cross, difference, distance, dot, polygon};
+use super::{Airfoil, Point, ShapeError, polygon};
 
 /// The fewest points that outline an airfoil.
 pub(super) const FEWEST_POINTS: usize = 7;

@@ -5,8 +5,8 @@
 
 use std::f64::consts::PI;
 
-use super::parametrisation::{Family, combine};
-use super::{Parametrisation, cosine_station};
+use super::family::{Family, combine};
+use super::plane::cosine_station;
 use crate::ad::Scalar;
 
 /// The stations that give the area and the largest thickness.
@@ -64,9 +64,10 @@ impl Linear {
     }
 }
 
-/// What is worked out once for all designs.
+/// The measures of every design of a family.
 #[derive(Clone, Debug)]
-pub(super) struct Measures {
+pub(crate) struct Measures {
+    family: Family,
     thicknesses: Vec<Linear>,
     area: Linear,
     /// The limit of thickness / sqrt(x) at the nose, which is sqrt(8 radius).
@@ -75,7 +76,7 @@ pub(super) struct Measures {
 }
 
 impl Measures {
-    pub fn new(family: &Family) -> Self {
+    pub(super) fn new(family: &Family) -> Self {
         let count = family.basis.count();
         let stations = |count: usize| (0..count).map(move |k| cosine_station(k, count));
         let thicknesses: Vec<Linear> = stations(STATIONS).map(|x| Linear::thickness(family, x)).collect();
@@ -99,18 +100,16 @@ impl Measures {
             (formula, Linear::thickness(family, x).margin(THICKNESS_KEPT))
         };
         let guarded = stations(count.clamp(GUARDED_STATIONS[0], GUARDED_STATIONS[1])).map(guard);
-        Self { thicknesses, area, bluntness, guards: nose.chain(guarded).collect() }
+        Self { family: family.clone(), thicknesses, area, bluntness, guards: nose.chain(guarded).collect() }
     }
-}
 
-impl Parametrisation {
     fn chord_length(&self) -> f64 {
         self.family.airfoil.chord.length()
     }
 
     /// The area of the section.
     pub fn area<S: Scalar>(&self, design: &[S]) -> S {
-        self.measures.area.at(design) * self.chord_length().powi(2)
+        self.area.at(design) * self.chord_length().powi(2)
     }
 
     /// The thickness at right angles to the chord, at a fraction `x` of it.
@@ -121,10 +120,10 @@ impl Parametrisation {
     /// The largest thickness, as a soft maximum: smooth even where two humps are equally thick.
     pub fn max_thickness<S: Scalar>(&self, design: &[S]) -> S {
         let plain: Vec<f64> = design.iter().map(|value| value.value()).collect();
-        let values: Vec<f64> = self.measures.thicknesses.iter().map(|thickness| thickness.at(&plain)).collect();
+        let values: Vec<f64> = self.thicknesses.iter().map(|thickness| thickness.at(&plain)).collect();
         let top = values.iter().copied().fold(f64::MIN, f64::max);
         let (mut total, mut first, mut second) = (S::zero(), S::zero(), S::zero());
-        for (thickness, value) in self.measures.thicknesses.iter().zip(values) {
+        for (thickness, value) in self.thicknesses.iter().zip(values) {
             if (SHARPNESS * (value - top)).exp() > f64::EPSILON * f64::EPSILON {
                 let gap = (thickness.at(design) - top) * SHARPNESS;
                 let weight = gap.exp();
@@ -140,16 +139,16 @@ impl Parametrisation {
 
     /// The radius of the leading edge.
     pub fn nose_radius<S: Scalar>(&self, design: &[S]) -> S {
-        self.measures.bluntness.at(design).powi(2) * (self.chord_length() / 8.0)
+        self.bluntness.at(design).powi(2) * (self.chord_length() / 8.0)
     }
 
     /// The constraints that keep the surfaces apart and the nose round, each in words for the user.
     pub fn guard_names(&self) -> impl Iterator<Item = &str> {
-        self.measures.guards.iter().map(|(name, _)| name.as_str())
+        self.guards.iter().map(|(name, _)| name.as_str())
     }
 
     /// The margin of each guard: linear in the design, near one at the start, and negative once broken.
     pub fn guards<S: Scalar>(&self, design: &[S]) -> Vec<S> {
-        self.measures.guards.iter().map(|(_, margin)| margin.at(design)).collect()
+        self.guards.iter().map(|(_, margin)| margin.at(design)).collect()
     }
 }

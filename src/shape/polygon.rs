@@ -1,7 +1,8 @@
 //! Measures of the polygon through a list of points that starts and ends at the trailing edge.
 
+use super::Point;
 use super::chord::Chord;
-use super::{Point, cross, difference, distance, midpoint};
+use super::plane::{cross, difference, distance, midpoint};
 
 /// The least and the greatest value of one coordinate.
 pub(super) fn range(points: &[Point], d: usize) -> [f64; 2] {

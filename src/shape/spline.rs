@@ -1,6 +1,7 @@
 //! Piecewise cubic curves in the plane.
 
-use super::{Point, angle, difference};
+use super::Point;
+use super::plane::{angle, difference};
 
 /// How far a tangent may point outside the secants at its knot, in radians. A true inflection needs a
 /// little; more lets a flat surface ripple behind a kink.

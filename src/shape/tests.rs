@@ -1,6 +1,7 @@
 use approx::assert_abs_diff_eq;
 use num_dual::Dual2_64;
 
+use super::plane::{difference, distance, dot};
 use super::*;
 
 const KINDS: [ShapeKind; 4] = [ShapeKind::Cst, ShapeKind::HicksHenne, ShapeKind::Ffd, ShapeKind::FreeNode];
@@ -21,10 +22,10 @@ fn naca_0012_has_its_textbook_measures() {
         |x: f64| 1.2 * (0.2969 * x.sqrt() - 0.126 * x - 0.3516 * x * x + 0.2843 * x.powi(3) - 0.1036 * x.powi(4));
     let area = 1.2 * (0.2969 / 1.5 - 0.126 / 2.0 - 0.3516 / 3.0 + 0.2843 / 4.0 - 0.1036 / 5.0);
     let largest = (2900..3100).map(|k| thickness(1e-4 * f64::from(k))).fold(0.0, f64::max);
-    assert_abs_diff_eq!(shape.area(&[0.0; 2]), area, epsilon = 1e-9);
-    assert_abs_diff_eq!(shape.thickness(&[0.0; 2], 0.77), thickness(0.77), epsilon = 1e-9);
-    assert_abs_diff_eq!(shape.max_thickness(&[0.0; 2]), largest, epsilon = 1e-7);
-    assert_abs_diff_eq!(shape.nose_radius(&[0.0; 2]), 1.1019 * 0.12 * 0.12, epsilon = 1e-6);
+    assert_abs_diff_eq!(shape.measures.area(&[0.0; 2]), area, epsilon = 1e-9);
+    assert_abs_diff_eq!(shape.measures.thickness(&[0.0; 2], 0.77), thickness(0.77), epsilon = 1e-9);
+    assert_abs_diff_eq!(shape.measures.max_thickness(&[0.0; 2]), largest, epsilon = 1e-7);
+    assert_abs_diff_eq!(shape.measures.nose_radius(&[0.0; 2]), 1.1019 * 0.12 * 0.12, epsilon = 1e-6);
 }
 
 #[test]
@@ -62,10 +63,10 @@ fn measures_and_modes_describe_the_deformed_airfoil() {
             assert!(t.fract() != 0.0 || shift == [0.0; 2]);
         }
         let outline = deformed.outline();
-        assert_abs_diff_eq!(shape.area(&design), polygon::area(&outline), epsilon = 3e-5);
+        assert_abs_diff_eq!(shape.measures.area(&design), polygon::area(&outline), epsilon = 3e-5);
         let local = polygon::local(&outline);
-        assert_abs_diff_eq!(shape.thickness(&design, 0.4), polygon::thickness(&local, 0.4), epsilon = 2e-4);
-        assert!(shape.guards(&vec![0.0; count]).iter().all(|&margin| margin > 0.0));
+        assert_abs_diff_eq!(shape.measures.thickness(&design, 0.4), polygon::thickness(&local, 0.4), epsilon = 2e-4);
+        assert!(shape.measures.guards(&vec![0.0; count]).iter().all(|&margin| margin > 0.0));
     }
 }
 
@@ -88,8 +89,11 @@ fn the_transpose_of_the_modes_keeps_dot_products() {
 fn the_largest_thickness_has_two_derivatives() {
     let shape = Parametrisation::new(&naca("2412"), ShapeKind::Cst, 8).unwrap();
     let direction = random_design(8, 0.1);
-    let at = |step: f64| shape.max_thickness(&direction.iter().map(|slope| step * slope).collect::<Vec<f64>>());
-    let exact = shape.max_thickness(&direction.iter().map(|&slope| Dual2_64::new(0.0, slope, 0.0)).collect::<Vec<_>>());
+    let at =
+        |step: f64| shape.measures.max_thickness(&direction.iter().map(|slope| step * slope).collect::<Vec<f64>>());
+    let exact = shape
+        .measures
+        .max_thickness(&direction.iter().map(|&slope| Dual2_64::new(0.0, slope, 0.0)).collect::<Vec<_>>());
     assert_abs_diff_eq!(exact.v1, (at(1e-3) - at(-1e-3)) / 2e-3, epsilon = 1e-8);
     assert_abs_diff_eq!(exact.v2, (at(1e-3) - 2.0 * at(0.0) + at(-1e-3)) / 1e-6, epsilon = 1e-7);
 }
@@ -99,8 +103,9 @@ fn guards_catch_a_sharp_nose_and_crossed_surfaces() {
     let shape = Parametrisation::new(&naca("0012"), ShapeKind::Cst, 6).unwrap();
     let broken = |design: [f64; 6]| -> Vec<&str> {
         shape
+            .measures
             .guard_names()
-            .zip(shape.guards(&design))
+            .zip(shape.measures.guards(&design))
             .filter(|(_, margin)| *margin < 0.0)
             .map(|(name, _)| name)
             .collect()

@@ -1,24 +1,27 @@
-//! Solvers for the discrete equations: pseudo-transient Newton, continuation in degree, and linear solves
+//! Solvers for the discrete equations: pseudo-transient Newton, its recoveries, continuation, and linear solves
 //! with the Jacobian and its transpose.
 
-mod continuation;
+mod cold;
 mod error;
-mod flow;
+mod homotopy;
+mod iterate;
+mod limiter;
+mod line_search;
 mod linear;
-mod march;
 pub(crate) mod memory;
 mod newton;
-mod pace;
 mod patch;
+mod pseudo_time;
+mod sequencing;
 mod solver;
+mod step_control;
+mod tactics;
 
 #[cfg(test)]
-mod smooth_bump;
-#[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 
 pub use error::SolveError;
-pub(crate) use flow::{cell_sizes, flow_model};
-pub(crate) use linear::Linearization;
+pub(crate) use linear::{Linearization, Tolerance};
 pub(crate) use newton::{Progress, Settings, Solution};
 pub(crate) use solver::Solver;
+pub(crate) use tactics::Tactics;

@@ -1,12 +1,15 @@
-//! Pseudo-transient Newton: backward Euler with local steps that grow until they are Newton steps.
+//! Newton's loop. Its steps are those of [`PseudoTime`], and a step that gains little is followed by [`solve_patch`].
 
 use std::ops::ControlFlow;
 
-use super::march::{Iterate, March};
-use super::pace::{Pace, Start};
+use super::iterate::{Equations, Iterate};
+use super::limiter::make_physical;
+use super::patch::solve_patch;
+use super::pseudo_time::PseudoTime;
+use super::step_control::Start;
 use super::{Linearization, SolveError, Solver};
 use crate::dg::Inputs;
-use crate::linalg::norm;
+use crate::linalg::{norm, ratio};
 
 /// When a solve ends.
 #[derive(Clone, Copy, Debug)]
@@ -57,71 +60,78 @@ const LEAST_SCALE: f64 = 1e-3;
 /// A step that leaves more of the residual than this is followed by a solve on the cells that hold it.
 const HELD_BACK: f64 = 0.5;
 
+pub(super) fn newton(
+    equations: Equations,
+    first: &[f64],
+    start: Start,
+    settings: &Settings,
+    observer: Observer,
+) -> Result<Solution, SolveError> {
+    let (mut run, degree) = (begin(equations, first, start)?, equations.solver.discretization.degree());
+    let mut steps = 0;
+    while run.residual() > settings.tolerance {
+        let (residual, cfl) = (run.residual(), run.control.cfl);
+        if steps == settings.max_steps {
+            return Err(SolveError::NotConverged { degree, steps, residual });
+        }
+        if run.control.is_stuck() {
+            return Err(run.frozen.map_or(SolveError::Singular, |_| SolveError::Diverged { degree, residual }));
+        }
+        let report = run.step(settings.tolerance);
+        if report.contraction > HELD_BACK && run.residual() > settings.tolerance {
+            solve_patch(&mut run, cfl);
+        }
+        steps += 1;
+        let (iterations, integrals) = (report.linear.iterations, &run.now.outputs.integrals);
+        if observer(&Progress { degree, step: steps, residual: run.residual(), cfl, iterations, integrals }).is_break()
+        {
+            return Err(SolveError::Interrupted);
+        }
+    }
+    let (residual, Iterate { state, outputs, .. }) = (run.residual(), run.now);
+    Ok(Solution { state, integrals: outputs.integrals, residual, steps, linearization: run.frozen })
+}
+
+fn begin<'a>(equations: Equations<'a>, first: &[f64], start: Start) -> Result<PseudoTime<'a>, SolveError> {
+    let mut now = equations.iterate(first.to_vec());
+    if !now.norm.is_finite() {
+        now = make_physical(&equations, now.state);
+    }
+    if !now.norm.is_finite() {
+        return Err(SolveError::NotFinite);
+    }
+    // A uniform state of zeros that solves the equation gives no scale, and the first residual stands in.
+    let scale = [residual_scale(&equations), now.norm].into_iter().find(|&scale| scale > 0.0).unwrap_or(1.0);
+    Ok(PseudoTime::new(equations, now, scale, start.cfl()))
+}
+
+fn residual_scale(equations: &Equations) -> f64 {
+    let (solver, uniform) = (equations.solver, (equations.solver.tactics.uniform)(equations.parameters));
+    let outputs = solver.discretization.evaluate(&equations.inputs(&solver.discretization.uniform_state(&uniform)));
+    solver
+        .weighted_norm(&outputs.residual)
+        .max(LEAST_SCALE * (norm(&uniform) * (solver.perimeters.len() as f64).sqrt()))
+}
+
 impl Solver {
-    pub(super) fn newton(
-        &self,
-        first: &Inputs,
-        uniform: &[f64],
-        start: Start,
-        settings: &Settings,
-        observer: Observer,
-    ) -> Result<Solution, SolveError> {
-        let (degree, mut steps) = (self.discretization.degree(), 0);
-        let mut march = March::new(self, *first, self.residual_scale(first, uniform), Pace::new(start.cfl()));
-        if !march.now.norm.is_finite() {
-            march.limit();
-        }
-        if !march.now.norm.is_finite() {
-            return Err(SolveError::NotFinite);
-        }
-        while march.residual() > settings.tolerance {
-            let (residual, cfl) = (march.residual(), march.pace.cfl);
-            if steps == settings.max_steps {
-                return Err(SolveError::NotConverged { degree, steps, residual });
-            }
-            if march.pace.is_stuck() {
-                return Err(march.frozen.map_or(SolveError::Singular, |_| SolveError::Diverged { degree, residual }));
-            }
-            let report = march.step(settings.tolerance);
-            if report.contraction > HELD_BACK && march.residual() > settings.tolerance {
-                march.mend(cfl);
-            }
-            steps += 1;
-            let progress = Progress {
-                degree,
-                step: steps,
-                residual: march.residual(),
-                cfl,
-                iterations: report.linear.iterations,
-                integrals: &march.now.outputs.integrals,
-            };
-            if observer(&progress).is_break() {
-                return Err(SolveError::Interrupted);
-            }
-        }
-        let (residual, Iterate { state, outputs, .. }) = (march.residual(), march.now);
-        Ok(Solution { state, integrals: outputs.integrals, residual, steps, linearization: march.frozen })
+    /// Solves from the state in `guess`, which should be near.
+    pub fn solve_warm(&self, guess: &Inputs, settings: &Settings, observer: Observer) -> Result<Solution, SolveError> {
+        newton(Equations::new(self, guess), guess.state, Start::Near, settings, observer)
     }
 
     /// The state after a few steps from one that is near, however far they get.
     pub fn approach(&self, first: &Inputs, steps: usize) -> Vec<f64> {
-        let mut march = March::new(self, *first, 1.0, Pace::new(Start::Near.cfl()));
-        march.limit();
+        let equations = Equations::new(self, first);
+        let mut run =
+            PseudoTime::new(equations, make_physical(&equations, first.state.to_vec()), 1.0, Start::Near.cfl());
         for _ in 0..steps {
-            march.step(0.0);
+            run.step(0.0);
         }
-        march.now.state
+        run.now.state
     }
 
-    /// The norm of a residual relative to that of the `uniform` state, as the tolerance measures it.
-    pub fn relative_residual(&self, residual: &[f64], inputs: &Inputs, uniform: &[f64]) -> f64 {
-        self.weighted_norm(residual) / self.residual_scale(inputs, uniform)
-    }
-
-    fn residual_scale(&self, inputs: &Inputs, uniform: &[f64]) -> f64 {
-        let state = self.discretization.uniform_state(uniform);
-        let fluxes = norm(uniform) * (self.perimeters.len() as f64).sqrt();
-        self.weighted_norm(&self.discretization.evaluate(&Inputs { state: &state, ..*inputs }).residual)
-            .max(LEAST_SCALE * fluxes)
+    /// The norm of a residual relative to that of the uniform state, or zero if that gives no scale.
+    pub fn relative_residual(&self, residual: &[f64], inputs: &Inputs) -> f64 {
+        ratio(self.weighted_norm(residual), residual_scale(&Equations::new(self, inputs)))
     }
 }

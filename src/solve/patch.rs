@@ -1,11 +1,12 @@
-//! Steps on the few cells that hold Newton back.
+//! Steps on the few cells that hold Newton back: nonlinear elimination (Lanzkron, Rose and Wilkes, SIAM Journal on
+//! Scientific Computing 17, 1996).
 //!
 //! A shock, or the edge of a turbulent layer, moves by about a cell in each step. While it settles, nearly all of the
 //! residual lies in the cells round it, and steps on those alone cost a small part of one on the whole mesh.
 
-use super::march::{Iterate, March};
-use super::pace::Pace;
-use crate::dg::Inputs;
+use super::Solver;
+use super::iterate::{Equations, Iterate};
+use super::pseudo_time::PseudoTime;
 
 /// The core of a patch leaves out this share of the residual's norm.
 const LEFT_OUT: f64 = 0.3;
@@ -24,58 +25,56 @@ const MOST_GROWTH: f64 = 5.0;
 const BLAME: f64 = 0.7;
 const RESTORED_CFL: f64 = 1e4;
 
-impl March<'_> {
-    /// Solves on a patch, if there is one and that helps. The last step was taken at `cfl`.
-    pub fn mend(&mut self, cfl: f64) {
-        let (whole, Some((cells, held))) = (self.solver, self.patch()) else { return };
-        let places = || cells.iter().flat_map(|&cell| whole.discretization.pattern.range(cell));
-        let (part, first): (_, Vec<_>) = (whole.part(&cells, held), places().map(|k| self.now.state[k]).collect());
-        let mut local =
-            March::new(&part, Inputs { state: &first, ..self.inputs }, self.scale, Pace::new(self.pace.cfl));
-        let goal = GOAL * local.residual();
-        for steps in 0.. {
-            if local.residual() <= goal {
-                break;
-            }
-            if steps == MOST_STEPS || local.pace.is_stuck() {
-                return;
-            }
-            local.step(goal);
+/// Solves on a patch, if there is one and that helps. The last step was taken at `cfl`.
+pub(super) fn solve_patch(whole: &mut PseudoTime, cfl: f64) {
+    let solver = whole.equations.solver;
+    let Some((cells, held)) = patch(solver, &whole.now) else { return };
+    let places = || cells.iter().flat_map(|&cell| solver.discretization.pattern.range(cell));
+    let equations = Equations { solver: &solver.part(&cells, held), ..whole.equations };
+    let first = equations.iterate(places().map(|k| whole.now.state[k]).collect());
+    let mut local = PseudoTime::new(equations, first, whole.scale, whole.control.cfl);
+    let goal = GOAL * local.residual();
+    for steps in 0.. {
+        if local.residual() <= goal {
+            break;
         }
-        let mut state = self.now.state.clone();
-        places().zip(local.now.state).for_each(|(k, value)| state[k] = value);
-        let positive = whole.discretization.least_positive(&Inputs { state: &state, ..self.inputs });
-        let mended = Iterate::new(whole, &self.inputs, state, positive);
-        if mended.norm < BLAME * self.now.norm {
-            self.pace.cfl = self.pace.cfl.max(cfl.min(RESTORED_CFL));
+        if steps == MOST_STEPS || local.control.is_stuck() {
+            return;
         }
-        if mended.norm < MOST_GROWTH * self.now.norm {
-            self.now = mended;
-        }
+        local.step(goal);
     }
+    let mut state = whole.now.state.clone();
+    places().zip(local.now.state).for_each(|(k, value)| state[k] = value);
+    let mended = whole.equations.iterate(state);
+    if mended.norm < BLAME * whole.now.norm {
+        whole.control.cfl = whole.control.cfl.max(cfl.min(RESTORED_CFL));
+    }
+    if mended.norm < MOST_GROWTH * whole.now.norm {
+        whole.now = mended;
+    }
+}
 
-    /// The cells that hold most of the residual, then the layers round them; and how many are in the last layer.
-    fn patch(&self) -> Option<(Vec<usize>, usize)> {
-        let (pattern, residual) = (&self.solver.discretization.pattern, &self.now.outputs.residual);
-        let square = |cell| pattern.range(cell).map(|k| (residual[k] * self.solver.weights[k]).powi(2)).sum();
-        let squares: Vec<f64> = (0..pattern.blocks()).map(square).collect();
-        let mut ranked: Vec<_> = (0..squares.len()).collect();
-        ranked.sort_by(|&a, &b| squares[b].total_cmp(&squares[a]));
-        let (mut cells, mut taken, mut left) = (Vec::new(), vec![false; squares.len()], self.now.norm.powi(2));
-        for cell in ranked {
-            if left <= (LEFT_OUT * self.now.norm).powi(2) {
-                break;
-            }
-            cells.push(cell);
-            (taken[cell], left) = (true, left - squares[cell]);
+/// The cells that hold most of the residual, then the layers round them; and how many are in the last layer.
+fn patch(solver: &Solver, now: &Iterate) -> Option<(Vec<usize>, usize)> {
+    let (pattern, residual) = (&solver.discretization.pattern, &now.outputs.residual);
+    let square = |cell| pattern.range(cell).map(|k| (residual[k] * solver.weights[k]).powi(2)).sum();
+    let squares: Vec<f64> = (0..pattern.blocks()).map(square).collect();
+    let mut ranked: Vec<_> = (0..squares.len()).collect();
+    ranked.sort_by(|&a, &b| squares[b].total_cmp(&squares[a]));
+    let (mut cells, mut taken, mut left) = (Vec::new(), vec![false; squares.len()], now.norm.powi(2));
+    for cell in ranked {
+        if left <= (LEFT_OUT * now.norm).powi(2) {
+            break;
         }
-        let mut layer = 0..cells.len();
-        for _ in 0..=LAYERS {
-            for k in layer.clone() {
-                cells.extend(pattern.neighbours(cells[k]).filter(|&next| !std::mem::replace(&mut taken[next], true)));
-            }
-            layer = layer.end..cells.len();
-        }
-        (cells.len() as f64 <= LARGEST_SHARE * squares.len() as f64).then_some((cells, layer.len()))
+        cells.push(cell);
+        (taken[cell], left) = (true, left - squares[cell]);
     }
+    let mut layer = 0..cells.len();
+    for _ in 0..=LAYERS {
+        for k in layer.clone() {
+            cells.extend(pattern.neighbours(cells[k]).filter(|&next| !std::mem::replace(&mut taken[next], true)));
+        }
+        layer = layer.end..cells.len();
+    }
+    (cells.len() as f64 <= LARGEST_SHARE * squares.len() as f64).then_some((cells, layer.len()))
 }

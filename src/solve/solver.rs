@@ -3,11 +3,9 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use super::newton::{Observer, Settings, Solution};
-use super::pace::Start;
-use super::{Linearization, SolveError};
-use crate::dg::{Discretization, Inputs, Wanted, modes};
-use crate::linalg::{Plan, Transpose, norm};
+use super::Tactics;
+use crate::dg::{Discretization, modes};
+use crate::linalg::{Plan, add_scaled, weighted_norm};
 use crate::mesh::{Cell, CellShape};
 
 /// How much to spend on a preconditioner.
@@ -32,6 +30,7 @@ const LINEAR_MODES: usize = 3;
 /// Solves the equations of one discretisation, for any node positions and parameters.
 pub(crate) struct Solver {
     pub discretization: Discretization,
+    pub tactics: Arc<Tactics>,
     /// The perimeter of each cell, which scales its pseudo-time step.
     pub(super) perimeters: Vec<f64>,
     /// The weight of each unknown's equation in norms. Residuals grow with a cell's size, so those of
@@ -44,7 +43,7 @@ pub(crate) struct Solver {
 }
 
 impl Solver {
-    pub fn new(discretization: Discretization) -> Self {
+    pub fn new(discretization: Discretization, tactics: Arc<Tactics>) -> Self {
         let mesh = &discretization.mesh;
         let side = |cell: usize, side: usize| {
             let along = mesh.side_nodes(cell, side);
@@ -58,17 +57,25 @@ impl Solver {
         let weight =
             |cell: usize| std::iter::repeat_n(1.0 / (typical + perimeters[cell]), discretization.pattern.size(cell));
         let weights = (0..perimeters.len()).flat_map(weight).collect();
-        Self { discretization, perimeters, weights, held: 0, plans: Default::default(), lower: OnceLock::new() }
+        Self {
+            discretization,
+            tactics,
+            perimeters,
+            weights,
+            held: 0,
+            plans: Default::default(),
+            lower: OnceLock::new(),
+        }
     }
 
     /// The solver for some of the cells, of which the last `held` keep their state.
     pub(super) fn part(&self, cells: &[usize], held: usize) -> Self {
-        let Discretization { mesh, model, degrees, pattern, .. } = &self.discretization;
-        let (part, degrees) = (mesh.part(cells, cells.len() - held), cells.iter().map(|&cell| degrees[cell]).collect());
+        let pattern = &self.discretization.pattern;
         Self {
-            discretization: Discretization::new(Arc::new(part), model.clone(), degrees),
+            discretization: self.discretization.part(cells, cells.len() - held),
             perimeters: cells.iter().map(|&cell| self.perimeters[cell]).collect(),
             weights: cells.iter().flat_map(|&cell| &self.weights[pattern.range(cell)]).copied().collect(),
+            tactics: self.tactics.clone(),
             held,
             plans: Default::default(),
             lower: OnceLock::new(),
@@ -100,67 +107,28 @@ impl Solver {
         self.plans[effort as usize].get_or_init(|| Plan::new(pattern, model.components(), &levels(), price))
     }
 
+    /// The same with each cell's degree changed.
+    pub fn with_degrees(&self, change: impl Fn(usize) -> usize) -> Self {
+        Self::new(self.discretization.with_degrees(change), self.tactics.clone())
+    }
+
     /// The solver of the next lower degree, down to degree one.
     pub fn lower(&self) -> Option<&Self> {
         let degree = self.discretization.degree();
-        let lower = || Box::new(Self::new(self.discretization.with_degrees(|p| p.min(degree - 1))));
+        let lower = || Box::new(self.with_degrees(|p| p.min(degree - 1)));
         self.lower.get_or_init(|| (degree > 1).then(lower)).as_deref()
     }
 
     pub(super) fn weighted_norm(&self, residual: &[f64]) -> f64 {
-        norm(&residual.iter().zip(&*self.weights).map(|(r, w)| r * w).collect::<Vec<_>>())
+        weighted_norm(residual, &self.weights)
     }
 
-    /// Solves from the state in `guess`, which should be near. `uniform` sets the scale of the residual, as
-    /// in [`solve_cold`](Self::solve_cold).
-    pub fn solve_warm(
-        &self,
-        guess: &Inputs,
-        uniform: &[f64],
-        settings: &Settings,
-        observer: Observer,
-    ) -> Result<Solution, SolveError> {
-        self.newton(guess, uniform, Start::Near, settings, observer)
-    }
-
-    /// Assembles the Jacobian and factorises its preconditioner.
-    pub fn linearize(&self, inputs: &Inputs) -> Result<Linearization, SolveError> {
-        Linearization::new(self, inputs, 0.0, Effort::Light, None)
-    }
-
-    /// As [`linearize`](Self::linearize), at several times the cost, for a Jacobian that serves dozens of solves.
-    pub fn linearize_thoroughly(&self, inputs: &Inputs) -> Result<Linearization, SolveError> {
-        Linearization::new(self, inputs, 0.0, Effort::Thorough, None)
-    }
-
-    /// Solves Jᵀ ψ = ∂(weights · integrals)/∂state to `tolerance` with the exact Jacobian J at `inputs`;
-    /// `frozen` may stem from a state nearby. `guess` may be empty.
-    ///
-    /// The derivative by nodes and parameters is then the adjoint product of −ψ and the weights.
-    pub fn solve_adjoint(
-        &self,
-        frozen: &Linearization,
-        inputs: &Inputs,
-        weights: &[f64],
-        guess: &[f64],
-        tolerance: f64,
-    ) -> Result<Vec<f64>, SolveError> {
-        let product = |multipliers: &[f64], weights: &[f64]| {
-            self.discretization.adjoint(inputs, multipliers, weights, Wanted::State).state
-        };
-        let none = vec![0.0; weights.len()];
-        frozen.solve_exactly(&product(&[], weights), Transpose::Yes, guess, tolerance, |x| product(x, &none))
-    }
-
-    /// Solves J x = `right` to `tolerance` with the exact Jacobian J at `inputs`.
-    pub fn solve_tangent(
-        &self,
-        frozen: &Linearization,
-        inputs: &Inputs,
-        right: &[f64],
-        tolerance: f64,
-    ) -> Result<Vec<f64>, SolveError> {
-        let product = |x: &[f64]| self.discretization.tangent(inputs, &Inputs::state_direction(x)).residual;
-        frozen.solve_exactly(right, Transpose::No, &[], tolerance, product)
+    /// Adds mass / time step times a `length` of `update` to a residual. The basis is orthonormal and waves move at
+    /// about unit speed, so that factor is the perimeter over the CFL number.
+    pub(super) fn add_time_term(&self, residual: &mut [f64], update: &[f64], length: f64, cfl: f64) {
+        for (cell, perimeter) in self.perimeters.iter().enumerate() {
+            let range = self.discretization.pattern.range(cell);
+            add_scaled(&mut residual[range.clone()], perimeter * length / cfl, &update[range]);
+        }
     }
 }

@@ -2,18 +2,24 @@ use std::array::from_fn;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use super::iterate::Equations;
+use super::limiter::{avert_vacuum, make_physical};
 use super::*;
 use crate::ad::{Scalar, Tangent};
 use crate::dg::tests::wavy_square;
-use crate::dg::{Discretization, Inputs, Integrands, Model, Wanted};
-use crate::mesh::{AirfoilMesh, CellShape, FlowHints, MeshSettings, rectangle, wall_distance};
+use crate::dg::{Discretization, Inputs, Integrands, Model};
+use crate::linalg::difference;
+use crate::mesh::{CellShape, Mesh, rectangle};
 use crate::physics::flow::{Condition, Flow, FreeStream, PARAMETERS, Viscosity};
 use crate::physics::{Equation, Point, Sample};
-use crate::shape::Airfoil;
 
-pub(super) fn solve(solver: &Solver, uniform: &[f64], nodes: &[f64], parameters: &[f64]) -> Solution {
+pub(crate) fn solver(mesh: &Arc<Mesh>, model: &Arc<Model>, degree: usize, uniform: &[f64]) -> Solver {
+    Solver::new(Discretization::uniform(mesh.clone(), model.clone(), degree), Arc::new(Tactics::plain(uniform)))
+}
+
+pub(crate) fn solve(solver: &Solver, nodes: &[f64], parameters: &[f64]) -> Solution {
     let settings = Settings { tolerance: 1e-12, ..Settings::default() };
-    solver.solve_cold(uniform, nodes, parameters, &settings, &mut |_| ControlFlow::Continue(())).unwrap()
+    solver.solve_cold(nodes, parameters, &settings, &mut |_| ControlFlow::Continue(())).unwrap()
 }
 
 /// Navier-Stokes at a viscosity, with the source that makes [`exact`] its solution.
@@ -81,8 +87,8 @@ fn assert_manufactured_order(viscosity: f64, excess: f64) {
     {
         let [coarse, fine] = [8, 16].map(|cells| {
             let mesh = wavy_square(shape, cells);
-            let solver = Solver::new(Discretization::uniform(mesh.clone(), model.clone(), degree));
-            solve(&solver, &[1.0, 0.4, 0.2, 2.0], mesh.nodes.as_flattened(), &parameters).integrals[0].sqrt()
+            let solver = solver(&mesh, &model, degree, &[1.0, 0.4, 0.2, 2.0]);
+            solve(&solver, mesh.nodes.as_flattened(), &parameters).integrals[0].sqrt()
         });
         let order = (coarse / fine).log2();
         assert!(order > degree as f64 + excess, "{shape:?} at degree {degree}: order {order}");
@@ -100,139 +106,72 @@ fn manufactured_creeping_flow_converges_above_order_p_plus_one_half() {
     assert_manufactured_order(0.2, 0.5);
 }
 
-#[test]
-fn adjoint_gradient_of_drag_equals_tangent_and_differences() {
-    let bump = |[x, y]: [f64; 2]| {
-        [3.0 * x - 1.5, 0.8 * y * (0.3 + 0.7 * y) + (1.0 - y) * 0.06 * (-(6.0 * x - 3.0).powi(2)).exp()]
-    };
-    let mesh = Arc::new(rectangle(CellShape::Quad, [10, 4], 3, bump).unwrap());
-    let flow = Flow::new(Some(Viscosity::Sutherland));
-    let conditions = [Condition::Wall, Condition::Outlet, Condition::Symmetry, Condition::Farfield];
-    let solver = Solver::new(Discretization::uniform(
-        mesh.clone(),
-        Arc::new(flow_model(&flow, &conditions, &Integrands::NONE).unwrap()),
-        2,
-    ));
-    let parameters = FreeStream { mach: 0.4, alpha: 0.0, reynolds: 200.0 }.parameters();
-    let (uniform, nodes) = (flow.free_state(&parameters), mesh.nodes.as_flattened());
-    let motion: Vec<_> = mesh.nodes.iter().flat_map(|[x, y]| [0.0, (0.8 - y) * (-4.0 * x * x).exp()]).collect();
+/// The Euler equations on nine linear cells, with the parameters and the state of their free stream.
+fn free_stream() -> (Solver, Vec<f64>, Vec<f64>) {
+    let (mesh, flow) = (Arc::new(rectangle(CellShape::Quad, [3, 3], 1, |at| at).unwrap()), Flow::new(None));
+    let model = Model::new::<_, 4>(&flow, &[Condition::Farfield; 4], PARAMETERS, 0, &Integrands::NONE).unwrap();
+    let parameters = FreeStream { mach: 0.4, alpha: 0.0, reynolds: 1.0 }.parameters().to_vec();
+    let uniform = flow.free_state(&parameters);
+    let solver = solver(&mesh, &Arc::new(model), 1, &uniform);
+    let state = solver.discretization.uniform_state(&uniform);
+    (solver, parameters, state)
+}
 
-    let solution = solve(&solver, &uniform, nodes, &parameters);
-    let (inputs, frozen) =
-        (Inputs { state: &solution.state, nodes, parameters: &parameters }, solution.linearization.as_ref().unwrap());
-    let drag = [1.0, 0.0, 0.0, 0.0, 0.0];
-    let negated = |x: Vec<f64>| x.iter().map(|x| -x).collect::<Vec<_>>();
-    let multipliers = negated(solver.solve_adjoint(frozen, &inputs, &drag, &[], 1e-12).unwrap());
-    let by_nodes = solver.discretization.adjoint(&inputs, &multipliers, &drag, Wanted::All).nodes;
-    let adjoint: f64 = by_nodes.iter().zip(&motion).map(|(a, b)| a * b).sum();
-
-    let along =
-        |state: &[f64]| solver.discretization.tangent(&inputs, &Inputs { state, nodes: &motion, parameters: &[] });
-    let tangent =
-        along(&solver.solve_tangent(frozen, &inputs, &negated(along(&[]).residual), 1e-12).unwrap()).integrals[0];
-    let moved = |step: f64| {
-        solve(
-            &solver,
-            &uniform,
-            &nodes.iter().zip(&motion).map(|(x, dx)| x + step * dx).collect::<Vec<_>>(),
-            &parameters,
-        )
-        .integrals[0]
-    };
-    let difference = (moved(1e-5) - moved(-1e-5)) / 2e-5;
-    assert!((adjoint / tangent - 1.0).abs() < 1e-10, "{adjoint} {tangent}");
-    assert!((adjoint / difference - 1.0).abs() < 1e-6, "{adjoint} {difference}");
+/// The place of a cell's first linear mode of density.
+fn density_slope(solver: &Solver, cell: usize) -> usize {
+    solver.discretization.pattern.range(cell).start + 4
 }
 
 #[test]
 fn a_start_with_negative_density_in_one_cell_still_converges() {
-    let (mesh, flow) = (Arc::new(rectangle(CellShape::Quad, [3, 3], 1, |at| at).unwrap()), Flow::new(None));
-    let model = flow_model(&flow, &[Condition::Farfield; 4], &Integrands::NONE).unwrap();
-    let solver = Solver::new(Discretization::uniform(mesh.clone(), Arc::new(model), 1));
-    let parameters = FreeStream { mach: 0.4, alpha: 0.0, reynolds: 1.0 }.parameters();
-    let uniform = flow.free_state(&parameters);
-    let exact = solver.discretization.uniform_state(&uniform);
+    let (solver, parameters, exact) = free_stream();
     let mut state = exact.clone();
-    state[uniform.len()] = state[0];
-    let guess = Inputs { state: &state, nodes: mesh.nodes.as_flattened(), parameters: &parameters };
+    state[density_slope(&solver, 0)] = state[0];
+    let guess =
+        Inputs { state: &state, nodes: solver.discretization.mesh.nodes.as_flattened(), parameters: &parameters };
     assert!(solver.discretization.evaluate(&guess).residual.iter().any(|entry| entry.is_nan()));
-    let solution = solver.solve_warm(&guess, &uniform, &Settings::default(), &mut |_| ControlFlow::Continue(()));
+    let solution = solver.solve_warm(&guess, &Settings::default(), &mut |_| ControlFlow::Continue(()));
     assert!(solution.unwrap().state.iter().zip(exact).all(|(found, exact)| (found - exact).abs() < 1e-9));
 }
 
-/// The forces of a solve, with its Newton steps and GMRES iterations at all degrees.
-struct Counted {
-    integrals: Vec<f64>,
-    steps: usize,
-    iterations: usize,
-}
-
-/// NACA 0012, with a flow whose Reynolds number is `None` if it is inviscid.
-fn solve_airfoil(
-    flow: Flow,
-    (mach, alpha, reynolds): (f64, f64, Option<f64>),
-    cells: [usize; 2],
-    degree: usize,
-) -> Counted {
-    let hints = FlowHints { reynolds, turbulent: flow.turbulent, mach, alpha };
-    let airfoil = Airfoil::naca("naca0012").unwrap().unwrap();
-    let mesh = AirfoilMesh::new(&airfoil, &MeshSettings { cells, farfield: 100.0, flow: hints }).unwrap().mesh;
-    let (distances, sizes) = (wall_distance(&mesh, &[true, false], &mesh.nodes), cell_sizes(&mesh));
-    let fields = |k: usize| flow.turbulent.then_some(distances[k]).into_iter().chain(flow.shocks.then_some(sizes[k]));
-    let nodes: Vec<_> =
-        mesh.nodes.iter().enumerate().flat_map(|(k, &node)| node.into_iter().chain(fields(k))).collect();
-    let model = flow_model(&flow, &[Condition::Wall, Condition::Farfield], &Integrands::NONE).unwrap();
-    let solver = Solver::new(Discretization::uniform(Arc::new(mesh), Arc::new(model), degree));
-    let parameters = FreeStream { mach, alpha, reynolds: reynolds.unwrap_or(1.0) }.parameters();
-    let (mut steps, mut iterations) = (0, 0);
-    let mut count = |progress: &Progress| {
-        (steps, iterations) = (steps + 1, iterations + progress.iterations);
-        ControlFlow::Continue(())
+#[test]
+fn the_limiter_flattens_only_the_cells_at_fault_and_keeps_their_means() {
+    let (solver, parameters, mut gentle) = free_stream();
+    let nodes = solver.discretization.mesh.nodes.as_flattened();
+    let equations = Equations { solver: &solver, nodes, parameters: &parameters };
+    (0..9).for_each(|cell| gentle[density_slope(&solver, cell)] = 0.01);
+    let with_slope = |slope: f64| {
+        let mut state = gentle.clone();
+        state[density_slope(&solver, 4)] = slope;
+        state
     };
-    let solution =
-        solver.solve_cold(&flow.free_state(&parameters), &nodes, &parameters, &Settings::default(), &mut count);
-    Counted { integrals: solution.unwrap().integrals, steps, iterations }
-}
+    assert_eq!(make_physical(&equations, with_slope(1.0)).state, with_slope(0.5));
+    assert_eq!(make_physical(&equations, with_slope(4.0)).state, with_slope(0.5));
 
-/// The limits leave a margin above the counts, so that a slower algorithm fails without any timing.
-#[track_caller]
-fn assert_work(solution: &Counted, most_steps: usize, most_iterations: usize) {
-    let Counted { steps, iterations, .. } = *solution;
-    assert!(steps <= most_steps && iterations <= most_iterations, "{steps} steps and {iterations} iterations");
+    let (now, towards_vacuum) = (equations.iterate(gentle.clone()), difference(&with_slope(10.0), &gentle));
+    assert_eq!(avert_vacuum(&equations, &now, 0.1, &towards_vacuum).unwrap().state, with_slope(0.0));
+    assert!(avert_vacuum(&equations, &now, 0.001, &towards_vacuum).is_none());
 }
 
 #[test]
-fn laminar_forces_match_the_reference_within_a_budget_of_work() {
-    let solution = solve_airfoil(Flow::new(Some(Viscosity::Constant)), (0.5, 2.0, Some(5000.0)), [36, 13], 3);
-    assert!((solution.integrals[0] - 0.05629).abs() < 1.5e-4 && (solution.integrals[1] - 0.0355).abs() < 2e-3);
-    assert_work(&solution, 15, 73);
-}
-
-#[test]
-fn a_shock_is_captured_within_a_budget_of_work() {
-    let solution = solve_airfoil(Flow { shocks: true, ..Flow::new(None) }, (0.8, 1.25, None), [50, 11], 2);
-    // Vassberg and Jameson's values are for a section 1% thinner.
-    assert!((solution.integrals[0] / 0.0226 - 1.0).abs() < 0.05 && (solution.integrals[1] / 0.352 - 1.0).abs() < 0.05);
-    assert_work(&solution, 23, 82);
-}
-
-#[test]
-fn shock_capturing_leaves_smooth_flow_alone() {
-    let [plain, captured] =
-        [false, true].map(|shocks| solve_airfoil(Flow { shocks, ..Flow::new(None) }, (0.6, 1.0, None), [36, 10], 2));
-    assert!(
-        (0..2).all(|k| (plain.integrals[k] - captured.integrals[k]).abs() < 1e-8),
-        "{:?} {:?}",
-        plain.integrals,
-        captured.integrals
-    );
-}
-
-#[test]
-fn turbulent_drag_matches_the_reference_within_a_budget_of_work() {
-    let flow = Flow { turbulent: true, ..Flow::new(Some(Viscosity::Sutherland)) };
-    let solution = solve_airfoil(flow, (0.15, 0.0, Some(6e6)), [40, 16], 2);
-    // NASA's Turbulence Modeling Resource; this mesh is less than half the default.
-    assert!((solution.integrals[0] / 0.00819 - 1.0).abs() < 0.05, "{:?}", solution.integrals);
-    assert_work(&solution, 31, 410);
+fn a_residual_has_a_scale_where_the_uniform_state_is_zero_and_solves_the_equation() {
+    struct Decay;
+    impl Equation<1> for Decay {
+        type Boundary = ();
+        fn source<S: Scalar>(&self, _: &Point<S>, [u]: [S; 1], _: [[S; 2]; 1]) -> [S; 1] {
+            [-u - u * u * u]
+        }
+        fn boundary_state<S: Scalar>(&self, _: &Point<S>, _: &(), _: [S; 1], _: [S; 2]) -> [S; 1] {
+            [S::zero()]
+        }
+    }
+    let mesh = wavy_square(CellShape::Quad, 2);
+    let solver = solver(&mesh, &Arc::new(Model::new(&Decay, &[(); 4], 0, 0, &Integrands::NONE).unwrap()), 1, &[0.0]);
+    for (first, takes_steps) in [(0.0, false), (0.5, true)] {
+        let state = solver.discretization.uniform_state(&[first]);
+        let guess = Inputs { state: &state, nodes: mesh.nodes.as_flattened(), parameters: &[] };
+        let solution = solver.solve_warm(&guess, &Settings::default(), &mut |_| ControlFlow::Continue(())).unwrap();
+        assert!(solution.residual <= 1e-10 && solution.state.iter().all(|u| u.abs() < 1e-9), "{}", solution.residual);
+        assert_eq!(solution.steps > 0, takes_steps);
+    }
 }

@@ -1,17 +1,13 @@
 //! Solving, checking and refining a problem file's advection or Poisson equation.
 
-use super::convergence::{Convergence, Level};
-use super::formula::Formula;
-pub(crate) use super::problem::ScalarProblem;
-use super::problem::scalar::Model;
-use super::watch::Watch;
-use super::{Check, InputError, StudyError};
 use crate::ad::Scalar;
-use crate::pde::{self, Domain, Integral, PdeError};
+use crate::aero::Check;
+use crate::pde::{self, Convergence, Domain, Integral, Level, Monitor, PdeError};
 use crate::physics::advection::Advection;
 use crate::physics::field::Field;
 use crate::physics::poisson::{Poisson, Prescribed};
 use crate::physics::{Equation, Point};
+use crate::problem::{Formula, InputError, ScalarModel, ScalarProblem, StudyError};
 use crate::solve::memory;
 
 impl Field for &Formula {
@@ -53,11 +49,11 @@ impl ScalarProblem {
     pub fn solve(&self, domain: &Domain, with_checks: bool) -> Result<ScalarSolution, StudyError> {
         let (source, given) = (self.source.as_ref(), &self.boundary);
         let solved = match &self.model {
-            Model::Advection { velocity } => {
+            ScalarModel::Advection { velocity } => {
                 let equation = Advection { velocity: velocity.each_ref(), source, inflow: given };
                 self.run(pde::Problem::new(equation, domain, |_| ()), with_checks)
             }
-            Model::Poisson { slope, neumann } => {
+            ScalarModel::Poisson { slope, neumann } => {
                 let condition =
                     |name: &str| if neumann.iter().any(|n| n == name) { Prescribed::Slope } else { Prescribed::Value };
                 let equation = Poisson { source, value: given, slope: slope.as_ref() };
@@ -76,28 +72,28 @@ impl ScalarProblem {
         with_checks: bool,
     ) -> Result<ScalarSolution, PdeError> {
         let mut problem = problem.degree(self.degree).minimize(Moment(2, None));
-        problem.solver = self.solver;
+        problem.choices.solver = self.solver.settings();
         let checks = if with_checks { problem.check()? } else { Vec::new() };
         let named = |(name, check): (String, _)| Check::named(&name.replace("Moment", "integral of u^2"), check);
         let solution = problem.at_least(Moment(1, None), 0.0).at_least(Moment(2, self.exact.as_ref()), 0.0).solve()?;
         let mut values = vec![("integral", solution.constraints[0]), ("l2_norm", solution.objective.sqrt())];
         values.extend(self.exact.as_ref().map(|_| ("l2_error", solution.constraints[1].sqrt())));
         let level = Level {
-            cells: solution.discretization.degrees.len(),
-            unknowns: solution.state.len(),
+            cells: solution.cells(),
+            unknowns: solution.unknowns(),
             values: values.into_iter().map(|(name, value)| (name.to_owned(), value)).collect(),
         };
         Ok(ScalarSolution { solution, level, checks: checks.into_iter().map(named).collect() })
     }
 
     /// Solves on meshes whose cells halve in size.
-    pub fn converge(&self, levels: usize, watch: &Watch) -> Convergence {
+    pub fn converge(&self, levels: usize, monitor: &dyn Monitor) -> Convergence<StudyError> {
         let mut domain = self.domain.clone();
         Convergence::run(self.degree, Vec::new(), levels, |done| {
             if !done.is_empty() {
                 domain = self.finer(&domain, done.len()).map_err(InputError::new)?;
             }
-            watch.stage(&format!("solving on {} cells", domain.mesh.cells.len()))?;
+            monitor.begin(&format!("solving on {} cells", domain.mesh.cells.len()))?;
             Ok(self.solve(&domain, false)?.level)
         })
     }

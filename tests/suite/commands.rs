@@ -67,9 +67,10 @@ fn the_optimum_meets_its_constraints_and_is_what_solve_finds_there() {
     let (initial, last) = (&best["initial"], &best["final"]);
     assert!(number(&last["cd"]) < 0.995 * number(&initial["cd"]) && number(&best["optimality"]) <= 1e-4);
     assert!(["cl", "area"].iter().all(|name| number(&last[name]) >= number(&initial[name]) - 1e-5));
-    for name in ["result.json", "history.csv", "surface.csv", "sensitivity.csv", "flow.vtu", "checkpoint"] {
+    for name in ["result.json", "history.csv", "surface.csv", "sensitivity.csv", "flow.vtu"] {
         assert!(!sandbox.read(&format!("best/{name}")).contains("NaN,"), "{name}");
     }
+    assert!(sandbox.path("best/checkpoint").exists());
     let report = sandbox.read("best/report.html");
     assert!(report.contains("area &#62;= initial.area") && !report.contains("src=\"http") && !report.contains("href="));
 
@@ -255,4 +256,11 @@ fn inspect_measures_a_section_by_its_formula() {
         1e-5,
     );
     assert_near(&answer["te_gap"], &json!(0.0), 1e-12);
+}
+
+#[test]
+fn free_nodes_are_optimised_with_a_free_nose() {
+    let sets = ["design.shape=free-node", "design.count=7", "design.free_nose=true", "optimize.max_steps=2"];
+    let ended = Sandbox::new().expect("not-converged", "optimize small.toml", &sets);
+    assert_eq!(ended["steps"], 2);
 }

@@ -29,6 +29,13 @@ objective!(Swirl, |flow| {
 });
 objective!(Perimeter, |flow| flow.wall_integral(|_| S::one()));
 objective!(Leaky, |flow| flow.wall_integral(|point| point.cp * flow.lift()));
+objective!(Cancelling, |flow| flow.wall_integral(|point| point.cp * (flow.lift() - flow.drag())));
+objective!(Choosing, |flow| flow.volume_integral(|at| S::select(flow.lift(), at.density, at.pressure)));
+objective!(Nested, |flow| flow.wall_integral(|point| point.cp * flow.wall_integral(|other| other.cp)));
+objective!(Shaped, |flow| flow.wall_integral(|point| point.cp * (flow.design()[0] - flow.design()[1])));
+objective!(Suction, |flow| {
+    flow.wall_integral(|point| S::select(-point.cp, point.cp * point.cp * (-point.cp).sqrt(), S::zero()))
+});
 objective!(Branching, |flow| flow.wall_integral(|point| if point.cp.value() > 0.0 { point.cp } else { S::zero() }));
 
 fn small() -> Study {
@@ -45,7 +52,7 @@ fn a_wall_integral_of_pressure_is_the_pressure_drag_with_its_gradient() {
 
 #[test]
 fn own_objectives_and_constraints_pass_their_checks() {
-    let checks = small().at_most(Perimeter, 2.1).maximize(Swirl).check().unwrap();
+    let checks = small().at_most(Perimeter, 2.1).at_least(Suction, 0.0).maximize(Swirl).check().unwrap();
     assert_eq!(checks.iter().filter(|check| check.name == "Swirl" || check.name == "Perimeter <= 2.1").count(), 2);
     assert!(checks.iter().all(|check| check.passed()), "{checks:?}");
 }
@@ -80,6 +87,15 @@ fn an_own_constraint_binds_and_the_result_is_saved() {
 
 #[test]
 fn integrands_that_break_the_rules_are_errors_and_not_wrong_numbers() {
-    assert!(small().minimize(Leaky).gradient().unwrap_err().to_string().contains("`Leaky` is not a finite number"));
+    for (name, study) in [
+        ("Leaky", small().minimize(Leaky)),
+        ("Cancelling", small().minimize(Cancelling)),
+        ("Choosing", small().minimize(Choosing)),
+        ("Nested", small().minimize(Nested)),
+        ("Shaped", small().minimize(Shaped)),
+    ] {
+        let message = study.gradient().unwrap_err().to_string();
+        assert!(message.contains(&format!("`{name}`: an integrand may use only its own point")), "{message}");
+    }
     assert!(small().minimize(Branching).gradient().unwrap_err().to_string().contains("select"));
 }

@@ -4,6 +4,7 @@ mod adaptation;
 mod bad_input;
 mod commands;
 mod equations;
+mod layers;
 mod library;
 mod mesh_files;
 mod own_equation;

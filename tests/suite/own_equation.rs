@@ -82,3 +82,43 @@ fn bad_input_gives_an_error_that_says_which() {
     assert!(matches!(Domain::triangles([2, 2], |[x, y]| [y, x]), Err(PdeError::Mesh(MeshError::Folded { .. }))));
     assert_eq!(heated(&[0.0; 2]).solve().unwrap().residual, 0.0);
 }
+
+/// The integral of u^2.5 where u is positive.
+struct Excess;
+
+impl Integral<1> for Excess {
+    fn volume<S: Scalar>(&self, _: &Point<S>, [u]: [S; 1], _: [[S; 2]; 1]) -> S {
+        S::select(u, u * u * u.sqrt(), S::zero())
+    }
+}
+
+#[test]
+fn a_branch_not_taken_leaves_the_derivatives_alone() {
+    // u = b sin 2πx sin πy / 5π² is negative in the right half, and the integral grows as b^2.5.
+    let Reduced { value, gradient, hessian, .. } = heated(&[0.0, 50.0]).minimize(Excess).hessian().unwrap();
+    assert!((gradient[1] * 50.0 / value - 2.5).abs() < 1e-8, "{gradient:?}");
+    assert!((hessian[1][1] * 2500.0 / value - 3.75).abs() < 1e-6, "{hessian:?}");
+}
+
+#[test]
+fn errors_are_estimated_and_adaptation_removes_them() {
+    let rough = || heated(&[2.0, 3.0]).degree(1).at_least(LeftLoss, 1.0);
+    let (energy, loss) = (0.34, 4.4);
+    assert!(rough().solve().unwrap().objective_error().is_none());
+    let estimated = rough().with_estimate().solve().unwrap();
+    let ratios = [
+        estimated.objective_error().unwrap() / (energy - estimated.objective),
+        estimated.constraint_errors().unwrap()[0] / (loss - estimated.constraints[0]),
+    ];
+    assert!(ratios.iter().all(|ratio| (0.8..1.25).contains(ratio)), "{ratios:?}");
+
+    let adapted = rough().adapt_to(1e-5).solve().unwrap();
+    assert!((adapted.objective - energy).abs() < 2e-5 && adapted.shortfall().is_none(), "{adapted:?}");
+    assert!((rough().adapt_to(1e-5).gradient().unwrap().gradient[0] - 0.25).abs() < 1e-4);
+    let best = rough().at_least(LeftLoss, 5.0).adapt_to(1e-5).run().unwrap();
+    assert!((best.design[0] - 1.0).abs() < 2e-2 && (best.design[1] - 5.0).abs() < 2e-2, "{:?}", best.design);
+
+    let limited = rough().adapt_to(1e-14).max_unknowns(300).solve().unwrap();
+    assert!(limited.unknowns() <= 300 && limited.shortfall().unwrap().contains("max_unknowns"));
+    assert!(matches!(rough().adapt_to(-1.0).solve(), Err(PdeError::BadInput(_))));
+}

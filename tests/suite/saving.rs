@@ -49,39 +49,27 @@ fn a_stopped_run_resumes_to_the_design_of_an_unbroken_one() {
 fn a_checkpoint_that_does_not_fit_is_refused_and_left_as_it_is() {
     let sandbox = Sandbox::new();
     let (name, solved) = ("results/small/checkpoint", sandbox.converged("solve small.toml", &[]));
-    let good = sandbox.read(name);
+    let good = sandbox.bytes(name);
     sandbox.refused("solve small.toml --resume", &["flow.mach=0.3"], "differs in its flow");
     sandbox.refused("solve small.toml --resume", &["geometry.airfoil=naca2412"], "differs in its geometry");
     sandbox.refused("optimize small.toml --resume", &[], "from `solve`");
     assert_eq!(sandbox.converged("solve small.toml --resume", &[])["cd"], solved["cd"]);
-    assert_eq!(sandbox.read(name), good);
+    assert_eq!(sandbox.bytes(name), good);
     sandbox.write(name, &good[..good.len() / 2]);
     sandbox.refused("solve small.toml --resume", &[], "damaged");
-    assert_eq!(sandbox.read(name), good[..good.len() / 2]);
+    assert_eq!(sandbox.bytes(name), good[..good.len() / 2]);
 }
 
 #[test]
-fn stored_checkpoints_of_the_first_version_resume() {
-    let stored = |name: &str| std::fs::read(format!("{}/tests/stored/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap();
-    // With the figure to compare, and a line that only a run from the beginning logs.
-    for (name, line, figure, beginning) in [
-        ("solve", "solve", "/cd", "Newton step"),
-        ("polar", "polar --alpha 1:2:1", "/points/1/cd", "point 1 of"),
-        ("converge", "converge --levels 2", "/levels/1/cd", "Newton step"),
-        ("one-shot", "optimize", "/final/cd", "step   1,"),
-        ("nested", "optimize --set optimize.method=nested", "/final/cd", "step   1,"),
-    ] {
-        let sandbox = Sandbox::new();
-        std::fs::create_dir(sandbox.path("old")).unwrap();
-        sandbox.write("problem.toml", stored("problem.toml"));
-        sandbox.write("old/checkpoint", stored(&format!("1/{name}")));
-        let [fresh, resumed] = ["", "--out old --resume"].map(|more| {
-            let output = sandbox.command(&format!("{line} problem.toml --json {more}"), &[]).output().unwrap();
-            assert_eq!(String::from_utf8_lossy(&output.stderr).contains(beginning), more.is_empty(), "{name}");
-            answer("converged", output)
-        });
-        assert_near(resumed.pointer(figure).unwrap(), fresh.pointer(figure).unwrap(), 1e-5);
-    }
+fn a_stopped_polar_on_adapted_meshes_resumes_to_the_figures_of_an_unbroken_one() {
+    let (sandbox, line) = (Sandbox::new(), "polar small.toml --alpha 1:3:1 --set mesh.cd_tolerance=3e-4");
+    let unbroken = sandbox.converged(&format!("{line} --out unbroken"), LONGER);
+    let mut child = run_until(&sandbox, line, "point 3 of");
+    child.kill().unwrap();
+    child.wait().unwrap();
+    let resume = format!("{line} --resume");
+    assert_eq!(sandbox.converged(&resume, LONGER)["points"], unbroken["points"]);
+    sandbox.refused(&resume.replace("3e-4", "1e-3"), LONGER, "differs in its");
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Tests of the number types, and of what is built on them.
 
+mod branches;
 mod checks;
 mod operations;
 mod properties;

@@ -97,3 +97,62 @@ fn variables_of_two_tapes_do_not_mix() {
     assert_eq!(outer.reverse([(elsewhere, 1.0)], &[stranger]), Err(AdError::MixedTapes));
     assert_eq!(outer.reverse([(stranger * stranger, 1.0)], &[stranger]), Ok(vec![4.0]));
 }
+
+#[test]
+fn tapes_may_be_dropped_in_any_order() {
+    let (oldest, older, newest) = (Tape::new(), Tape::<f64>::new(), Tape::new());
+    let x = newest.variable(3.0);
+    drop(older);
+    assert_eq!(newest.reverse([(x * x, 1.0)], &[x]), Ok(vec![6.0]));
+    drop(newest);
+    let x = oldest.variable(2.0);
+    assert_eq!(oldest.reverse([(x * x, 1.0)], &[x]), Ok(vec![4.0]));
+}
+
+/// The identity on two numbers. The rule with this number leaves out the second.
+struct Short(usize);
+
+impl Short {
+    fn give(&self, rule: usize, numbers: &[f64]) -> Result<Vec<f64>, AdError> {
+        Ok(numbers[..2 - usize::from(rule == self.0)].to_vec())
+    }
+}
+
+impl External for Short {
+    fn value(&self, x: &[f64]) -> Result<Vec<f64>, AdError> {
+        Ok(x.to_vec())
+    }
+
+    fn tangent(&self, _: &[f64], direction: &[f64]) -> Result<Vec<f64>, AdError> {
+        self.give(0, direction)
+    }
+
+    fn adjoint(&self, _: &[f64], weights: &[f64]) -> Result<Vec<f64>, AdError> {
+        self.give(1, weights)
+    }
+
+    fn tangent_over_adjoint(&self, _: &[f64], _: &[f64], _: &[f64]) -> Result<Vec<f64>, AdError> {
+        self.give(2, &[0.0; 2])
+    }
+}
+
+#[test]
+fn a_rule_that_gives_too_few_numbers_is_an_error_in_every_mode_that_uses_it() {
+    fn product<S: Scalar>(short: usize, x: &[S]) -> Result<S, AdError> {
+        external(Arc::new(Short(short)), x).map(|y| y[0] * y[1])
+    }
+    let x = [2.0, 3.0];
+    for short in 0..4 {
+        let over_tangents = |x: &[Var]| Ok(product(short, &[0, 1].map(|k| Tangent::new(x[k], [x[k]])))?.slope[0]);
+        let modes = [
+            (product(short, &x.map(|x| Tangent::new(x, [1.0]))).err(), &[0][..]),
+            (gradient(|x| product(short, x), &x).err(), &[1]),
+            (hessian(|x| product(short, x), &x).err(), &[0, 1, 2]),
+            (gradient(over_tangents, &x).err(), &[0, 1, 2]),
+            (product(short, &x.map(|x| num_dual::HyperDual64::new(x, 1.0, 1.0, 0.0))).err(), &[0, 2]),
+        ];
+        for (error, rules) in modes {
+            assert_eq!(matches!(error, Some(AdError::WrongLength { .. })), rules.contains(&short), "{short} {rules:?}");
+        }
+    }
+}

@@ -3,7 +3,8 @@
 use std::f64::consts::PI;
 
 use faer::Mat;
-use rustfft::{Fft, FftPlanner, num_complex::Complex64};
+use rustfft::algorithm::{BluesteinsAlgorithm, Radix4};
+use rustfft::{Fft, FftDirection, num_complex::Complex64};
 
 use super::StateSpace;
 use super::tridiagonal::{Stepper, Tridiagonal};
@@ -65,18 +66,23 @@ impl Rod {
         steps: usize,
     ) -> Result<Mat<f64>> {
         require_time_step(step)?;
-        let fft = FftPlanner::new().plan_fft_forward(2 * (self.nodes + 1));
+        // One algorithm for any length. A planner would compile all of them, and slow the build.
+        let period = 2 * (self.nodes + 1);
+        let fft = BluesteinsAlgorithm::new(
+            period,
+            std::sync::Arc::new(Radix4::new((2 * period).next_power_of_two(), FftDirection::Forward)),
+        );
         let points = self.points();
         let sample = |f: &dyn Fn(f64) -> f64| points.iter().map(|&x| f(x)).collect::<Vec<_>>();
         let mut history = sample(initial);
-        let mut waves = sine_transform(&*fft, &history);
+        let mut waves = sine_transform(&fft, &history);
         for k in 0..steps {
-            let heat = sine_transform(&*fft, &sample(&|x| source(x, (k as f64 + 0.5) * step)));
+            let heat = sine_transform(&fft, &sample(&|x| source(x, (k as f64 + 0.5) * step)));
             for (index, (wave, heat)) in waves.iter_mut().zip(heat).enumerate() {
                 let rate = self.diffusivity * ((index + 1) as f64 * PI / self.length).powi(2);
                 *wave += (-rate * step).exp_m1() * (*wave - heat / rate);
             }
-            history.extend(sine_transform(&*fft, &waves));
+            history.extend(sine_transform(&fft, &waves));
         }
         self.by_columns(&history)
     }

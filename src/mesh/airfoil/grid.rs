@@ -2,17 +2,12 @@
 
 use faer::c64;
 
+use super::MeshSettings;
+use super::edition::ORDER;
 use super::spacing::{self, Columns};
 use super::unwrapped::Unwrapped;
-use super::{MeshSettings, ORDER, WallMotion};
-use crate::mesh::{Cell, CellShape, Mesh, MeshError};
+use crate::mesh::{Cell, CellShape, Mesh, MeshError, NodeMap};
 use crate::shape::Point;
-
-/// The slope at which the outermost grid lines fan out, so that the narrow cells of the trailing edge widen
-/// with height. More gives rounder far cells but more skew.
-const FAN: f64 = 0.5;
-/// The height, in the unwrapped plane, below which grid lines stay normal to the wall instead.
-const FAN_HEIGHT: f64 = 0.3;
 
 /// A lattice of nodes: `i` runs clockwise along wake, wall and wake, and `j` outward.
 pub(super) struct Grid {
@@ -88,8 +83,9 @@ impl Grid {
         Mesh::connect(ORDER, self.nodes.clone(), origins.map(cell).collect(), names, boundary)
     }
 
-    /// Ties each node to the wall point at the foot of its grid line, and the wake to the trailing edge.
-    pub fn motion(&self, farfield: f64) -> WallMotion {
+    /// Ties each node to the wall point at the foot of its grid line, and the wake to the trailing edge. A node's
+    /// share of that point's displacement starts flat at one, so the thin cells at the wall move as a whole.
+    pub fn motion(&self, settings: &MeshSettings) -> NodeMap {
         let mut anchors = vec![(0, 0.0); self.nodes.len()];
         for i in 0..=self.last[0] {
             let foot = i.clamp(self.wake, self.last[0] - self.wake);
@@ -99,7 +95,13 @@ impl Grid {
                 anchors[index] = (foot - self.wake, (self.nodes[index][0] - x).hypot(self.nodes[index][1] - y));
             }
         }
-        WallMotion::new(self.last[0] - 2 * self.wake + 1, &anchors, farfield)
+        let (reach, mut map) =
+            (settings.edition.reach.min(0.5 * settings.farfield), NodeMap::new(self.last[0] - 2 * self.wake + 1));
+        for (wall_point, distance) in anchors {
+            let r = distance / reach;
+            map.push((r < 1.0).then_some((wall_point, 1.0 - r * r * (3.0 - 2.0 * r))));
+        }
+        map
     }
 }
 
@@ -108,7 +110,7 @@ fn grid_line(line: &Unwrapped, settings: &MeshSettings, foot: f64, place: f64, n
     let (base, arc) = (line.point(foot), line.arc(foot));
     let corner = |height: f64| {
         let window = normal_width * height.max(1e-4);
-        let lean = FAN * place * height / (height + FAN_HEIGHT);
+        let lean = settings.edition.fan * place * height / (height + settings.edition.fan_height);
         let point = base
             + line.rounding(arc, height)
             + line.direction(arc - window, arc + window) * c64::new(lean, 1.0) * height;

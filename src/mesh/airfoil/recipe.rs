@@ -1,33 +1,15 @@
-//! Where each kind of flow needs its cells. Lengths are in the unwrapped plane.
+//! Where one flow needs its cells. Lengths are in the unwrapped plane.
 
-use super::FlowHints;
+use super::edition::{Edition, Weights};
+use super::settings::MeshSettings;
 
-/// The height that the rows at a wall without friction are in proportion to, and the most for any wall.
-const INVISCID_SCALE: f64 = 0.05;
-/// The same for a laminar layer, times sqrt(Re). Smaller leaves too few rows for the layer's outer edge.
-const LAMINAR_SCALE: f64 = 1.2;
-/// The same for a turbulent layer, in wall units of the true plane. The first cell is about half as high.
-const WALL_UNITS: f64 = 16.0;
-/// The weight of the stretch where shocks stand. The side that does not lift gets half.
-const SHOCK: f64 = 22.0;
-
-/// The density of columns is a sum of terms; a larger weight takes cells from the other terms.
-pub(super) struct Recipe {
-    /// The weight of even spacing along the wall.
-    pub even: f64,
-    /// The weights of geometric grading towards the nose, towards the trailing edge, and along the wake.
-    pub nose: f64,
-    pub tail: f64,
-    pub wake: f64,
-    /// How fast the rows of the wake open: enough to shed the wall's aspect ratio, less than the wake spreads.
-    pub wake_opening: f64,
+pub(super) struct Recipe<'a> {
+    pub edition: &'a Edition,
+    pub weights: &'a Weights,
     /// The further weight where shocks stand, on the lower and the upper surface.
     pub shock: [f64; 2],
-    /// The length that the cells at the trailing edge are in proportion to.
-    pub tail_scale: f64,
-    /// The share of rows that is spared beyond the height `near_field`, where the flow is nearly uniform.
+    /// That of the weights, for this flow.
     pub slack: f64,
-    pub near_field: f64,
     layer: Layer,
 }
 
@@ -38,49 +20,21 @@ enum Layer {
     Turbulent(f64),
 }
 
-impl Recipe {
-    pub fn new(flow: &FlowHints) -> Self {
-        let inviscid = Self {
-            even: 3.0,
-            nose: 1.2,
-            tail: 0.8,
-            wake: 0.6,
-            wake_opening: 0.05,
-            shock: [-1.0, 1.0]
-                .map(|side| SHOCK * f64::from(flow.transonic()) * (1.0 + 0.5 * (side * flow.alpha).clamp(-1.0, 0.0))),
-            tail_scale: 0.005,
-            slack: if flow.transonic() { 0.4 } else { 0.6 },
-            near_field: 0.7,
-            layer: Layer::Even(INVISCID_SCALE),
-        };
-        match flow.reynolds {
-            None => inviscid,
+impl<'a> Recipe<'a> {
+    pub fn new(MeshSettings { flow, edition, .. }: &'a MeshSettings) -> Self {
+        let (weights, layer) = match flow.reynolds {
+            None => (&edition.inviscid, Layer::Even(edition.inviscid_scale)),
             Some(reynolds) if flow.turbulent => {
                 // A flat plate has cf = 0.026 Re^(-1/7).
                 let wall_unit = 1.0 / (reynolds * (0.013 * reynolds.powf(-1.0 / 7.0)).sqrt());
-                Self {
-                    nose: 1.6,
-                    slack: 0.45,
-                    wake: 0.8,
-                    wake_opening: 0.2,
-                    tail_scale: 0.002,
-                    layer: Layer::Turbulent(0.5 * WALL_UNITS * wall_unit),
-                    ..inviscid
-                }
+                (&edition.turbulent, Layer::Turbulent(0.5 * edition.wall_units * wall_unit))
             }
-            // Laminar drag depends most on the wake and on the outer edge of the thick layer.
-            Some(reynolds) => Self {
-                even: 2.4,
-                nose: 1.1,
-                tail: 0.6,
-                wake: 1.0,
-                tail_scale: 0.008,
-                slack: if flow.transonic() { inviscid.slack } else { 0.78 },
-                near_field: 0.2,
-                layer: Layer::Even(LAMINAR_SCALE / reynolds.sqrt()),
-                ..inviscid
-            },
-        }
+            Some(reynolds) => (&edition.laminar, Layer::Even(edition.laminar_scale / reynolds.sqrt())),
+        };
+        let is_transonic = flow.is_transonic(edition);
+        let shock = [-1.0, 1.0]
+            .map(|side| edition.shock * f64::from(is_transonic) * (1.0 + 0.5 * (side * flow.alpha).clamp(-1.0, 0.0)));
+        Self { edition, weights, shock, slack: weights.slack[usize::from(is_transonic)], layer }
     }
 
     /// The height that the rows are in proportion to, at a wall point this far from the pole.
@@ -90,6 +44,6 @@ impl Recipe {
             // True heights then shrink towards the nose, where friction is higher.
             Layer::Turbulent(scale) => scale / radius.sqrt(),
         };
-        scale.min(INVISCID_SCALE)
+        scale.min(self.edition.inviscid_scale)
     }
 }

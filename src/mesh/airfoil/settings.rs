@@ -1,5 +1,6 @@
 //! What the mesher is asked for.
 
+use super::edition::Edition;
 use crate::mesh::MeshError;
 
 /// The fewest cells, around and outward, that make a C-grid.
@@ -8,10 +9,6 @@ const FEWEST_CELLS: [usize; 2] = [8, 2];
 const MOST_CELLS: usize = 4_000_000;
 /// The nearest and farthest far field, in chords.
 const FARFIELD_RANGE: [f64; 2] = [2.0, 1e5];
-/// From this Mach number on, a usual section carries a shock at some usual angle.
-const TRANSONIC_MACH: f64 = 0.62;
-/// Below this Reynolds number a shock is as thick as a cell.
-const SHOCK_REYNOLDS: f64 = 1e4;
 
 /// What the mesher needs to know of the flow.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,8 +22,8 @@ pub(crate) struct FlowHints {
 }
 
 impl FlowHints {
-    pub(super) fn transonic(&self) -> bool {
-        self.mach >= TRANSONIC_MACH && self.reynolds.is_none_or(|reynolds| reynolds > SHOCK_REYNOLDS)
+    pub(super) fn is_transonic(&self, edition: &Edition) -> bool {
+        self.mach >= edition.transonic_mach && self.reynolds.is_none_or(|reynolds| reynolds > edition.shock_reynolds)
     }
 }
 
@@ -40,18 +37,9 @@ pub(crate) enum MeshSize {
 
 impl MeshSize {
     /// The cells around and outward for a flow.
-    pub fn cells(self, flow: &FlowHints) -> [usize; 2] {
-        let [around, outward] = match (flow.turbulent, flow.transonic()) {
-            (false, false) => [36.0, 13.0],
-            (false, true) => [72.0, 16.0],
-            (true, false) => [60.0, 24.0],
-            (true, true) => [80.0, 26.0],
-        };
-        let scale: f64 = match self {
-            Self::Coarse => 0.76,
-            Self::Medium => 1.0,
-            Self::Fine => 1.5,
-        };
+    pub fn cells(self, flow: &FlowHints, edition: &Edition) -> [usize; 2] {
+        let [around, outward] = edition.cells[usize::from(flow.turbulent)][usize::from(flow.is_transonic(edition))];
+        let scale = edition.sizes[self as usize];
         [2 * (0.5 * scale * around).round() as usize, (scale * outward).round() as usize]
     }
 }
@@ -64,6 +52,7 @@ pub(crate) struct MeshSettings {
     /// The least distance to the far field, in chords.
     pub farfield: f64,
     pub flow: FlowHints,
+    pub edition: &'static Edition,
 }
 
 impl MeshSettings {

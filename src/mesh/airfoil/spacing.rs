@@ -3,18 +3,10 @@
 
 use std::f64::consts::PI;
 
+use super::MeshSettings;
+use super::edition::ORDER;
 use super::recipe::Recipe;
 use super::unwrapped::{Unwrapped, interpolate};
-use super::{MeshSettings, ORDER};
-
-/// The weight, against those of the [`Recipe`], of each radian by which the unwrapped wall turns.
-const BEND: f64 = 1.5;
-/// Shocks stand within this distance of this place, both as shares of a surface in the unwrapped plane.
-const SHOCK_RANGE: f64 = 0.25;
-const SHOCK_PLACE: f64 = 0.7;
-/// How closely the nodes within a cell follow the growth from cell to cell, around and outward. More suits
-/// a decaying flow better, but bends the mapping.
-const STRETCH: [f64; 2] = [0.7, 0.3];
 
 /// The feet of the outward grid lines, [`ORDER`] to a cell.
 pub(super) struct Columns {
@@ -27,16 +19,17 @@ pub(super) struct Columns {
 impl Columns {
     /// Shares the cells around among the two surfaces and the wake.
     pub fn new(line: &Unwrapped, settings: &MeshSettings, bend_window: f64) -> Self {
-        let recipe = Recipe::new(&settings.flow);
+        let recipe = Recipe::new(settings);
         let [lower, upper] = [-1.0, 1.0].map(|side| Surface::new(line, &recipe, side, bend_window));
         let tail = line.arc(1.0);
         let wake = Grading {
-            scale: recipe.tail_scale,
+            scale: recipe.weights.tail_scale,
             length: line.arc(1.0 + settings.farfield) - tail,
             slack: 0.0,
             near: 1.0,
         };
-        let (wall_demand, wake_demand) = (lower.total() + upper.total(), recipe.wake * wake.demand(wake.length));
+        let (wall_demand, wake_demand) =
+            (lower.total() + upper.total(), recipe.weights.wake * wake.demand(wake.length));
         let share = |cells: usize, part: f64| (cells as f64 * part).round() as usize;
         let around = settings.cells[0];
         let wake_cells = share(around, wake_demand / (wall_demand + 2.0 * wake_demand)).clamp(1, around / 4);
@@ -49,7 +42,7 @@ impl Columns {
                 let (from, width) = (corners[cell], corners[cell + 1] - corners[cell]);
                 fractions.into_iter().skip(1).map(move |fraction| line.parameter(from + width * fraction))
             };
-            node_fractions(&corners, STRETCH[0]).into_iter().enumerate().flat_map(cell).collect()
+            node_fractions(&corners, settings.edition.stretch[0]).into_iter().enumerate().flat_map(cell).collect()
         };
         let surface = |surface: &Surface, cells: usize, end: f64| {
             let mut feet = feet(surface.divide(cells));
@@ -69,16 +62,17 @@ impl Columns {
 
 /// The heights of the cells' corners above the point at a parameter.
 pub(super) fn rows(line: &Unwrapped, settings: &MeshSettings, t: f64) -> Vec<f64> {
-    let (recipe, count) = (Recipe::new(&settings.flow), settings.cells[1]);
+    let (recipe, count) = (Recipe::new(settings), settings.cells[1]);
     let scale = recipe.wall_scale(line.point(t.clamp(-1.0, 1.0)).norm());
-    let grading = Grading { scale, length: settings.farfield.sqrt(), slack: recipe.slack, near: recipe.near_field };
-    let opening = recipe.wake_opening * (line.arc(t.abs()) - line.arc(1.0)).max(0.0) / count as f64;
+    let grading =
+        Grading { scale, length: settings.farfield.sqrt(), slack: recipe.slack, near: recipe.weights.near_field };
+    let opening = recipe.weights.wake_opening * (line.arc(t.abs()) - line.arc(1.0)).max(0.0) / count as f64;
     grading.divide(count).into_iter().enumerate().map(|(row, height)| height + opening * row as f64).collect()
 }
 
 /// Where the nodes stand within each row, as fractions of its height.
 pub(super) fn row_fractions(line: &Unwrapped, settings: &MeshSettings) -> Vec<[f64; ORDER + 1]> {
-    node_fractions(&rows(line, settings, 1.0), STRETCH[1])
+    node_fractions(&rows(line, settings, 1.0), settings.edition.stretch[1])
 }
 
 fn node_fractions(corners: &[f64], stretch: f64) -> Vec<[f64; ORDER + 1]> {
@@ -139,10 +133,11 @@ impl Surface {
         let density = |arc: f64| {
             let [behind, here, ahead] = [arc - bend_window, arc, (arc + bend_window).min(length)].map(|a| side * a);
             let turn = (line.direction(here, ahead) / line.direction(behind, here)).arg().abs();
-            let shock =
-                recipe.shock[usize::from(side > 0.0)] / (1.0 + ((arc / length - SHOCK_PLACE) / SHOCK_RANGE).powi(4));
-            let graded = recipe.nose / arc.hypot(nose) + recipe.tail / (length - arc + recipe.tail_scale);
-            recipe.even + graded + BEND * turn / bend_window + shock
+            let shock = recipe.shock[usize::from(side > 0.0)]
+                / (1.0 + ((arc / length - recipe.edition.shock_place) / recipe.edition.shock_range).powi(4));
+            let graded = recipe.weights.nose / arc.hypot(nose)
+                + recipe.weights.tail / (length - arc + recipe.weights.tail_scale);
+            recipe.weights.even + graded + recipe.edition.bend * turn / bend_window + shock
         };
         let arcs: Vec<f64> =
             (0..=STEPS).map(|k| 0.5 * length * (1.0 - (PI * f64::from(k) / f64::from(STEPS)).cos())).collect();

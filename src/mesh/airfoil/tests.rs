@@ -1,5 +1,8 @@
+use super::edition::ORDER;
 use super::*;
-use crate::shape::{Parametrisation, Section, ShapeKind};
+use crate::linalg::moved;
+use crate::mesh::MeshError;
+use crate::shape::{Airfoil, Parametrisation, Section, ShapeKind};
 
 const LAMINAR: FlowHints = FlowHints { reynolds: Some(5000.0), turbulent: false, mach: 0.5, alpha: 0.0 };
 const TURBULENT: FlowHints = FlowHints { reynolds: Some(2e7), turbulent: true, mach: 0.73, alpha: 3.0 };
@@ -10,14 +13,15 @@ fn naca(digits: &str) -> Airfoil {
 }
 
 fn mesh(airfoil: &Airfoil, cells: [usize; 2], flow: FlowHints) -> Result<AirfoilMesh, MeshError> {
-    AirfoilMesh::new(airfoil, &MeshSettings { cells, farfield: 100.0, flow })
+    AirfoilMesh::new(airfoil, &MeshSettings { cells, farfield: 100.0, flow, edition: &Edition::LATEST })
 }
 
 #[test]
 fn thin_thick_and_cambered_sections_mesh_at_every_size() {
     for digits in ["0001", "0006", "0012", "0040", "2412", "6206", "6224", "9412", "9906", "23012", "25112"] {
         for flow in [LAMINAR, TURBULENT, INVISCID] {
-            let presets = [MeshSize::Coarse, MeshSize::Medium, MeshSize::Fine].map(|size| size.cells(&flow));
+            let presets =
+                [MeshSize::Coarse, MeshSize::Medium, MeshSize::Fine].map(|size| size.cells(&flow, &Edition::LATEST));
             for cells in presets.into_iter().chain([[12, 4], [33, 7]]) {
                 let made =
                     mesh(&naca(digits), cells, flow).unwrap_or_else(|e| panic!("{digits} {cells:?} {flow:?}: {e}"));
@@ -59,7 +63,7 @@ fn cusped_round_blunt_and_sharp_nosed_sections_mesh() {
         from_file(0.0, |x| 0.1 * x * (1.0 - x)),
     ] {
         for flow in [LAMINAR, TURBULENT, INVISCID] {
-            let made = mesh(&airfoil, MeshSize::Coarse.cells(&flow), flow).unwrap();
+            let made = mesh(&airfoil, MeshSize::Coarse.cells(&flow, &Edition::LATEST), flow).unwrap();
             assert!(made.wall.iter().all(|&t| made.mesh.nodes.contains(&airfoil.point(t)) || t == -1.0));
         }
     }
@@ -70,25 +74,22 @@ fn large_changes_of_thickness_and_camber_fold_no_cell() {
     let airfoil = naca("0012");
     let shape = Parametrisation::new(&airfoil, ShapeKind::Cst, 4).unwrap();
     for flow in [LAMINAR, TURBULENT, INVISCID] {
-        let AirfoilMesh { mesh, wall, motion } = mesh(&airfoil, MeshSize::Medium.cells(&flow), flow).unwrap();
+        let AirfoilMesh { mesh, wall, motion } =
+            mesh(&airfoil, MeshSize::Medium.cells(&flow, &Edition::LATEST), flow).unwrap();
         // A surface moves by 5% of the chord for 0.13 in both its variables, or 0.27 in its rear one.
         let (thicker, cambered) = ([0.13, 0.13, -0.13, -0.13], [0.0, 0.54, 0.0, 0.54]);
         for design in [thicker, thicker.map(|value| -0.8 * value), cambered, cambered.map(|value| -value), [0.13; 4]] {
-            let nodes = motion.apply(&mesh.nodes, &shape.modes(&wall).apply(&design));
-            assert_eq!(mesh.check(&nodes), Ok(()), "{design:?} {flow:?}");
+            let nodes =
+                moved(mesh.nodes.as_flattened(), 1.0, motion.apply(&shape.modes(&wall).apply(&design)).as_flattened());
+            assert_eq!(mesh.check(nodes.as_chunks().0), Ok(()), "{design:?} {flow:?}");
         }
     }
 }
 
 #[test]
 fn the_transpose_of_the_motion_keeps_dot_products() {
-    let AirfoilMesh { mesh, wall, motion } = mesh(&naca("2412"), [16, 5], LAMINAR).unwrap();
-    let mut random = fastrand::Rng::with_seed(1);
-    let mut vectors = |count: usize| -> Vec<[f64; 2]> { (0..count).map(|_| [random.f64(), random.f64()]).collect() };
-    let (shifts, seeds) = (vectors(wall.len()), vectors(mesh.nodes.len()));
-    let dot = |a: &[[f64; 2]], b: &[[f64; 2]]| -> f64 { a.iter().zip(b).map(|(a, b)| a[0] * b[0] + a[1] * b[1]).sum() };
-    let forward = dot(&motion.apply(&mesh.nodes, &shifts), &seeds) - dot(&mesh.nodes, &seeds);
-    assert!((forward - dot(&motion.transpose(&seeds), &shifts)).abs() < 1e-9);
+    let AirfoilMesh { wall, motion, .. } = mesh(&naca("2412"), [16, 5], LAMINAR).unwrap();
+    crate::mesh::samples::assert_transposes(wall.len(), |x| motion.apply(x), |y| motion.transpose(y));
 }
 
 #[test]
@@ -96,10 +97,18 @@ fn settings_out_of_range_are_refused_by_their_key() {
     for (cells, farfield, key) in
         [([4, 10], 100.0, "cells"), ([usize::MAX, 9], 100.0, "cells"), ([20, 8], f64::NAN, "farfield")]
     {
-        let error = AirfoilMesh::new(&naca("0012"), &MeshSettings { cells, farfield, flow: LAMINAR }).unwrap_err();
+        let error = AirfoilMesh::new(
+            &naca("0012"),
+            &MeshSettings { cells, farfield, flow: LAMINAR, edition: &Edition::LATEST },
+        )
+        .unwrap_err();
         assert!(error.to_string().contains(key), "{error}");
     }
     for farfield in [2.0, 1e5] {
-        AirfoilMesh::new(&naca("4412"), &MeshSettings { cells: [40, 12], farfield, flow: LAMINAR }).unwrap();
+        AirfoilMesh::new(
+            &naca("4412"),
+            &MeshSettings { cells: [40, 12], farfield, flow: LAMINAR, edition: &Edition::LATEST },
+        )
+        .unwrap();
     }
 }

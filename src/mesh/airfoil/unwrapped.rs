@@ -2,15 +2,11 @@
 
 use faer::c64;
 
-use super::MeshSettings;
+use super::{Edition, MeshSettings};
 use crate::shape::{Airfoil, Point};
 
 /// Table entries on each surface, and along the wake.
 const SAMPLES: i32 = 256;
-/// The length, in chords, over which the wake turns from the trailing edge's direction into the stream's.
-const WAKE_BEND: f64 = 0.3;
-/// The steepest wake, in radians. Flow at a larger angle is stalled, with a wake too wide to follow.
-const STEEPEST_WAKE: f64 = 0.6;
 
 /// The image of wake, wall and wake under w = sqrt(z - pole), with the flow above it.
 ///
@@ -20,6 +16,7 @@ pub(super) struct Unwrapped<'a> {
     pub pole: c64,
     /// The wake's slope at the trailing edge and far away.
     wake_slopes: [f64; 2],
+    wake_bend: f64,
     parameters: Vec<f64>,
     /// Arc length in the w plane from the leading edge, negative on the lower side.
     arcs: Vec<f64>,
@@ -28,14 +25,16 @@ pub(super) struct Unwrapped<'a> {
 
 impl<'a> Unwrapped<'a> {
     pub fn new(airfoil: &'a Airfoil, settings: &MeshSettings) -> Self {
+        let Edition { wake_bend, steepest_wake, .. } = *settings.edition;
         let leaving = complex(airfoil.point(1.0)) - complex(airfoil.middle(0.98));
         let angles = [leaving.arg(), settings.flow.alpha.to_radians()];
-        let wake_slopes = angles.map(|angle| angle.clamp(-STEEPEST_WAKE, STEEPEST_WAKE).tan());
+        let wake_slopes = angles.map(|angle| angle.clamp(-steepest_wake, steepest_wake).tan());
         let fractions = (1..=SAMPLES).map(|k| f64::from(k) / f64::from(SAMPLES));
         let wake = fractions.clone().map(|f| 1.0 + settings.farfield * f.powi(4));
         let upper: Vec<f64> = fractions.chain(wake).collect();
         let parameters = upper.iter().rev().map(|t| -t).chain([0.0]).chain(upper.iter().copied()).collect();
-        let mut line = Self { airfoil, pole: pole(airfoil), wake_slopes, parameters, arcs: vec![], points: vec![] };
+        let mut line =
+            Self { airfoil, pole: pole(airfoil), wake_slopes, wake_bend, parameters, arcs: vec![], points: vec![] };
         line.points = unwrap(line.parameters.iter().map(|&t| line.physical(t)), line.pole);
         let mut length = 0.0;
         line.arcs.push(length);
@@ -54,7 +53,7 @@ impl<'a> Unwrapped<'a> {
             return complex(self.airfoil.point(t));
         }
         let (x, [near, far]) = (t.abs() - 1.0, self.wake_slopes);
-        let y = far * x - (near - far) * WAKE_BEND * (-x / WAKE_BEND).exp_m1();
+        let y = far * x - (near - far) * self.wake_bend * (-x / self.wake_bend).exp_m1();
         complex(self.airfoil.point(1.0)) + c64::new(x, y)
     }
 

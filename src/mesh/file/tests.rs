@@ -1,5 +1,5 @@
 use super::*;
-use crate::mesh::{CellShape, rectangle};
+use crate::mesh::{CellShape, Mesh, MeshError, rectangle};
 
 /// A 2 x 1 strip: a left-handed square and two triangles, with one unused point.
 const SU2: &str = "% strip\nNDIME= 2\nNPOIN= 7 7\n0 0 0\n1 0 1\n2.0D0 0 2\n9 9 3\n0 1 4\n1 1 5\n2 1 6\n\

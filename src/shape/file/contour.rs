@@ -1,8 +1,9 @@
 //! Makes a contour ready to spline: its axes, its direction, and its faults.
 
-use super::{Listed, Refusal, points, refuse};
+use super::listed::{Listed, Refusal, points, refuse};
 use crate::shape::fit::{FEWEST_POINTS, closing_length, without_base};
-use crate::shape::{Point, difference, distance, polygon};
+use crate::shape::plane::{difference, distance};
+use crate::shape::{Point, polygon};
 
 /// A chord within this share of one, or of a power of ten, is that number by its author's intent; and a nose
 /// this close to the origin is meant to be where it is.

@@ -1,8 +1,9 @@
 //! Puts a file's points in order round the airfoil, and refuses those that go round no single airfoil.
 
-use super::{Listed, Refusal, points, refuse};
+use super::listed::{Listed, Refusal, points, refuse};
 use crate::shape::fit::FEWEST_POINTS;
-use crate::shape::{Point, distance, polygon};
+use crate::shape::plane::distance;
+use crate::shape::{Point, polygon};
 
 /// Points closer than this share of the chord are one point.
 const SAME_POINT: f64 = 1e-8;

@@ -1,6 +1,6 @@
 //! Finds the title and the rows of numbers in a text.
 
-use super::{Refusal, refuse};
+use super::listed::{Refusal, refuse};
 
 /// The most rows of numbers.
 const MOST_ROWS: usize = 20_000;

@@ -1,7 +1,7 @@
 //! Finds the points among rows of numbers.
 
+use super::listed::{Listed, Refusal, refuse};
 use super::rows::Row;
-use super::{Listed, Refusal, refuse};
 use crate::shape::{Point, polygon};
 
 /// The points of the rows, in the file's order.

@@ -1,6 +1,7 @@
 //! Each quirk of real files, applied to one small airfoil.
 
 use super::*;
+use crate::shape::plane::{Point, distance};
 
 /// A cambered section with a parabolic nose: thickness 0.3 sqrt(x) (1 - x) + `gap` x, in Selig order.
 fn sample(steps: i32, gap: f64) -> Vec<Point> {

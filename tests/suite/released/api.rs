@@ -436,7 +436,8 @@ mod equations {
         let _ = [PdeError::BadInput(text()), PdeError::Mesh(MeshError::Empty), PdeError::Solve(SolveError::Singular)];
         let _ = [PdeError::Derivative(AdError::Singular), PdeError::Optimize(OptimizeError::BadInput(text()))];
         let _ = [SolveError::NotFinite, SolveError::Interrupted, SolveError::LinearStall { residual }];
-        let _ = [SolveError::Diverged { degree: 1, residual }, SolveError::NotConverged { degree: 1, steps: 1, residual }];
+        let _ =
+            [SolveError::Diverged { degree: 1, residual }, SolveError::NotConverged { degree: 1, steps: 1, residual }];
         let _ = [MeshError::Setting { key: "", need: text() }, MeshError::Overlap { at }, MeshError::OpenEdge { at }];
         let _ = [MeshError::Folded { cell: 0, at }, MeshError::NotFinite { cell: 0 }, MeshError::Walls(text())];
         let _ = MeshError::File { line: Some(1), cause: text() };

@@ -1,0 +1,158 @@
+//! The body in the flow: its mesh, its shapes, and how the shape variables move the mesh.
+
+use std::sync::OnceLock;
+
+use super::walls::{Walls, walls};
+use super::{Grid, Meshed};
+use crate::ad::Scalar;
+use crate::mesh::{Deformation, MeshError};
+use crate::pde::Motion;
+use crate::physics::flow::{Condition, Reference};
+use crate::problem::{Channel, Design, Domain, InputError, Measure, Problem};
+use crate::shape::{Airfoil, Modes, Parametrisation, Point, ShapeKind};
+
+pub(crate) struct Body {
+    pub title: String,
+    pub meshed: Meshed,
+    /// One for each boundary of the mesh.
+    pub conditions: Vec<Condition>,
+    pub walls: Walls,
+    pub reference: Reference,
+    /// `None` if the walls are not one airfoil.
+    pub shapes: Option<Parametrisation>,
+    /// From the shape variables to the points of the wall.
+    modes: Modes,
+    variables: usize,
+    /// A mesh without grid lines follows its walls by radial basis functions, which are set up only once they are needed.
+    radial: OnceLock<Result<Radial, MeshError>>,
+}
+
+struct Radial {
+    deformation: Deformation,
+    /// The derivative of the area inside the walls by each shape variable.
+    area_slopes: Vec<f64>,
+}
+
+fn parametrise(airfoil: &Airfoil, problem: &Problem) -> Result<Parametrisation, InputError> {
+    let Design { shape, count, free_nose, .. } = problem.design;
+    let shapes = Parametrisation::new(airfoil, shape.unwrap_or(ShapeKind::Cst), count - usize::from(free_nose));
+    let shapes = shapes.map_err(|error| problem.error("design", "count", error))?;
+    Ok(if free_nose { shapes.with_free_nose() } else { shapes })
+}
+
+/// The shapes of walls that are known only from a mesh, and the modes of their nodes.
+fn recognise(title: &str, walls: &Walls, problem: &Problem) -> Result<(Option<Parametrisation>, Modes), InputError> {
+    let points: Vec<_> =
+        walls.contours.iter().flat_map(|wall| &wall.nodes).map(|&node| walls.mesh.nodes[node]).collect();
+    let is_one_loop = matches!(&walls.contours[..], [only] if only.closed);
+    match is_one_loop.then(|| Airfoil::from_wall(title, &points).ok()).flatten() {
+        Some((airfoil, wall)) => {
+            parametrise(&airfoil, problem).map(|shapes| (Some(shapes.clone()), shapes.modes(&wall)))
+        }
+        None if problem.design.shape.is_some_and(|kind| kind != ShapeKind::Ffd) => {
+            Err(problem.error("design", "shape", "the walls are not the outline of one airfoil, so only `ffd` applies"))
+        }
+        None => Ok((None, Modes::boxed(&points, problem.design.count).map_err(InputError::new)?)),
+    }
+}
+
+impl Body {
+    pub fn new(problem: &Problem, meshed: Meshed) -> Result<Self, InputError> {
+        let (title, conditions, reference) = match &problem.domain {
+            Domain::Airfoil { airfoil, .. } => {
+                let condition = |name: &String| if name == "airfoil" { Condition::Wall } else { Condition::Farfield };
+                (airfoil.name.clone(), meshed.mesh.boundaries.iter().map(condition).collect(), Reference::UNIT_CHORD)
+            }
+            Domain::Channel(_) => ("channel".to_owned(), Channel::CONDITIONS.to_vec(), Reference::UNIT_CHORD),
+            Domain::File { path, conditions, reference, .. } => {
+                (path.file_name().unwrap_or_default().to_string_lossy().into_owned(), conditions.clone(), *reference)
+            }
+        };
+        let walls = Walls::new(&meshed.mesh, &conditions);
+        let (shapes, modes) = match (&problem.domain, &meshed.grid) {
+            (Domain::Airfoil { airfoil, .. }, Some(Grid { wall, .. })) => {
+                parametrise(airfoil, problem).map(|shapes| (Some(shapes.clone()), shapes.modes(wall)))?
+            }
+            _ => recognise(&title, &walls, problem)?,
+        };
+        let (variables, radial) = (problem.design.count, OnceLock::new());
+        Ok(Self { title, meshed, conditions, walls, reference, shapes, modes, variables, radial })
+    }
+
+    fn radial(&self) -> Option<&Radial> {
+        self.radial.get()?.as_ref().ok()
+    }
+
+    fn deformation(&self) -> &Deformation {
+        &self.radial().expect("the motion was prepared").deformation
+    }
+
+    /// Turns a gradient by the nodes into one by the points of the wall.
+    fn gather(&self, by_node: &[f64]) -> Vec<Point> {
+        match &self.meshed.grid {
+            Some(grid) => grid.motion.transpose(by_node.as_chunks().0),
+            None => self.deformation().transpose(by_node.as_chunks().0),
+        }
+    }
+
+    /// Turns a gradient by the nodes into one by the nodes of the walls, which the others follow.
+    pub fn wall_gradient(&self, by_node: &[f64]) -> Vec<Point> {
+        // A generated mesh lists its wall from the trailing edge on, and a deformation in the order of the contours.
+        let order = match self.meshed.grid {
+            Some(_) => self.walls.along(&self.walls.contours[0]),
+            None => self.deformation().wall.clone(),
+        };
+        let mut by_wall = vec![[0.0; 2]; by_node.len() / 2];
+        order.into_iter().zip(self.gather(by_node)).for_each(|(node, slope)| by_wall[node] = slope);
+        by_wall
+    }
+
+    /// NaN for a thickness or radius of walls that are not one airfoil.
+    pub fn measure<S: Scalar>(&self, shape: &[S], measure: Measure) -> S {
+        match (measure, self.shapes.as_ref().map(|shapes| &shapes.measures)) {
+            (Measure::Area, Some(shapes)) => shapes.area(shape),
+            (Measure::MaxThickness, Some(shapes)) => shapes.max_thickness(shape),
+            (Measure::NoseRadius, Some(shapes)) => shapes.nose_radius(shape),
+            (Measure::Thickness(x), Some(shapes)) => shapes.thickness(shape, x),
+            // Such walls move along y alone, in which the area is linear.
+            (Measure::Area, None) => {
+                let terms = self.walls.area_gradient().into_iter().zip(&self.meshed.mesh.nodes);
+                let slopes = self.radial().map_or(&[][..], |radial| &radial.area_slopes);
+                shape.iter().zip(slopes).map(|(&value, &slope)| value * slope).sum::<S>()
+                    + terms.map(|(by, node)| by[1] * node[1]).sum::<f64>()
+            }
+            (_, None) => S::constant(f64::NAN),
+        }
+    }
+}
+
+impl Motion for Body {
+    fn variables(&self) -> usize {
+        self.variables
+    }
+
+    fn prepare(&self) -> Result<(), MeshError> {
+        let set_up = || {
+            let deformation = Deformation::new(&self.meshed.mesh, &walls(&self.conditions))?;
+            let area_slopes = self.modes.transpose(&deformation.transpose(&self.walls.area_gradient()));
+            Ok(Radial { deformation, area_slopes })
+        };
+        if self.meshed.grid.is_some() {
+            Ok(())
+        } else {
+            self.radial.get_or_init(set_up).as_ref().map(drop).map_err(Clone::clone)
+        }
+    }
+
+    fn displacement(&self, change: &[f64]) -> Vec<f64> {
+        let on_wall = self.modes.apply(change);
+        match &self.meshed.grid {
+            Some(grid) => grid.motion.apply(&on_wall).into_flattened(),
+            None => self.deformation().apply(&on_wall).into_flattened(),
+        }
+    }
+
+    fn transpose(&self, by_node: &[f64]) -> Vec<f64> {
+        self.modes.transpose(&self.gather(by_node))
+    }
+}

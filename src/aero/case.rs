@@ -1,0 +1,216 @@
+//! A problem made ready to solve: meshed, traced, and stated as a discrete problem with a part for each operating point.
+
+use std::sync::Arc;
+
+use super::body::Body;
+use super::equations::{compose, tactics};
+use super::functions::Functions;
+use super::meshing::mesh_settings;
+use super::walls::walls;
+use super::wording::Advice;
+use super::{Formulation, Log, Meshed, Observer, integrals};
+use crate::ad::Scalar;
+use crate::dg::modes;
+use crate::mesh::{CellShape, Edition};
+use crate::pde::{Character, Discrete, Geometry, Hold, Motion, Number, Part, Placed, Statement};
+use crate::physics::flow::{Condition, Flow, FreeStream, Reference};
+use crate::problem::{Angle, Domain, InputError, Measure, OperatingPoint, Problem, Quantity, Resolution};
+use crate::solve::memory;
+
+/// The largest change of the angle in one step towards a given lift, in degrees. Larger ones arrive sooner but may leap past the stall.
+const LARGEST_TURN: f64 = 3.0;
+
+/// The edge of a turbulent layer answers so far from linearly that a single step overstates the error severalfold.
+/// So many Newton steps go before an estimate.
+const TURBULENT_STEPS: usize = 2;
+
+pub(crate) struct Case {
+    pub problem: Problem,
+    pub functions: Arc<Functions>,
+    pub body: Arc<Body>,
+    /// One for each operating point.
+    pub flows: Vec<Flow>,
+    pub discrete: Arc<Discrete>,
+    pub log: Arc<Log>,
+    /// The mesher for all further meshes.
+    pub edition: &'static Edition,
+}
+
+/// What a case hands on to those that are derived from it.
+struct Heritage<'a> {
+    formulation: &'a Formulation,
+    log: &'a Arc<Log>,
+    edition: &'static Edition,
+    /// It lends its traced models where they fit.
+    parent: Option<&'a Case>,
+}
+
+impl Case {
+    /// Refuses all that can be refused without a solve. A `stored` mesh takes the place of the mesher's.
+    pub fn new(
+        problem: Problem,
+        formulation: &Formulation,
+        observer: Arc<dyn Observer>,
+        edition: &'static Edition,
+        stored: Option<Meshed>,
+    ) -> Result<Self, InputError> {
+        let log = Arc::new(Log::new(
+            observer,
+            problem.points.iter().map(|point| point.name.clone()).collect(),
+            formulation.sign,
+        ));
+        problem.warnings.iter().for_each(|warning| log.warn(warning));
+        Heritage { formulation, log: &log, edition, parent: None }.mesh(problem, stored)
+    }
+
+    fn heritage(&self) -> Heritage<'_> {
+        Heritage { formulation: self.formulation(), log: &self.log, edition: self.edition, parent: Some(self) }
+    }
+
+    /// A problem that differs in its shape, its mesh or its operating points, meshed afresh.
+    pub(super) fn remeshed(&self, problem: Problem) -> Result<Self, InputError> {
+        self.heritage().mesh(problem, None)
+    }
+
+    /// A problem that differs in its operating points. It keeps this mesh if the mesher would be asked for the same.
+    pub(super) fn varied(&self, problem: Problem) -> Result<Self, InputError> {
+        if mesh_settings(&problem, self.edition) != mesh_settings(&self.problem, self.edition) {
+            return self.remeshed(problem);
+        }
+        self.on(problem, self.discrete.geometry.clone(), self.discrete.degrees())
+    }
+
+    /// A problem with the same body, on its mesh or one that was split from it.
+    pub(super) fn on(&self, problem: Problem, geometry: Arc<Geometry>, degrees: &[usize]) -> Result<Self, InputError> {
+        self.heritage().state(problem, self.body.clone(), geometry, degrees)
+    }
+
+    pub fn formulation(&self) -> &Formulation {
+        &self.functions.formulation
+    }
+
+    pub fn shape<'a>(&self, design: &'a [f64]) -> &'a [f64] {
+        self.discrete.geometry.shape(design)
+    }
+
+    /// The design of the problem file. An angle that is still to be found is zero, or as near as its range allows.
+    pub fn start(&self) -> Result<Placed, InputError> {
+        let [lowest, highest] = self.problem.design.alpha_range;
+        let angle = |point: &OperatingPoint| match point.angle {
+            Angle::Degrees(alpha) => alpha,
+            Angle::Lift(_) => 0f64.clamp(lowest, highest),
+        };
+        let design = self.problem.design.values.iter().copied().chain(self.problem.points.iter().map(angle));
+        let refuse = |error| self.problem.error("design", "values", format!("the mesh cannot follow them: {error}"));
+        self.discrete.place(&design.collect::<Vec<_>>()).map_err(refuse)
+    }
+
+    /// Makes ready for derivatives of the functions, and refuses formulas that have no meaning on this mesh.
+    pub fn check_functions(&self) -> Result<(), InputError> {
+        self.formulation().fault().map_or(Ok(()), |fault| Err(InputError::new(fault)))?;
+        let of_airfoil = |quantity| matches!(quantity, Quantity::Shape(measure) if measure != Measure::Area);
+        if self.body.shapes.is_none() && self.formulation().quantities().any(of_airfoil) {
+            let cause = "the thicknesses and `nose_radius` need walls that are the outline of one airfoil";
+            return Err(self.problem.error("", "optimize", cause));
+        }
+        self.body.prepare().map_err(|error| self.problem.error("mesh", "file", error))
+    }
+}
+
+impl Heritage<'_> {
+    fn mesh(&self, problem: Problem, stored: Option<Meshed>) -> Result<Case, InputError> {
+        if let (Some(settings), None) = (mesh_settings(&problem, self.edition), &stored) {
+            check_memory(&problem, [0, settings.cells[0] * settings.cells[1]])?;
+        }
+        let meshed = stored.map_or_else(|| Meshed::new(&problem, self.edition, self.log), Ok)?;
+        let (mesh, body) = (meshed.mesh.clone(), Arc::new(Body::new(&problem, meshed)?));
+        let sticky = body.conditions.iter().map(|&condition| condition == Condition::Wall).collect();
+        let degrees = vec![problem.degree; mesh.cells.len()];
+        let geometry = Geometry::new(mesh, body.clone(), walls(&body.conditions), sticky);
+        self.state(problem, body, Arc::new(geometry), &degrees)
+    }
+
+    fn state(
+        &self,
+        problem: Problem,
+        body: Arc<Body>,
+        geometry: Arc<Geometry>,
+        degrees: &[usize],
+    ) -> Result<Case, InputError> {
+        check_memory(&problem, [CellShape::Triangle, CellShape::Quad].map(|shape| geometry.mesh.count(shape)))?;
+        let functions = Arc::new(Functions::new(self.formulation.clone(), &problem, body.clone()));
+        let flows: Vec<_> = problem.points.iter().map(|point| compose(point, body.reference)).collect();
+        let mut parts: Vec<Part> = Vec::new();
+        for (point, flow) in flows.iter().enumerate() {
+            let inherited =
+                self.parent.iter().flat_map(|parent| parent.flows.iter().zip(&parent.discrete.statement.parts));
+            let model = match flows.iter().zip(&parts).chain(inherited).find(|(other, _)| *other == flow) {
+                Some((_, twin)) => twin.model.clone(),
+                None => Arc::new(
+                    integrals::model(&problem, flow, &body.conditions, &self.formulation.customs())
+                        .map_err(InputError::new)?,
+                ),
+            };
+            let (OperatingPoint { mach, reynolds, angle, .. }, variable) =
+                (&problem.points[point], functions.angle_of(point));
+            let [mach, reynolds] = [*mach, reynolds.unwrap_or(1.0)].map(Number::constant);
+            // The given lifts are the first requirements.
+            let function = 1 + parts.iter().filter(|part| part.hold.is_some()).count();
+            let (range, integral) = (problem.design.alpha_range, integrals::LIFT);
+            let hold = |target| Hold { variable, range, largest_step: LARGEST_TURN, integral, target, function };
+            parts.push(Part {
+                model,
+                tactics: Arc::new(tactics(flow)),
+                fields: flow.fields(),
+                parameters: Box::new(move |design| {
+                    FreeStream { mach, alpha: design[variable], reynolds }.parameters().to_vec()
+                }),
+                character: character(flow),
+                hold: if let Angle::Lift(cl) = *angle { Some(hold(cl)) } else { None },
+            });
+        }
+        let statement = Statement {
+            variables: functions.angle_of(parts.len()),
+            parts,
+            functions: functions.clone(),
+            settings: problem.solver.settings(),
+            estimate: problem.estimate,
+            adaptation: problem.adaptation,
+            monitor: self.log.clone(),
+            wording: Box::new(Advice { points: problem.points.clone(), first_angle: functions.angle_of(0) }),
+        };
+        let discrete = Arc::new(Discrete::new(Arc::new(statement), geometry, degrees));
+        let case = Case { problem, functions, body, flows, discrete, log: self.log.clone(), edition: self.edition };
+        case.start().map(|_| case)
+    }
+}
+
+fn character(flow: &Flow) -> Character {
+    Character {
+        has_shocks: flow.captures_shocks(),
+        may_be_rough: flow.captures_shocks(),
+        // Viscosity smooths the flow round a corner.
+        has_sharp_corners: !flow.is_viscous(),
+        estimate_steps: if flow.is_turbulent() { TURBULENT_STEPS } else { 0 },
+    }
+}
+
+/// `counts` holds the triangles and the quadrilaterals.
+fn check_memory(problem: &Problem, counts: [usize; 2]) -> Result<(), InputError> {
+    let components =
+        problem.points.iter().map(|point| compose(point, Reference::UNIT_CHORD).components()).max().unwrap_or(0);
+    let bytes = |degree| {
+        let part = |(shape, count)| memory::needed(count, modes(shape, degree) * components, CellShape::sides(shape));
+        [CellShape::Triangle, CellShape::Quad].into_iter().zip(counts).map(part).sum::<f64>()
+            * problem.points.len() as f64
+    };
+    let estimate = if problem.estimate || problem.adaptation.is_some() { bytes(problem.degree + 1) } else { 0.0 };
+    memory::check(bytes(problem.degree) + estimate).map_err(|cause| {
+        let key = match problem.domain {
+            Domain::Airfoil { resolution: Resolution::Cells(_), .. } => "cells",
+            _ => "degree",
+        };
+        let cells = counts[0] + counts[1];
+        problem.error("mesh", key, format!("a solve on {cells} cells at `mesh.degree` {} {cause}", problem.degree))
+    })
+}

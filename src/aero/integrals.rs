@@ -1,0 +1,82 @@
+//! The integrals of a flow beyond its forces, and the quantities that follow from them.
+//!
+//! In order: the forces, two for `cp_min`, one for `cp_misfit`, then those of users' objectives.
+
+use super::custom::Custom;
+use super::equations::flow_model;
+use super::objective::{FieldPoint, WallPoint};
+use crate::ad::{AdError, Scalar, Symbol};
+use crate::dg::{Integrands, Model};
+use crate::physics::flow::{self, Condition, FORCES, Flow, Gas};
+use crate::physics::{BoundarySample, Sample};
+use crate::problem::{FlowQuantity, Problem};
+
+pub(super) const LIFT: usize = 1;
+const SUCTION: usize = FORCES.len();
+const MISFIT: usize = SUCTION + 2;
+const FIRST_CUSTOM: usize = MISFIT + 1;
+
+/// `cp_min` is the mean of cp with the weight ((CEILING - cp) / 4)^SHARPNESS. A higher power comes closer to
+/// the true minimum, but bends the optimisation problem more sharply.
+const SHARPNESS: i32 = 128;
+/// Above any cp in a flow up to Mach 5.
+const CEILING: f64 = 2.0;
+
+pub(super) fn quantity<S: Scalar>(quantity: FlowQuantity, integrals: &[S], alpha: S) -> S {
+    match quantity {
+        FlowQuantity::Cd => integrals[0],
+        FlowQuantity::Cl => integrals[LIFT],
+        FlowQuantity::Cm => integrals[2],
+        FlowQuantity::CdPressure => integrals[3],
+        FlowQuantity::CdFriction => integrals[4],
+        FlowQuantity::Alpha => alpha,
+        FlowQuantity::CpMin => integrals[SUCTION + 1] / integrals[SUCTION],
+        FlowQuantity::CpMisfit => integrals[MISFIT],
+    }
+}
+
+pub(super) fn wall_point<S: Scalar>(wall: &BoundarySample<S>) -> WallPoint<S> {
+    let (normal, friction) = (wall.normal.map(|n| -n), flow::friction(wall));
+    let shear = friction[0] * normal[1] - friction[1] * normal[0];
+    let cf = S::select(normal[1], shear, -shear);
+    WallPoint { position: wall.inner.at.position, normal, cp: flow::cp(wall), cf }
+}
+
+fn field_point<S: Scalar>(Sample { at, state, gradient }: &Sample<S>) -> FieldPoint<S> {
+    let Gas { density, velocity, pressure } = Gas::<S, 2>::of(state);
+    let slopes = |i: usize| [0, 1].map(|j| (gradient[1 + i][j] - velocity[i] * gradient[0][j]) / density);
+    FieldPoint { position: at.position, density, velocity, pressure, velocity_gradient: [0, 1].map(slopes) }
+}
+
+/// Traces a flow with all the integrals. `customs` are in the order of theirs.
+pub(super) fn model(
+    problem: &Problem,
+    flow: &Flow,
+    conditions: &[Condition],
+    customs: &[&Custom],
+) -> Result<Model, AdError> {
+    let with_customs = |mut densities: Vec<Symbol>, of_custom: &dyn Fn(&Custom) -> Vec<Symbol>| {
+        for custom in customs.iter().filter(|custom| !custom.integrals.is_empty()) {
+            densities.resize(custom.integrals.start - SUCTION, Symbol::zero());
+            densities.extend(of_custom(custom));
+        }
+        densities
+    };
+    let volume = |sample: &Sample<Symbol>| with_customs(Vec::new(), &|custom| custom.in_field(&field_point(sample)));
+    let boundary = |boundary: usize, sample: &BoundarySample<Symbol>| {
+        if !conditions[boundary].is_body() {
+            return Vec::new();
+        }
+        let point = wall_point(sample);
+        let weight = ((-point.cp + CEILING) * 0.25).powi(SHARPNESS);
+        let wanted = problem.target.as_ref().map_or(point.cp, |target| target.at(point.position[0], point.normal[1]));
+        let misfit = (point.cp - wanted).powi(2) / flow.reference.length;
+        with_customs(vec![weight, weight * point.cp, misfit], &|custom| custom.on_wall(&point))
+    };
+    flow_model(flow, conditions, &Integrands { count: count(customs) - SUCTION, volume: &volume, boundary: &boundary })
+}
+
+/// How many integrals each flow has.
+pub(super) fn count(customs: &[&Custom]) -> usize {
+    customs.iter().map(|custom| custom.integrals.end).max().unwrap_or(FIRST_CUSTOM)
+}

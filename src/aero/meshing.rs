@@ -1,0 +1,91 @@
+//! The mesh that a problem asks for.
+
+use std::sync::Arc;
+
+use super::Log;
+use super::walls::walls;
+use crate::mesh::{AirfoilMesh, Edition, FlowHints, Mesh, MeshError, MeshSettings, NodeMap};
+use crate::problem::{Angle, Domain, InputError, OperatingPoint, Problem};
+use crate::shape::Airfoil;
+
+/// A mesh's wake follows the flow. But where the angle is still to be found, it lies along x up to this many degrees,
+/// so that solving an optimum again meets the same mesh. A wider range resolves wakes less well.
+const LEVEL_WAKE: f64 = 4.0;
+
+/// How far, in chords, a stored wall may lie from the airfoil that it was made for.
+const SAME_WALL: f64 = 1e-6;
+
+/// All that meshing gives. With it, a problem is solved alike whatever the mesher does today.
+#[derive(Clone)]
+pub(crate) struct Meshed {
+    pub mesh: Arc<Mesh>,
+    /// `None` unless the airfoil mesher made it.
+    pub grid: Option<Grid>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Grid {
+    /// Around and outward.
+    pub cells: [usize; 2],
+    /// See [`AirfoilMesh`].
+    pub wall: Vec<f64>,
+    pub motion: NodeMap,
+}
+
+/// What to ask the mesher for, so that one mesh serves every operating point.
+pub(super) fn mesh_settings(problem: &Problem, edition: &'static Edition) -> Option<MeshSettings> {
+    let Domain::Airfoil { resolution, farfield, .. } = problem.domain else { return None };
+    let points = &problem.points;
+    let given = |point: &OperatingPoint| if let Angle::Degrees(alpha) = point.angle { alpha } else { 0.0 };
+    let mean = points.iter().map(given).sum::<f64>() / points.len() as f64;
+    let is_open = problem.design.vary_alpha || points.iter().any(|point| matches!(point.angle, Angle::Lift(_)));
+    let levelled = (2.0 * (mean.abs() - LEVEL_WAKE)).clamp(0.0, mean.abs()) * mean.signum() + 0.0;
+    let flow = FlowHints {
+        reynolds: points.iter().filter_map(|point| point.reynolds).reduce(f64::max),
+        turbulent: points.iter().any(OperatingPoint::is_turbulent),
+        mach: points.iter().map(|point| point.mach).fold(0.0, f64::max),
+        alpha: if is_open { levelled } else { mean },
+    };
+    Some(MeshSettings { cells: resolution.cells(&flow, edition), farfield, flow, edition })
+}
+
+impl Meshed {
+    pub(super) fn new(problem: &Problem, edition: &'static Edition, log: &Log) -> Result<Self, InputError> {
+        let (mesh, grid) = match &problem.domain {
+            Domain::Airfoil { airfoil, .. } => {
+                let settings = mesh_settings(problem, edition).expect("an airfoil has settings for the mesher");
+                let AirfoilMesh { mesh, wall, motion } =
+                    AirfoilMesh::new(airfoil, &settings).map_err(|error| match error {
+                        MeshError::Setting { key, need } => problem.error("mesh", key, format!("must be {need}")),
+                        error => {
+                            problem.error("geometry", "airfoil", format!("cannot be meshed with these cells: {error}"))
+                        }
+                    })?;
+                (mesh, Some(Grid { cells: settings.cells, wall, motion }))
+            }
+            Domain::Channel(channel) => {
+                let cause = |error| format!("cannot be meshed: {error}; it must be finite and stay below the ceiling");
+                (channel.mesh().map_err(|error| problem.error("geometry", "floor", cause(error)))?, None)
+            }
+            Domain::File { path, mesh, conditions, .. } => {
+                let mut mesh = Mesh::clone(mesh);
+                let changes = mesh.curve_walls(&walls(conditions)).map_err(|error| InputError::in_file(path, error))?;
+                changes.iter().for_each(|change| log.warn(format!("{}: {change}", path.display())));
+                (mesh, None)
+            }
+        };
+        Ok(Self { mesh: Arc::new(mesh), grid })
+    }
+
+    /// Whether the mesher made it for this airfoil: each of the wall's points is a node that moves wholly with it.
+    pub fn wraps(&self, airfoil: &Airfoil) -> bool {
+        let Some(Grid { wall, motion, .. }) = &self.grid else { return false };
+        let mut is_found = vec![false; wall.len()];
+        for (node, point, _) in motion.entries().filter(|&(.., share)| share == 1.0) {
+            is_found[point] |=
+                crate::linalg::plane::distance(self.mesh.nodes[node], airfoil.point(wall[point])) < SAME_WALL;
+        }
+        // The trailing edge is one node, and two points of the wall.
+        !is_found[1..].contains(&false)
+    }
+}

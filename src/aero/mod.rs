@@ -1,0 +1,42 @@
+//! An airfoil as a discrete problem: operating points, forces, a given lift, polars and targets.
+
+mod body;
+mod case;
+mod check;
+mod convergence;
+mod custom;
+mod equations;
+mod formulation;
+mod functions;
+mod gradient;
+mod integrals;
+mod log;
+mod meshing;
+mod metric;
+mod objective;
+mod optimum;
+mod polar;
+mod saved;
+mod search;
+mod solution;
+mod surface;
+#[cfg(test)]
+mod tests;
+mod verify;
+mod walls;
+mod wording;
+
+pub(crate) use case::Case;
+pub use check::Check;
+#[cfg(feature = "bench")]
+pub(crate) use equations::{flow_model, tactics};
+pub(crate) use formulation::{Formulation, Requirement, Term};
+pub use gradient::Gradient;
+pub(crate) use log::Log;
+pub use log::{Observer, Progress};
+pub(crate) use meshing::{Grid, Meshed};
+pub use objective::{FieldPoint, Flow, Objective, WallPoint};
+pub use optimum::Optimum;
+pub(crate) use polar::{Polar, Sweep, Swept};
+pub(crate) use saved::{Flows, Keep, PolarPoint, Saved, Trail};
+pub use solution::Solution;

@@ -1,0 +1,128 @@
+//! Converged flows, and what can be read from them.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::integrals::LIFT;
+use super::walls::Walls;
+use super::{Case, Flows, Keep, Saved};
+use crate::pde::{Derivative, Field, Jacobians, Monitor, Placed, Solved};
+use crate::problem::{FlowQuantity, Measure, Quantity, StudyError};
+
+/// The converged flow of one design, at every operating point.
+#[derive(Clone)]
+pub struct Solution {
+    pub(crate) case: Arc<Case>,
+    /// On the mesh of the case, or on one that was adapted from it.
+    pub(crate) solved: Solved,
+    /// Of the objective, if it was solved for.
+    pub(crate) derivative: Option<Derivative>,
+}
+
+impl Case {
+    /// Solves at the design of the problem file, with the estimate or the adaptation that it asks for. Flows that are
+    /// `known` are taken as they are, and others are kept.
+    pub fn solve(self: &Arc<Self>, known: Option<Flows>, keep: Keep) -> Result<(Solution, Jacobians), StudyError> {
+        self.log.begin("solving the flow")?;
+        let (solved, jacobians) = match &known {
+            Some(Flows { design, states }) => {
+                let placed =
+                    self.discrete.place(design).map_err(|error| StudyError::NotConverged(error.to_string()))?;
+                Solved::new(&self.discrete, placed, states)?
+            }
+            None => Solved::new(&self.discrete, self.start()?, &[])?,
+        };
+        if known.is_none() {
+            keep(Saved::Flows(Flows { design: solved.placed.design.clone(), states: solved.states.clone() }));
+        }
+        let (solved, jacobians) = solved.refined(jacobians)?;
+        Ok((self.solution(solved), jacobians))
+    }
+
+    /// Solves on the mesh as it is, from `guesses` or else from free stream.
+    pub(super) fn solve_at(self: &Arc<Self>, placed: Placed, guesses: &[Vec<f64>]) -> Result<Solution, StudyError> {
+        Ok(self.solution(Solved::new(&self.discrete, placed, guesses)?.0))
+    }
+
+    pub(super) fn solution(self: &Arc<Self>, solved: Solved) -> Solution {
+        Solution { case: self.clone(), solved, derivative: None }
+    }
+}
+
+impl Solution {
+    /// The named quantities, as formulas call them: `cd`, `area`, or `cruise.cd` at a named operating point.
+    /// With an estimate there are also `cd_error` and `cl_error`, which are exact minus computed.
+    pub fn quantities(&self) -> Vec<(String, f64)> {
+        let Case { problem, functions, .. } = &*self.case;
+        let mut named = Vec::new();
+        for (k, point) in problem.points.iter().enumerate() {
+            let known =
+                FlowQuantity::NAMES.iter().filter(|(_, q)| *q != FlowQuantity::CpMisfit || problem.target.is_some());
+            for &(name, quantity) in known {
+                named.push((point.label(name), Quantity::Flow(k, quantity)));
+                if problem.points.len() == 1 && !point.name.is_empty() {
+                    named.push((name.to_owned(), Quantity::Flow(k, quantity)));
+                }
+            }
+        }
+        named.extend(Measure::NAMES.map(|(name, measure)| (name.to_owned(), Quantity::Shape(measure))));
+        for quantity in functions.formulation.quantities() {
+            if let Quantity::Shape(Measure::Thickness(x)) = quantity
+                && named.iter().all(|(_, other)| *other != quantity)
+            {
+                named.push((format!("thickness({x})"), quantity));
+            }
+        }
+        let values =
+            named.into_iter().map(|(name, quantity)| (name, functions.quantity(&self.solved.primitives, quantity)));
+        let errors = problem.points.iter().zip(&self.solved.estimates).flat_map(|(point, estimate)| {
+            let names = [("cd_error", estimate.error()), ("cl_error", estimate.errors[LIFT])];
+            let plain = names.into_iter().filter(|_| problem.points.len() == 1 && !point.name.is_empty());
+            names
+                .map(|(name, error)| (point.label(name), error))
+                .into_iter()
+                .chain(plain.map(|(name, error)| (name.to_owned(), error)))
+        });
+        values.chain(errors).filter(|(_, value)| value.is_finite()).collect()
+    }
+
+    /// One of the [`quantities`](Self::quantities), by its name.
+    pub fn quantity(&self, name: &str) -> Option<f64> {
+        self.quantities().into_iter().find(|(known, _)| known == name).map(|(_, value)| value)
+    }
+
+    /// Why `mesh.cd_tolerance` is missed, if it is.
+    pub fn shortfall(&self) -> Option<&str> {
+        self.solved.shortfall.as_deref()
+    }
+
+    /// The residual that is left, relative to that of the free stream.
+    pub fn residual(&self) -> f64 {
+        self.solved.residual
+    }
+
+    pub(crate) fn walls(&self) -> Walls {
+        Walls::new(&self.solved.discrete.geometry.mesh, &self.case.body.conditions)
+    }
+
+    /// The points along each wall.
+    pub(crate) fn outlines(&self) -> Vec<Vec<[f64; 2]>> {
+        self.walls().outlines(&self.solved.placed.nodes)
+    }
+
+    pub(crate) fn is_adapted(&self) -> bool {
+        self.solved.discrete.geometry.is_refined()
+    }
+
+    /// The objective's adjoint at an operating point, if it was solved for.
+    pub(crate) fn adjoint(&self, point: usize) -> Option<Field<'_>> {
+        let start: usize = self.solved.discrete.lengths().take(point).sum();
+        Some(self.solved.field(point).with(&self.derivative.as_ref()?.adjoint[start..]))
+    }
+}
+
+impl fmt::Debug for Solution {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.debug_map().entries(self.quantities()).finish()
+    }
+}

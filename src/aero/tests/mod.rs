@@ -1,0 +1,2 @@
+mod bump;
+mod work;

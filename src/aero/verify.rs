@@ -1,0 +1,51 @@
+//! The closing check: an optimum solved again, on a fresh and finer mesh.
+
+use std::sync::Arc;
+
+use super::Solution;
+use crate::pde::Monitor;
+use crate::problem::{Angle, Domain, InputError, Resolution, StudyError};
+
+/// The closing check adds a cell for every so many in each direction, and one degree.
+const REFINEMENT: usize = 10;
+
+impl Solution {
+    /// A mesh from a file or an adapted one is kept, and only its degrees rise.
+    pub(super) fn verify(&self) -> Result<Self, StudyError> {
+        let (case, design) = (&self.case, &self.solved.placed.design);
+        case.log.begin("checking the final shape on a finer mesh")?;
+        let (mut problem, (shape, angles)) = (case.problem.clone(), design.split_at(case.problem.design.count));
+        problem.degree += 1;
+        problem.ask_for_forces_only();
+        problem.design.values = shape.to_vec();
+        let grid = case.body.meshed.grid.as_ref().filter(|_| !self.is_adapted());
+        let (finer, guesses) = match (&mut problem.domain, &case.body.shapes, grid) {
+            (Domain::Airfoil { airfoil, resolution, .. }, Some(shapes), Some(grid)) => {
+                *airfoil = shapes.airfoil(shape);
+                *resolution = Resolution::Cells(grid.cells.map(|count| count + count.div_ceil(REFINEMENT)));
+                problem.design.values.fill(0.0);
+                for (point, &found) in problem.points.iter_mut().zip(angles) {
+                    point.shocks = Some(point.captures_shocks());
+                    if let Angle::Degrees(alpha) = &mut point.angle {
+                        *alpha = found;
+                    }
+                }
+                (case.remeshed(problem)?, Vec::new())
+            }
+            _ => {
+                let coarse = &self.solved.discrete;
+                let degrees: Vec<_> = coarse.degrees().iter().map(|degree| degree + 1).collect();
+                let finer = case.on(problem, coarse.geometry.clone(), &degrees)?;
+                let lift = |k: usize| {
+                    finer.discrete.solvers[k]
+                        .discretization
+                        .transfer(&coarse.solvers[k].discretization, &self.solved.states[k])
+                };
+                let guesses = (0..angles.len()).map(lift).collect();
+                (finer, guesses)
+            }
+        };
+        let placed = finer.discrete.place(&[&finer.problem.design.values, angles].concat()).map_err(InputError::new)?;
+        Arc::new(finer).solve_at(placed, &guesses)
+    }
+}

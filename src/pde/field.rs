@@ -1,0 +1,36 @@
+//! A state or an adjoint as a function of place, for those who only look at it.
+
+use crate::dg::Discretization;
+use crate::mesh::Mesh;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Field<'a> {
+    pub(super) discretization: &'a Discretization,
+    pub(super) coefficients: &'a [f64],
+}
+
+impl<'a> Field<'a> {
+    pub fn mesh(&self) -> &'a Mesh {
+        &self.discretization.mesh
+    }
+
+    /// That of each cell.
+    pub fn degrees(&self) -> &'a [usize] {
+        &self.discretization.degrees
+    }
+
+    /// The highest of any cell.
+    pub fn degree(&self) -> usize {
+        self.discretization.degree()
+    }
+
+    /// The components at a reference point of a cell.
+    pub fn at(&self, cell: usize, point: [f64; 2]) -> Vec<f64> {
+        self.discretization.value_at(self.coefficients, cell, point)
+    }
+
+    /// Another vector with the same layout.
+    pub fn with(self, coefficients: &'a [f64]) -> Self {
+        Self { coefficients, ..self }
+    }
+}

@@ -1,0 +1,73 @@
+//! Finding the setting of a variable at which an integral has its target, such as the angle for a lift.
+
+use super::{Discrete, DiscreteError, Hold, Placed, Task};
+use crate::linalg::{add_scaled, negated};
+use crate::solve::{Solution, Tolerance};
+
+/// How closely a target is met, in multiples of the solver's tolerance.
+const CLOSENESS: f64 = 100.0;
+const MOST_STEPS: usize = 40;
+/// Of the linear solve for the slope. Each step gains at most this factor.
+const SLOPE_TOLERANCE: Tolerance = Tolerance::firm(1e-5);
+
+impl Discrete {
+    /// Newton's method on the variable, kept inside the bracket that it has found so far. The integral must rise with it.
+    pub(super) fn meet(
+        &self,
+        part: usize,
+        hold: &Hold,
+        mut placed: Placed,
+        mut now: Solution,
+    ) -> Result<(f64, Solution), DiscreteError> {
+        let (mut setting, mut bracket) = (placed.design[hold.variable], [f64::NEG_INFINITY, f64::INFINITY]);
+        let (mut nearest, mut beyond) = ((now.integrals[hold.integral], setting), None);
+        for _ in 0..MOST_STEPS {
+            let missing = hold.target - now.integrals[hold.integral];
+            if missing.abs() <= CLOSENESS * self.statement.settings.tolerance.clamp(1e-12, 5e-9) {
+                return Ok((setting, now));
+            }
+            if missing.abs() < (hold.target - nearest.0).abs() {
+                nearest = (now.integrals[hold.integral], setting);
+            }
+            bracket[usize::from(missing < 0.0)] = setting;
+            let (state_slope, slope) = self.slopes(part, hold, &placed, &mut now)?;
+            let step = (missing / slope.max(f64::MIN_POSITIVE)).clamp(-hold.largest_step, hold.largest_step);
+            let is_inside = bracket[0] < setting + step && setting + step < bracket[1];
+            let next = if is_inside { setting + step } else { (bracket[0] + bracket[1]) / 2.0 };
+            let next = next.clamp(hold.range[0], hold.range[1]);
+            if next == setting {
+                break;
+            }
+            add_scaled(&mut now.state, next - setting, &state_slope);
+            self.set(&mut placed, part, hold.variable, next);
+            match self.converge(part, &placed, Some(&now.state)) {
+                Ok(moved) => (setting, now) = (next, moved),
+                Err(DiscreteError::Unsolved(message, _)) => {
+                    beyond = Some(message);
+                    break;
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        Err(self.statement.wording.unreachable(part, nearest.0, nearest.1, beyond.as_deref()).into())
+    }
+
+    /// The derivatives of a converged state and its held integral by the variable. It uses up the solution's Jacobian.
+    fn slopes(
+        &self,
+        part: usize,
+        hold: &Hold,
+        placed: &Placed,
+        now: &mut Solution,
+    ) -> Result<(Vec<f64>, f64), DiscreteError> {
+        let (solver, inputs, motion) =
+            (&self.solvers[part], placed.inputs(part, &now.state), self.motion_with(placed, hold.variable));
+        let along = |state: &[f64]| solver.discretization.tangent(&inputs, &motion.inputs(part, state));
+        let frozen = now.linearization.take().map_or_else(|| solver.linearize(&inputs), Ok);
+        let slope = frozen
+            .and_then(|frozen| solver.solve_tangent(&frozen, &inputs, &negated(&along(&[]).residual), SLOPE_TOLERANCE));
+        let slope = slope.map_err(|error| self.statement.failure(part, Task::Slope, error))?;
+        let of_integral = along(&slope).integrals[hold.integral];
+        Ok((slope, of_integral))
+    }
+}

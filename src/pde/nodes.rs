@@ -1,0 +1,75 @@
+//! What the nodes carry into each part's equation: their coordinates, then its fields.
+//!
+//! The wall distance follows the shape and is differentiated with it. The cell size belongs to the mesh as it was
+//! made, like its topology.
+
+use super::{Geometry, Part};
+use crate::ad::{Scalar, Tape, TapeValue, slopes, tangents};
+use crate::mesh::wall_distance;
+use crate::physics::NodeField;
+
+#[derive(Clone, Copy)]
+pub(super) struct Nodes<'a> {
+    pub geometry: &'a Geometry,
+    pub parts: &'a [Part],
+}
+
+impl Nodes<'_> {
+    fn has_distance(&self) -> bool {
+        self.parts.iter().any(|part| part.fields.contains(&NodeField::WallDistance))
+    }
+
+    /// Empty if no part needs them.
+    fn distances<S: Scalar>(&self, nodes: &[S]) -> Vec<S> {
+        let Geometry { mesh, sticky, .. } = self.geometry;
+        if self.has_distance() { wall_distance(mesh, sticky, nodes.as_chunks().0) } else { Vec::new() }
+    }
+
+    /// What the nodes carry for each part, given their coordinates.
+    pub fn carried(&self, nodes: &[f64]) -> Vec<Vec<f64>> {
+        self.interleave(nodes, &self.distances(nodes), &|node| self.geometry.sizes()[node])
+    }
+
+    /// The derivative of [`carried`](Self::carried) as the nodes move. No motion at all gives empty lists.
+    pub fn tangent(&self, nodes: &[f64], motion: &[f64]) -> Vec<Vec<f64>> {
+        let moves = self.has_distance() && !motion.is_empty();
+        let distances = if moves { slopes(&self.distances(&tangents(nodes, motion))) } else { Vec::new() };
+        self.interleave(motion, &distances, &|_| 0.0)
+    }
+
+    fn interleave(&self, nodes: &[f64], distances: &[f64], size: &dyn Fn(usize) -> f64) -> Vec<Vec<f64>> {
+        let of_part = |part: &Part| {
+            let mut carried = Vec::with_capacity(nodes.len() / 2 * (2 + part.fields.len()));
+            for (node, position) in nodes.chunks(2).enumerate() {
+                carried.extend(position);
+                carried.extend(part.fields.iter().map(|field| match field {
+                    NodeField::WallDistance => distances[node],
+                    NodeField::CellSize => size(node),
+                }));
+            }
+            carried
+        };
+        self.parts.iter().map(of_part).collect()
+    }
+
+    /// The transpose of [`tangent`](Self::tangent). On tangents, it also gives its own derivative.
+    pub fn adjoint<T: TapeValue>(&self, nodes: &[T], by_carried: &[&[T]]) -> Vec<T> {
+        let (mut by_node, mut by_distance) = (vec![T::zero(); nodes.len()], vec![T::zero(); nodes.len() / 2]);
+        for (part, gradient) in self.parts.iter().zip(by_carried) {
+            for (node, slopes) in gradient.chunks(2 + part.fields.len()).enumerate() {
+                (0..2).for_each(|d| by_node[2 * node + d] += slopes[d]);
+                let by_field = part.fields.iter().zip(&slopes[2..]);
+                by_field
+                    .filter(|(field, _)| **field == NodeField::WallDistance)
+                    .for_each(|(_, &slope)| by_distance[node] += slope);
+            }
+        }
+        if self.has_distance() {
+            let tape = Tape::new();
+            let inputs = tape.variables(nodes);
+            let through = tape.reverse(self.distances(&inputs).into_iter().zip(by_distance), &inputs);
+            by_node.iter_mut().zip(through.expect("there is one tape")).for_each(|(sum, term)| *sum += term);
+        }
+        by_node
+    }
+}

@@ -1,0 +1,164 @@
+//! The converged states of one design.
+
+use std::sync::Arc;
+
+use super::discrete::room_to_estimate;
+use super::functions::Algebra;
+use super::{Discrete, DiscreteError, Estimate, Field, Placed, Task};
+use crate::dg::Inputs;
+use crate::linalg::in_parallel;
+use crate::solve::Linearization;
+
+/// The last Jacobian of each part, where a solve left one. Missing entries count as `None`.
+pub(crate) type Jacobians = Vec<Option<Linearization>>;
+
+#[derive(Clone)]
+pub(crate) struct Solved {
+    pub discrete: Arc<Discrete>,
+    pub placed: Placed,
+    /// One for each part.
+    pub states: Vec<Vec<f64>>,
+    pub primitives: Vec<f64>,
+    /// The largest relative one of any part.
+    pub residual: f64,
+    /// For each part, if they were asked for.
+    pub estimates: Vec<Estimate>,
+    /// Why the tolerance of the adaptation is missed, if it is.
+    pub shortfall: Option<String>,
+}
+
+impl Solved {
+    /// Solves from `guesses`, or from cold if there are none, and finds the variables that hold an integral.
+    pub fn new(
+        discrete: &Arc<Discrete>,
+        placed: Placed,
+        guesses: &[Vec<f64>],
+    ) -> Result<(Self, Jacobians), DiscreteError> {
+        Self::solve(discrete, placed, guesses, true)
+    }
+
+    /// As [`new`](Self::new), at the very design that is given.
+    pub(super) fn as_placed(
+        discrete: &Arc<Discrete>,
+        placed: Placed,
+        guesses: &[Vec<f64>],
+    ) -> Result<(Self, Jacobians), DiscreteError> {
+        Self::solve(discrete, placed, guesses, false)
+    }
+
+    fn solve(
+        discrete: &Arc<Discrete>,
+        mut placed: Placed,
+        guesses: &[Vec<f64>],
+        holding: bool,
+    ) -> Result<(Self, Jacobians), DiscreteError> {
+        let settle = |part: usize| {
+            let solution = discrete.converge(part, &placed, guesses.get(part).map(Vec::as_slice))?;
+            let Some(hold) = discrete.statement.parts[part].hold.filter(|_| holding) else {
+                return Ok((None, solution));
+            };
+            let (setting, solution) = discrete.meet(part, &hold, placed.clone(), solution)?;
+            Ok((Some((hold.variable, setting)), solution))
+        };
+        let settled: Vec<Result<_, DiscreteError>> = in_parallel(discrete.solvers.len(), &settle);
+        let (mut states, mut integrals, mut jacobians, mut residual) = (Vec::new(), Vec::new(), Vec::new(), 0f64);
+        for (part, result) in settled.into_iter().enumerate() {
+            let (found, solution) = result?;
+            found.into_iter().for_each(|(variable, setting)| discrete.set(&mut placed, part, variable, setting));
+            states.push(solution.state);
+            integrals.extend(solution.integrals);
+            jacobians.push(solution.linearization);
+            residual = residual.max(solution.residual);
+        }
+        let (discrete, primitives) = (discrete.clone(), [&placed.design[..], &integrals].concat());
+        Ok((Self { discrete, placed, states, primitives, residual, estimates: Vec::new(), shortfall: None }, jacobians))
+    }
+
+    pub fn inputs(&self, part: usize) -> Inputs<'_> {
+        self.placed.inputs(part, &self.states[part])
+    }
+
+    pub fn integrals(&self, part: usize) -> &[f64] {
+        &self.primitives[self.discrete.statement.integrals_of(part)]
+    }
+
+    pub fn field(&self, part: usize) -> Field<'_> {
+        Field { discretization: &self.discrete.solvers[part].discretization, coefficients: &self.states[part] }
+    }
+
+    pub fn cells(&self) -> usize {
+        self.discrete.degrees().len()
+    }
+
+    /// Of all parts together.
+    pub fn unknowns(&self) -> usize {
+        self.discrete.lengths().sum()
+    }
+
+    /// The Jacobian of a part's residual by its state.
+    pub fn jacobian(&self, part: usize) -> sprs::TriMat<f64> {
+        self.discrete.solvers[part].discretization.jacobian(&self.inputs(part)).to_sparse()
+    }
+
+    /// The Jacobians, with those that are missing made afresh.
+    pub(super) fn complete(&self, mut jacobians: Jacobians) -> Result<Vec<Linearization>, DiscreteError> {
+        jacobians.resize_with(self.states.len(), || None);
+        let freeze = |(part, known): (usize, Option<Linearization>)| {
+            let frozen = known.map_or_else(|| self.discrete.solvers[part].linearize(&self.inputs(part)), Ok);
+            frozen.map_err(|error| self.discrete.statement.failure(part, Task::Other("the Jacobian"), error))
+        };
+        jacobians.into_iter().enumerate().map(freeze).collect()
+    }
+
+    /// Takes the states from the solver's tolerance to round-off.
+    pub(super) fn polish(&mut self, jacobians: Jacobians) -> Result<Jacobians, DiscreteError> {
+        let frozen = self.complete(jacobians)?;
+        self.residual = 0.0;
+        for (part, solver) in self.discrete.solvers.iter().enumerate() {
+            self.discrete.polish(part, &self.placed, &mut self.states[part], &frozen[part]);
+            let outputs = solver.discretization.evaluate(&self.inputs(part));
+            self.residual = self.residual.max(solver.relative_residual(&outputs.residual, &self.inputs(part)));
+            self.primitives[self.discrete.statement.integrals_of(part)].copy_from_slice(&outputs.integrals);
+        }
+        Ok(frozen.into_iter().map(Some).collect())
+    }
+
+    /// Adds the estimate of each part, unless they are there.
+    pub fn estimate(&mut self) -> Result<(), DiscreteError> {
+        if !self.estimates.is_empty() {
+            return Ok(());
+        }
+        let (discrete, statement) = (&self.discrete, &self.discrete.statement);
+        statement.monitor.begin("estimating the error")?;
+        room_to_estimate(statement, &discrete.geometry, discrete.degrees())
+            .map_err(|cause| format!("the error estimate {cause}"))?;
+        let estimate = |part: usize| {
+            Estimate::new(discrete, part, &self.placed, &self.states[part], self.integrals(part))
+                .map_err(|error| statement.failure(part, Task::Other("the error estimate"), error))
+        };
+        self.estimates = in_parallel(self.states.len(), &estimate).into_iter().collect::<Result<_, _>>()?;
+        Ok(())
+    }
+
+    /// The error of each primitive: none in the design, and the estimate in the integrals. Empty without an estimate.
+    pub fn primitive_errors(&self) -> Vec<f64> {
+        let design = self.placed.design.iter().filter(|_| !self.estimates.is_empty()).map(|_| 0.0);
+        design.chain(self.estimates.iter().flat_map(|estimate| estimate.errors.iter().copied())).collect()
+    }
+
+    /// The functions, with this as the start.
+    pub fn algebra(&self) -> Algebra<'_> {
+        Algebra { functions: &*self.discrete.statement.functions, initial: &self.primitives }
+    }
+
+    /// The value of each function with this as the start, or an error that names one that has none.
+    pub fn starting_values(&self) -> Result<Vec<f64>, DiscreteError> {
+        let values = self.algebra().values(&self.primitives);
+        let Some(function) = values.iter().position(|value| !value.is_finite()) else { return Ok(values) };
+        Err(DiscreteError::from(format!(
+            "`{}` is not a finite number at the starting design; look for a division by zero, or a root or logarithm of a \
+             negative number",
+            self.algebra().functions.name(function)
+        )))
+    }
+}

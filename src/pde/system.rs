@@ -1,0 +1,159 @@
+//! All parts as one system: a residual R(state, design) and the functions F(state, design), with their derivatives.
+//! The state is that of each part in turn.
+
+use super::functions::{Algebra, reverse, values};
+use super::{Discrete, Placed};
+use crate::ad::{Tangent, slopes, tangents};
+use crate::dg::{self, Inputs, Wanted};
+use crate::linalg::{add_scaled, in_parallel, negated};
+use crate::optimize::{Evaluation, Gradient, Multipliers, Point};
+use crate::solve::Solver;
+
+pub(super) struct System<'a> {
+    pub discrete: &'a Discrete,
+    pub algebra: Algebra<'a>,
+    /// One for each part.
+    pub solvers: Vec<&'a Solver>,
+}
+
+/// A derivative by the state and the design.
+pub(super) struct Slopes {
+    pub gradient: Gradient,
+    /// The share of the shape variables, before it is gathered from the nodes.
+    pub by_node: Vec<f64>,
+}
+
+impl<'a> System<'a> {
+    /// At the problem's own degrees.
+    pub fn new(discrete: &'a Discrete, algebra: Algebra<'a>) -> Self {
+        Self { discrete, algebra, solvers: discrete.solvers.iter().collect() }
+    }
+
+    /// The same system one degree lower, if the solver has such a level.
+    pub fn lower(&self) -> Option<Self> {
+        Some(Self { solvers: self.solvers.iter().map(|solver| solver.lower()).collect::<Option<_>>()?, ..*self })
+    }
+
+    /// One part's share of a state or an adjoint. An empty vector has empty shares.
+    pub fn part<'v>(&self, part: usize, whole: &'v [f64]) -> &'v [f64] {
+        let length = |solver: &&Solver| solver.discretization.unknowns();
+        let start = self.solvers[..part].iter().map(length).sum();
+        if whole.is_empty() { whole } else { &whole[start..start + length(&self.solvers[part])] }
+    }
+
+    pub fn split(&self, whole: &[f64]) -> Vec<Vec<f64>> {
+        (0..self.solvers.len()).map(|part| self.part(part, whole).to_vec()).collect()
+    }
+
+    /// Works on all parts in parallel.
+    pub fn each<T: Send>(&self, work: impl Fn(usize, &Solver) -> T + Sync) -> Vec<T> {
+        match self.solvers[..] {
+            [only] => vec![work(0, only)],
+            _ => in_parallel(self.solvers.len(), &|part| work(part, self.solvers[part])),
+        }
+    }
+
+    pub fn inputs<'v>(&self, part: usize, placed: &'v Placed, state: &'v [f64]) -> Inputs<'v> {
+        placed.inputs(part, self.part(part, state))
+    }
+
+    /// A state or an adjoint of `source` at this system's degree.
+    pub fn transfer(&self, source: &Self, state: &[f64]) -> Vec<f64> {
+        self.each(|k, solver| solver.discretization.transfer(&source.solvers[k].discretization, source.part(k, state)))
+            .concat()
+    }
+
+    pub fn primitives(&self, placed: &Placed, state: &[f64]) -> Vec<f64> {
+        let integrals = self.each(|k, solver| solver.discretization.integrals(&self.inputs(k, placed, state)));
+        [placed.design.clone(), integrals.concat()].concat()
+    }
+
+    pub fn evaluate(&self, placed: &Placed, state: &[f64]) -> Evaluation {
+        let outputs = self.each(|k, solver| solver.discretization.evaluate(&self.inputs(k, placed, state)));
+        let (residual, primitives) = join(&placed.design, outputs);
+        Evaluation { residual, values: self.algebra.values(&primitives) }
+    }
+
+    /// The derivative of R and F along a direction, whose state may be empty.
+    pub fn tangent(&self, placed: &Placed, state: &[f64], along: Point) -> Evaluation {
+        let (residual, direction) =
+            self.primitive_tangent(placed, state, along, &self.discrete.motion(placed, along.design));
+        Evaluation { residual, values: slopes(&self.algebra.along(&self.primitives(placed, state), &direction)) }
+    }
+
+    fn primitive_tangent(&self, placed: &Placed, state: &[f64], along: Point, motion: &Placed) -> (Vec<f64>, Vec<f64>) {
+        let tangent = |k, solver: &Solver| {
+            solver.discretization.tangent(&self.inputs(k, placed, state), &self.inputs(k, motion, along.state))
+        };
+        join(along.design, self.each(tangent))
+    }
+
+    /// The gradient of `weights · F - adjoint · R`.
+    pub fn adjoint(&self, placed: &Placed, state: &[f64], multipliers: Multipliers) -> Slopes {
+        let by_primitive = values(&self.algebra.gradient(&self.primitives(placed, state), &[], multipliers.weights));
+        let negated = negated(multipliers.adjoint);
+        let parts = self.each(|k, solver| {
+            let weights = &by_primitive[self.discrete.statement.integrals_of(k)];
+            solver.discretization.adjoint(&self.inputs(k, placed, state), self.part(k, &negated), weights, Wanted::All)
+        });
+        let by_carried: Vec<_> = parts.iter().map(|part| &part.nodes[..]).collect();
+        let by_node = self.discrete.nodes().adjoint(&placed.nodes, &by_carried);
+        let through = |k: usize| values(&self.through_parameters(k, placed, &[], tangents(&parts[k].parameters, &[])));
+        let state = parts.iter().map(|part| &part.state[..]).collect::<Vec<_>>().concat();
+        self.gather(state, by_primitive, by_node, &through)
+    }
+
+    /// The derivative of [`adjoint`](Self::adjoint) along a direction, with the multipliers held fixed.
+    pub fn second(&self, placed: &Placed, state: &[f64], multipliers: Multipliers, along: Point) -> Slopes {
+        let motion = self.discrete.motion(placed, along.design);
+        let (_, direction) = self.primitive_tangent(placed, state, along, &motion);
+        let by_primitive = self.algebra.gradient(&self.primitives(placed, state), &direction, multipliers.weights);
+        let negated = negated(multipliers.adjoint);
+        let parts = self.each(|k, solver| {
+            let (inputs, direction) = (self.inputs(k, placed, state), self.inputs(k, &motion, along.state));
+            let weights = &by_primitive[self.discrete.statement.integrals_of(k)];
+            solver.discretization.second(&inputs, &direction, self.part(k, &negated), weights)
+        });
+        let by_carried: Vec<_> = parts.iter().map(|part| &part.nodes[..]).collect();
+        let by_node = self.discrete.nodes().adjoint(&tangents(&placed.nodes, &motion.nodes), &by_carried);
+        let through = |k: usize| slopes(&self.through_parameters(k, placed, along.design, parts[k].parameters.clone()));
+        let state = parts.iter().flat_map(|part| slopes(&part.state)).collect();
+        self.gather(state, slopes(&by_primitive), slopes(&by_node), &through)
+    }
+
+    /// Turns a gradient by a part's parameters into one by the design.
+    fn through_parameters(
+        &self,
+        part: usize,
+        placed: &Placed,
+        direction: &[f64],
+        by_parameter: Vec<Tangent>,
+    ) -> Vec<Tangent> {
+        reverse(&self.discrete.statement.parts[part].parameters, &placed.design, direction, &[by_parameter])
+            .swap_remove(0)
+    }
+
+    /// Adds what goes through each part's parameters and through the nodes to the functions' own dependence on the design.
+    fn gather(
+        &self,
+        state: Vec<f64>,
+        mut design: Vec<f64>,
+        by_node: Vec<f64>,
+        through: &dyn Fn(usize) -> Vec<f64>,
+    ) -> Slopes {
+        design.truncate(self.discrete.statement.variables);
+        (0..self.solvers.len()).for_each(|part| add_scaled(&mut design, 1.0, &through(part)));
+        add_scaled(&mut design, 1.0, &self.discrete.geometry.shape_gradient(&by_node));
+        Slopes { gradient: Gradient { state, design }, by_node }
+    }
+}
+
+/// The whole residual, and the primitives.
+pub(super) fn join(design: &[f64], outputs: Vec<dg::Outputs>) -> (Vec<f64>, Vec<f64>) {
+    let (mut residual, mut primitives) = (Vec::new(), design.to_vec());
+    for output in outputs {
+        residual.extend(output.residual);
+        primitives.extend(output.integrals);
+    }
+    (residual, primitives)
+}

@@ -1,0 +1,84 @@
+//! The residual, its Jacobian and the integrals on num-dual's numbers, whose derivative rules are not ours.
+
+use num_dual::Dual64;
+
+use super::Linearized;
+use super::system::join;
+use crate::ad::{slopes, tangents};
+use crate::dg::{Discretization, Inputs, Outputs};
+use crate::linalg::{difference, dot, norm, ratio};
+use crate::optimize::{Evaluation, Gradient};
+
+/// The Jacobian is taken for so many cells at a time, since on duals it needs four times the memory of the solver's.
+const CELLS_AT_ONCE: usize = 256;
+
+/// State, nodes and parameters, each with its direction.
+fn duals(at: &Inputs, along: &Inputs) -> [Vec<Dual64>; 3] {
+    [(at.state, along.state), (at.nodes, along.nodes), (at.parameters, along.parameters)]
+        .map(|(values, slopes)| tangents(values, slopes).iter().map(|x| Dual64::new(x.value, x.slope[0])).collect())
+}
+
+fn outputs_along(discretization: &Discretization, at: &Inputs, along: &Inputs) -> Outputs {
+    let [state, nodes, parameters] = &duals(at, along);
+    let Outputs { residual, integrals } = discretization.evaluate_generic(&Inputs { state, nodes, parameters });
+    let [residual, integrals] = [residual, integrals].map(|numbers| numbers.iter().map(|number| number.eps).collect());
+    Outputs { residual, integrals }
+}
+
+/// The derivative of the residual and the functions along a direction.
+pub(super) fn tangent(base: &Linearized, along: &Gradient) -> Evaluation {
+    let (solved, system) = (base.solved, &base.system);
+    let motion = solved.discrete.motion(&solved.placed, &along.design);
+    let outputs = system.each(|k, solver| {
+        outputs_along(&solver.discretization, &solved.inputs(k), &system.inputs(k, &motion, &along.state))
+    });
+    let (residual, direction) = join(&along.design, outputs);
+    Evaluation { residual, values: slopes(&system.algebra.along(&solved.primitives, &direction)) }
+}
+
+/// How far two things are off, relative, for the state v of `across`: J v from the residual's derivative on duals, and
+/// the change of `adjoint` · J v on duals, as all inputs move `along`, from tangent-over-adjoint.
+pub(super) fn of_jacobian(base: &Linearized, adjoint: &[f64], [along, across]: [&Gradient; 2]) -> f64 {
+    let (solved, system) = (base.solved, &base.system);
+    let motion = solved.discrete.motion(&solved.placed, &along.design);
+    let misses = system.each(|k, solver| {
+        let (discretization, at, along) =
+            (&solver.discretization, solved.inputs(k), system.inputs(k, &motion, &along.state));
+        let (v, adjoint) = (system.part(k, &across.state), system.part(k, adjoint));
+        let product = jacobian_times(discretization, &duals(&at, &along), v);
+        let (image, change): (Vec<_>, Vec<_>) = product.iter().map(|entry| (entry.re, entry.eps)).unzip();
+        let expected = outputs_along(discretization, &at, &Inputs::state_direction(v)).residual;
+        let no_integrals = tangents(&vec![0.0; discretization.model.integrals], &[]);
+        let second = slopes(&discretization.second(&at, &along, adjoint, &no_integrals).state);
+        let size = norm(&second) * norm(v) + norm(adjoint) * norm(&change);
+        [
+            ratio(norm(&difference(&image, &expected)), norm(&expected)),
+            ratio((dot(adjoint, &change) - dot(&second, v)).abs(), size),
+        ]
+    });
+    misses.into_iter().flatten().map(f64::abs).max_by(f64::total_cmp).unwrap_or(0.0)
+}
+
+fn jacobian_times(
+    discretization: &Discretization,
+    [state, nodes, parameters]: &[Vec<Dual64>; 3],
+    v: &[f64],
+) -> Vec<Dual64> {
+    let (pattern, mut product) = (&discretization.pattern, vec![Dual64::from(0.0); v.len()]);
+    for first in (0..pattern.blocks()).step_by(CELLS_AT_ONCE) {
+        let inner = first..pattern.blocks().min(first + CELLS_AT_ONCE);
+        let mut rim: Vec<_> =
+            inner.clone().flat_map(|cell| pattern.neighbours(cell)).filter(|cell| !inner.contains(cell)).collect();
+        rim.sort_unstable();
+        rim.dedup();
+        let cells: Vec<_> = inner.clone().chain(rim).collect();
+        let places: Vec<_> = cells.iter().flat_map(|&cell| pattern.range(cell)).collect();
+        let rows: usize = inner.clone().map(|cell| pattern.size(cell)).sum();
+        let state: Vec<_> = places.iter().map(|&place| state[place]).collect();
+        let jacobian = discretization.part(&cells, inner.len()).jacobian(&Inputs { state: &state, nodes, parameters });
+        for (row, column, entry) in jacobian.triplets().filter(|&(row, ..)| row < rows) {
+            product[places[row]] += entry * v[places[column]];
+        }
+    }
+    product
+}

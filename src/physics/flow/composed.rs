@@ -1,0 +1,204 @@
+//! A flow as the sum of its parts: a numerical flux, a law of viscosity, models, and boundary conditions.
+
+use std::array::from_fn;
+
+use super::boundary::{Beyond, Condition, Kind};
+use super::forces::Reference;
+use super::gas::{Gas, euler_flux};
+use super::model::{Model, on_model};
+use super::roe::Roe;
+use super::shock::ArtificialViscosity;
+use super::stream::Stream;
+use super::transport::{Local, Traits, Transport};
+use super::viscosity::{Viscosity, viscous_flux};
+use crate::ad::Scalar;
+use crate::physics::{Equation, NodeField, Point};
+
+/// The equations of a compressible flow. Its state is that of the gas, and then an unknown for each model.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Flow {
+    flux: Roe,
+    viscosity: Option<Viscosity>,
+    /// Those whose unknown moves with the gas come first.
+    models: Vec<Model>,
+    pub reference: Reference,
+}
+
+fn traits(model: &Model) -> Traits {
+    on_model!(model, |model| model.traits())
+}
+
+impl Flow {
+    /// The Navier-Stokes equations round an airfoil of unit chord, or without viscosity Euler's.
+    pub fn new(viscosity: Option<Viscosity>) -> Self {
+        Self { flux: Roe { shear_speed: 1.0 }, viscosity, models: Vec::new(), reference: Reference::UNIT_CHORD }
+    }
+
+    /// The same with one more model.
+    pub fn with(mut self, model: Model) -> Self {
+        self.flux.shear_speed = self.flux.shear_speed.max(traits(&model).shear_speed);
+        self.models.push(model);
+        self.models.sort_by_key(|model| !traits(model).is_carried);
+        self
+    }
+
+    pub fn is_viscous(&self) -> bool {
+        self.viscosity.is_some()
+    }
+
+    pub fn is_turbulent(&self) -> bool {
+        self.models.iter().any(|model| matches!(model, Model::Turbulence(_)))
+    }
+
+    pub fn captures_shocks(&self) -> bool {
+        self.models.iter().any(|model| matches!(model, Model::Shocks(_)))
+    }
+
+    /// The number of unknowns at a point, in two dimensions.
+    pub fn components(&self) -> usize {
+        4 + self.models.len()
+    }
+
+    /// Whether a state has artificial viscosity to speak of.
+    pub fn is_shocked(&self, state: &[f64]) -> bool {
+        let mut own = self.models.iter().zip(&state[4..]);
+        own.any(|(model, &unknown)| matches!(model, Model::Shocks(_)) && ArtificialViscosity::is_at_work(unknown))
+    }
+
+    /// What a node carries after its coordinates: a field for each model.
+    pub fn fields(&self) -> Vec<NodeField> {
+        self.models.iter().map(|model| traits(model).field).collect()
+    }
+
+    /// The state of the free stream.
+    pub fn free_state(&self, parameters: &[f64]) -> Vec<f64> {
+        let stream = Stream::<f64, 2>::of(parameters);
+        let mut state = stream.gas().into_state([0.0; 4]).to_vec();
+        state.resize(self.components(), 0.0);
+        self.enter(&stream, &mut state);
+        state
+    }
+
+    /// Where a solve starts, given a node's fields.
+    pub fn first_guess(&self, parameters: &[f64], fields: &[f64]) -> Vec<f64> {
+        let (mut state, stream) = (self.free_state(parameters), Stream::of(parameters));
+        for (k, model) in self.models.iter().enumerate() {
+            on_model!(model, |model| model.guess(&stream, fields[k], self.reference.length, &mut state, 4 + k));
+        }
+        state
+    }
+
+    /// Gives the gas in `u` what the models bring from outside.
+    fn enter<S: Scalar, const D: usize>(&self, stream: &Stream<S, D>, u: &mut [S]) {
+        for (own, model) in (D + 2..).zip(&self.models) {
+            u[own] = on_model!(model, |model| model.entering(stream, u[0])).unwrap_or(u[own]);
+        }
+    }
+
+    /// How many of the unknowns move with the gas.
+    fn carried<const D: usize>(&self) -> usize {
+        D + 2 + self.models.iter().filter(|model| traits(model).is_carried).count()
+    }
+
+    /// The unknowns of the models that a boundary holds at zero.
+    fn held<const D: usize>(&self, kind: Kind) -> impl Iterator<Item = usize> {
+        let is_held = move |model| kind == Kind::NoSlip && traits(model).vanishes_at_walls;
+        (D + 2..).zip(&self.models).filter(move |(_, model)| is_held(model)).map(|(own, _)| own)
+    }
+
+    fn molecular_viscosity<S: Scalar, const D: usize>(&self, stream: &Stream<S, D>, u: &[S]) -> S {
+        let (free, temperature) = (stream.viscosity * self.reference.length, Gas::<S, D>::of(u).temperature());
+        self.viscosity.map_or(S::zero(), |law| law.at(free, temperature))
+    }
+
+    /// Each model, with its view of a point.
+    fn views<'a, S: Scalar, const N: usize, const D: usize>(
+        &'a self,
+        at: &Point<S, D>,
+        stream: &'a Stream<S, D>,
+        u: [S; N],
+    ) -> Vec<(&'a Model, Local<'a, S, N, D>)> {
+        let (viscosity, length, degree) = (self.molecular_viscosity(stream, &u), self.reference.length, at.degree);
+        let view = |k: usize| Local { u, own: D + 2 + k, field: at.fields[k], stream, viscosity, length, degree };
+        self.models.iter().zip((0..).map(view)).collect()
+    }
+}
+
+impl<const N: usize, const D: usize> Equation<N, D> for Flow {
+    type Boundary = Condition;
+
+    fn flux<S: Scalar>(&self, _: &Point<S, D>, u: [S; N]) -> [[S; D]; N] {
+        let axis = |d| from_fn(|k| if k == d { S::one() } else { S::zero() });
+        let columns: [[S; N]; D] = from_fn(|d| euler_flux::<S, N, D>(u, self.carried::<D>(), axis(d)));
+        from_fn(|c| from_fn(|d| columns[d][c]))
+    }
+
+    fn numerical_flux<S: Scalar>(&self, at: &Point<S, D>, inner: [S; N], outer: [S; N], normal: [S; D]) -> [S; N] {
+        self.flux.flux([inner, outer], self.carried::<D>(), normal, Stream::<S, D>::of(&at.parameters).mach)
+    }
+
+    fn diffusive_flux<S: Scalar>(&self, at: &Point<S, D>, u: [S; N], gradient: [[S; D]; N]) -> [[S; D]; N] {
+        let stream = Stream::of(&at.parameters);
+        let views = self.views(at, &stream, u);
+        let eddy = views.iter().map(|(model, at)| on_model!(model, |model| model.eddy_viscosity(at))).sum();
+        let mut flux = viscous_flux(u, gradient, self.molecular_viscosity(&stream, &u), eddy);
+        views.iter().for_each(|(model, at)| on_model!(model, |model| model.diffuse(at, gradient, &mut flux)));
+        flux
+    }
+
+    fn source<S: Scalar>(&self, at: &Point<S, D>, u: [S; N], gradient: [[S; D]; N]) -> [S; N] {
+        let (stream, mut source) = (Stream::of(&at.parameters), [S::zero(); N]);
+        for (model, at) in self.views(at, &stream, u) {
+            source[at.own] = on_model!(model, |model| model.source(&at, gradient));
+        }
+        source
+    }
+
+    fn boundary_state<S: Scalar>(
+        &self,
+        _: &Point<S, D>,
+        condition: &Condition,
+        mut u: [S; N],
+        normal: [S; D],
+    ) -> [S; N] {
+        let kind = condition.kind(self.is_viscous());
+        let momentum = kind.momentum(from_fn(|d| u[1 + d]), normal);
+        u[1..=D].copy_from_slice(&momentum);
+        self.held::<D>(kind).for_each(|own| u[own] = S::zero());
+        u
+    }
+
+    fn boundary_flux<S: Scalar>(&self, at: &Point<S, D>, condition: &Condition, u: [S; N], normal: [S; D]) -> [S; N] {
+        let stream = Stream::of(&at.parameters);
+        let outer = match condition.beyond(&stream, Gas::of(&u), normal) {
+            Beyond::Nothing => {
+                let pressure = Gas::<S, D>::of(&self.boundary_state(at, condition, u, normal)).pressure;
+                return from_fn(|c| if (1..=D).contains(&c) { pressure * normal[c - 1] } else { S::zero() });
+            }
+            Beyond::Fresh(gas) => {
+                let mut outer = gas.into_state(u);
+                self.enter(&stream, &mut outer);
+                outer
+            }
+            Beyond::Spent(gas) => gas.into_state(u),
+        };
+        self.numerical_flux(at, u, outer, normal)
+    }
+
+    fn boundary_diffusive_flux<S: Scalar>(
+        &self,
+        _: &Point<S, D>,
+        condition: &Condition,
+        flux: [S; N],
+        normal: [S; D],
+    ) -> [S; N] {
+        let (kind, mut passed) = (condition.kind(self.is_viscous()), [S::zero(); N]);
+        passed[1..=D].copy_from_slice(&kind.traction(from_fn(|d| flux[1 + d]), normal));
+        self.held::<D>(kind).for_each(|own| passed[own] = flux[own]);
+        passed
+    }
+
+    fn positive<S: Scalar>(&self, _: &Point<S, D>, u: [S; N]) -> Vec<S> {
+        vec![u[0], Gas::<S, D>::of(&u).pressure]
+    }
+}

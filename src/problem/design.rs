@@ -1,0 +1,78 @@
+//! `[design]`.
+
+use super::ALPHAS;
+use super::InputError;
+use super::table::Table;
+use crate::shape::ShapeKind;
+
+const DEFAULT_COUNT: usize = 12;
+const MOST_VARIABLES: usize = 1000;
+
+/// The angles that an optimiser or a search for a lift may use, unless the file says otherwise.
+const DEFAULT_ALPHA_RANGE: [f64; 2] = [-30.0, 30.0];
+
+/// In chords; no shape variable means anything beyond it.
+const LARGEST_VALUE: f64 = 100.0;
+
+const SHAPES: [(&str, ShapeKind); 4] = [
+    ("cst", ShapeKind::Cst),
+    ("hicks-henne", ShapeKind::HicksHenne),
+    ("ffd", ShapeKind::Ffd),
+    ("free-node", ShapeKind::FreeNode),
+];
+
+/// The design variables.
+#[derive(Clone, Debug)]
+pub(crate) struct Design {
+    /// `None` leaves the choice to the kind of wall.
+    pub shape: Option<ShapeKind>,
+    pub count: usize,
+    pub values: Vec<f64>,
+    pub lower: Vec<f64>,
+    pub upper: Vec<f64>,
+    /// Whether the last variable moves the nose of an airfoil up and down.
+    pub free_nose: bool,
+    pub vary_alpha: bool,
+    pub alpha_range: [f64; 2],
+    /// Whether constraints keep the surfaces apart and the nose round.
+    pub guards: bool,
+}
+
+/// In `inverse` design the nose is free by default, since that of a cambered target is rarely where the start has it.
+pub(super) fn read(table: &Table, inverse: bool) -> Result<Design, InputError> {
+    let listed = table.read("values", |entry| entry.items(MOST_VARIABLES))?.map(|items| items.len().max(1));
+    let count = table.read("count", |entry| entry.whole(1..=MOST_VARIABLES))?.or(listed).unwrap_or(DEFAULT_COUNT);
+    let list = |key: &str, default: f64| {
+        let Some(entry) = table.get(key) else { return Ok(vec![default; count]) };
+        let items = entry.items(MOST_VARIABLES)?;
+        let numbers = items.iter().map(|x| x.number(-LARGEST_VALUE..=LARGEST_VALUE)).collect::<Result<Vec<_>, _>>()?;
+        match numbers.len() {
+            length if length == count => Ok(numbers),
+            1 if !entry.is_list() => Ok(vec![numbers[0]; count]),
+            length => Err(entry.error(format!("has {length} numbers, but `design.count` is {count}"))),
+        }
+    };
+    let design = Design {
+        shape: table.read("shape", |entry| entry.choice(&SHAPES))?,
+        count,
+        values: list("values", 0.0)?,
+        lower: list("lower", f64::NEG_INFINITY)?,
+        upper: list("upper", f64::INFINITY)?,
+        free_nose: table.read("free_nose", |entry| entry.flag())?.unwrap_or(inverse && count > 1),
+        vary_alpha: table.read("vary_alpha", |entry| entry.flag())?.unwrap_or(false),
+        alpha_range: table
+            .read("alpha_range", |entry| entry.pair(|x| x.number(ALPHAS)))?
+            .unwrap_or(DEFAULT_ALPHA_RANGE),
+        guards: table.read("guards", |entry| entry.flag())?.unwrap_or(true),
+    };
+    if let Some(k) = (0..count).find(|&k| design.lower[k] > design.upper[k]) {
+        return Err(table.error("lower", format!("is above `design.upper` for variable {}", k + 1)));
+    }
+    if design.free_nose && count == 1 {
+        return Err(table.error("free_nose", "takes one variable, so `design.count` must be at least 2"));
+    }
+    if design.alpha_range[0] > design.alpha_range[1] {
+        return Err(table.error("alpha_range", "the lower angle must come first"));
+    }
+    Ok(design)
+}

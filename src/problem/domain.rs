@@ -1,0 +1,155 @@
+//! `[geometry]`, `[mesh]` and `[boundaries]`.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::Channel;
+use super::InputError;
+use super::common::degree;
+use super::table::{Entry, Table, between};
+use crate::mesh::{Edition, FlowHints, Mesh, MeshError, MeshFile, MeshSize};
+use crate::pde::Adaptation;
+use crate::physics::flow::{Condition, Reference};
+use crate::shape::{Airfoil, Section};
+
+const DEFAULT_FARFIELD: f64 = 100.0;
+
+const SIZES: [(&str, MeshSize); 3] =
+    [("coarse", MeshSize::Coarse), ("medium", MeshSize::Medium), ("fine", MeshSize::Fine)];
+
+const CONDITIONS: [(&str, Condition); 6] = [
+    ("wall", Condition::Wall),
+    ("slip", Condition::Slip),
+    ("farfield", Condition::Farfield),
+    ("symmetry", Condition::Symmetry),
+    ("inlet", Condition::Inlet),
+    ("outlet", Condition::Outlet),
+];
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Resolution {
+    Preset(MeshSize),
+    /// Around and outward.
+    Cells([usize; 2]),
+}
+
+impl Resolution {
+    pub fn cells(self, flow: &FlowHints, edition: &Edition) -> [usize; 2] {
+        match self {
+            Self::Preset(size) => size.cells(flow, edition),
+            Self::Cells(cells) => cells,
+        }
+    }
+}
+
+/// Where the mesh comes from.
+#[derive(Clone, Debug)]
+pub(crate) enum Domain {
+    Airfoil {
+        airfoil: Airfoil,
+        resolution: Resolution,
+        farfield: f64,
+    },
+    Channel(Channel),
+    /// The mesh as the file has it, with a condition for each boundary.
+    File {
+        path: PathBuf,
+        mesh: Arc<Mesh>,
+        conditions: Vec<Condition>,
+        reference: Reference,
+    },
+}
+
+/// The domain and the polynomial degree.
+pub(super) fn read(
+    root: &Table,
+    inputs: &mut Vec<PathBuf>,
+    warnings: &mut Vec<String>,
+) -> Result<(Domain, usize), InputError> {
+    let (geometry, mesh) = (root.table("geometry")?, root.table("mesh")?);
+    let degree = degree(&mesh)?;
+    if let Some(floor) = geometry.get("floor") {
+        root.table("boundaries")?.only(&[], "does not apply to a channel")?;
+        return Ok((Domain::Channel(Channel::read(&floor, &geometry, &mesh)?), degree));
+    }
+    geometry.only(&["airfoil"], "applies only to a channel, given by `geometry.floor`")?;
+    if let Some(stray) = mesh.get("triangles").or(mesh.get("distortion")) {
+        return Err(stray.error("does not apply to an airfoil or to a mesh from a file"));
+    }
+    let domain = match (geometry.get("airfoil"), mesh.get("file")) {
+        (Some(airfoil), None) => {
+            let strays =
+                [root.table("boundaries")?.entries().next(), mesh.get("reference_length"), mesh.get("moment_center")];
+            if let Some(stray) = strays.into_iter().flatten().next() {
+                return Err(stray.error("applies only to a mesh of your own, given by `mesh.file`"));
+            }
+            generated(section(&airfoil, inputs, warnings)?, &mesh)?
+        }
+        (None, Some(file)) => {
+            inputs.push(file.file()?);
+            from_file(file.file()?, root, warnings)?
+        }
+        (Some(_), Some(file)) => return Err(file.error("contradicts `geometry.airfoil`; give only one")),
+        (None, None) => {
+            return Err(geometry.error("airfoil", "missing; name an airfoil here, or a mesh in `mesh.file`"));
+        }
+    };
+    Ok((domain, degree))
+}
+
+pub(super) fn adaptation(mesh: &Table) -> Result<Option<Adaptation>, InputError> {
+    let tolerance = mesh.read("cd_tolerance", |entry| entry.number(between(0.0, 1.0)))?;
+    let max_unknowns = mesh.read("max_unknowns", |entry| entry.whole(1..=1_000_000_000))?;
+    if tolerance.is_none() && max_unknowns.is_some() {
+        return Err(mesh.error("max_unknowns", "applies only with `mesh.cd_tolerance`"));
+    }
+    Ok(tolerance.map(|tolerance| Adaptation {
+        tolerance,
+        max_unknowns: max_unknowns.unwrap_or(Adaptation::DEFAULT_MAX_UNKNOWNS),
+    }))
+}
+
+fn section(entry: &Entry, inputs: &mut Vec<PathBuf>, warnings: &mut Vec<String>) -> Result<Airfoil, InputError> {
+    match (Airfoil::naca(entry.text()?), entry.file()) {
+        (Some(Ok(airfoil)), _) => Ok(airfoil),
+        (Some(Err(error)), Err(_)) => Err(entry.error(error)),
+        (_, path) => {
+            let path = path?;
+            let section = Section::read(&path).map_err(InputError::new)?;
+            inputs.push(path);
+            warnings.extend(section.warnings);
+            Ok(section.airfoil)
+        }
+    }
+}
+
+/// The mesher checks the ranges of its own settings.
+fn generated(airfoil: Airfoil, mesh: &Table) -> Result<Domain, InputError> {
+    mesh.at_most_one("size", "cells")?;
+    let (mut resolution, mut farfield) = (Resolution::Preset(MeshSize::Medium), DEFAULT_FARFIELD);
+    mesh.update("size", &mut resolution, |entry| entry.choice(&SIZES).map(Resolution::Preset))?;
+    mesh.update("cells", &mut resolution, |entry| entry.pair(|n| n.whole(1..=1_000_000)).map(Resolution::Cells))?;
+    mesh.update("farfield", &mut farfield, |entry| entry.number(..))?;
+    Ok(Domain::Airfoil { airfoil, resolution, farfield })
+}
+
+fn from_file(path: PathBuf, root: &Table, warnings: &mut Vec<String>) -> Result<Domain, InputError> {
+    let (mesh, boundaries) = (root.table("mesh")?, root.table("boundaries")?);
+    ["size", "cells", "farfield"].into_iter().try_for_each(|key| mesh.at_most_one("file", key))?;
+    let table = boundaries
+        .entries()
+        .map(|entry| Ok((entry.key(), entry.choice(&CONDITIONS)?)))
+        .collect::<Result<Vec<_>, InputError>>()?;
+    let length = mesh.read("reference_length", |entry| entry.number(between(1e-9, 1e9)))?.unwrap_or(1.0);
+    let moment_center = mesh.read("moment_center", |entry| entry.pair(|x| x.number(-1e9..=1e9)))?;
+    let moment_center = moment_center.unwrap_or([0.25 * length, 0.0]);
+    let refuse = |error| match &error {
+        MeshError::Boundaries { key: Some(key), .. } => boundaries.error(key, InputError::in_file(&path, &error)),
+        MeshError::Boundaries { key: None, .. } => root.error("boundaries", InputError::in_file(&path, &error)),
+        _ => InputError::in_file(&path, error),
+    };
+    let file = MeshFile::read(&path).map_err(refuse)?;
+    let conditions = file.assign(table).map_err(refuse)?;
+    warnings.extend(file.warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
+    Ok(Domain::File { path, mesh: Arc::new(file.mesh), conditions, reference: Reference { length, moment_center } })
+}

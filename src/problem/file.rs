@@ -1,0 +1,148 @@
+//! A whole problem file.
+
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+
+use super::common::read_solver;
+use super::document::Document;
+use super::goals::{self, Goals};
+use super::table::Table;
+use super::target::Target;
+use super::{Design, Domain, InputError, OperatingPoint, ScalarProblem, SolverKeys, design, domain, flow};
+use crate::pde::Adaptation;
+
+/// The newest layout of the file that this program reads.
+const VERSION: usize = 1;
+
+const LARGEST_FILE: u64 = 1 << 20;
+
+/// A problem file, read and checked as far as can be done without a mesh.
+#[derive(Clone, Debug)]
+pub(crate) struct Problem {
+    /// The file's name without its extension.
+    pub name: String,
+    pub domain: Domain,
+    pub degree: usize,
+    pub adaptation: Option<Adaptation>,
+    /// Whether solves come with an estimate of their error.
+    pub estimate: bool,
+    pub points: Vec<OperatingPoint>,
+    pub solver: SolverKeys,
+    pub design: Design,
+    pub goals: Goals,
+    pub target: Option<Target>,
+    /// Every file that was read for it.
+    pub inputs: Vec<PathBuf>,
+    pub warnings: Vec<String>,
+    document: Document,
+}
+
+/// What a problem file is about.
+pub(crate) enum Subject {
+    Flow(Box<Problem>),
+    Scalar(Box<ScalarProblem>),
+}
+
+impl Subject {
+    /// Reads a file and applies overrides such as `flow.mach=0.6`.
+    pub fn read(path: &Path, overrides: &[&str]) -> Result<Self, InputError> {
+        let document = load(path, &read_text(path)?, overrides)?;
+        Ok(match Table::root(&document)?.get("equation") {
+            Some(_) => Self::Scalar(Box::new(ScalarProblem::read(&document)?)),
+            None => Self::Flow(Box::new(Problem::of(document)?)),
+        })
+    }
+}
+
+fn read_text(path: &Path) -> Result<String, InputError> {
+    crate::text::read(path, LARGEST_FILE)
+        .map_err(|error| InputError::in_file(path, format!("cannot read the problem file: {error}")))
+}
+
+fn load(path: &Path, text: &str, overrides: &[&str]) -> Result<Document, InputError> {
+    let mut document = Document::parse(path, text)?;
+    overrides.iter().try_for_each(|assignment| document.set(assignment))?;
+    check_version(&document).map(|()| document)
+}
+
+impl Problem {
+    /// As [`Subject::read`], for a flow.
+    pub fn read(path: &Path, overrides: &[&str]) -> Result<Self, InputError> {
+        Self::parse(path, &read_text(path)?, overrides)
+    }
+
+    pub fn parse(path: &Path, text: &str, overrides: &[&str]) -> Result<Self, InputError> {
+        Self::of(load(path, text, overrides)?)
+    }
+
+    fn of(document: Document) -> Result<Self, InputError> {
+        let root = Table::root(&document)?;
+        if let Some(equation) = root.get("equation") {
+            return Err(equation.error("a `Study` is of a flow; solve other equations with `aerograd::pde`"));
+        }
+        let (mut warnings, mut inputs) = (Vec::new(), vec![document.path.clone()]);
+        let points = flow::read(&root, &mut warnings)?;
+        let (domain, degree) = domain::read(&root, &mut inputs, &mut warnings)?;
+        let solver = read_solver(&root.table("solver")?)?;
+        let optimize = root.table("optimize")?;
+        let estimate = root.table("solver")?.read("estimate", |entry| entry.flag())?.unwrap_or(false);
+        let adaptation = domain::adaptation(&root.table("mesh")?)?;
+        let design = design::read(&root.table("design")?, optimize.get("target_cp").is_some())?;
+        let goals = goals::read(&optimize, &points)?;
+        let target_file = optimize.read("target_cp", |entry| entry.file())?;
+        let target = target_file.as_deref().map(Target::read).transpose()?;
+        inputs.extend(target_file);
+        let name = document.name();
+        Ok(Self {
+            name,
+            domain,
+            degree,
+            adaptation,
+            estimate,
+            points,
+            solver,
+            design,
+            goals,
+            target,
+            inputs,
+            warnings,
+            document,
+        })
+    }
+
+    pub fn point_named(&self, name: &str) -> Option<usize> {
+        self.points.iter().position(|point| point.name == name)
+    }
+
+    /// Loosens the solver's tolerance, unless the file gives one. It leaves the forces good to 1e-6, and saves a step.
+    pub fn ask_for_forces_only(&mut self) {
+        self.solver.tolerance.get_or_insert(5e-8);
+    }
+
+    /// Whether the file or an override gives a key.
+    pub fn states(&self, section: &str, key: &str) -> bool {
+        Table::unchecked(&self.document).table(section).is_ok_and(|table| table.get(key).is_some())
+    }
+
+    /// An error about a key, with its line if the file has it. The top of the file is the section without a name.
+    pub fn error(&self, section: &str, key: &str, cause: impl Display) -> InputError {
+        let root = Table::unchecked(&self.document);
+        let table = if section.is_empty() { Ok(root) } else { root.table(section) };
+        table.map_or_else(|error| error, |table| table.error(key, cause))
+    }
+}
+
+/// Comes before the check of the keys, since a newer file may have newer ones.
+fn check_version(document: &Document) -> Result<(), InputError> {
+    let Some(entry) = Table::unchecked(document).get("version") else { return Ok(()) };
+    match entry.whole(1..=u32::MAX as usize)? {
+        ..=VERSION => Ok(()),
+        newer => Err(entry.error(format!("the file has version {newer}, but this program reads up to {VERSION}"))),
+    }
+}
+
+/// A commented problem file to start from.
+pub(crate) fn template(airfoil: &str) -> String {
+    let quoted = format!("{:14}", toml::Value::from(airfoil).to_string());
+    include_str!("template.toml").replace("AIRFOIL  ", &quoted)
+}

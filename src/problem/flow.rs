@@ -1,0 +1,164 @@
+//! `[flow]` and `[[point]]`.
+
+use std::ops::RangeInclusive;
+
+use super::InputError;
+use super::table::{Entry, Table};
+use crate::physics::flow::Viscosity;
+
+pub(crate) const MACHS: RangeInclusive<f64> = 1e-3..=5.0;
+pub(crate) const ALPHAS: RangeInclusive<f64> = -180.0..=180.0;
+pub(crate) const LIFTS: RangeInclusive<f64> = -10.0..=10.0;
+const REYNOLDS_NUMBERS: RangeInclusive<f64> = 1e-2..=1e9;
+
+/// From this Reynolds number on, a flow whose model is not named is turbulent.
+const TURBULENT_REYNOLDS: f64 = 1e5;
+
+/// A usual section carries a shock once Mach + `MACH_PER_DEGREE` |alpha| reaches `CRITICAL_MACH`, and none below
+/// `SHOCK_FREE_MACH`. Capturing is kept off where it cannot act, since it costs one more unknown.
+const CRITICAL_MACH: f64 = 0.62;
+const MACH_PER_DEGREE: f64 = 0.03;
+const SHOCK_FREE_MACH: f64 = 0.3;
+/// Up to this Reynolds number the flow's own viscosity spreads a shock over a cell.
+const THICK_SHOCK_REYNOLDS: f64 = 1e4;
+/// The lift of a thin section per degree.
+const LIFT_SLOPE: f64 = 0.11;
+
+const MOST_POINTS: usize = 32;
+const LONGEST_NAME: usize = 40;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum FlowModel {
+    Euler,
+    Laminar,
+    Rans,
+}
+
+const MODELS: [(&str, FlowModel); 3] =
+    [("euler", FlowModel::Euler), ("laminar", FlowModel::Laminar), ("rans", FlowModel::Rans)];
+const VISCOSITIES: [(&str, Viscosity); 2] = [("constant", Viscosity::Constant), ("sutherland", Viscosity::Sutherland)];
+
+/// What fixes the angle of attack.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Angle {
+    Degrees(f64),
+    /// The lift coefficient to find it for.
+    Lift(f64),
+}
+
+/// One flight condition.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct OperatingPoint {
+    /// Empty if the file has no `[[point]]`.
+    pub name: String,
+    pub model: FlowModel,
+    pub mach: f64,
+    /// `None` in inviscid flow.
+    pub reynolds: Option<f64>,
+    pub viscosity: Viscosity,
+    pub angle: Angle,
+    /// Whether to capture shocks; `None` decides by the conditions.
+    pub shocks: Option<bool>,
+}
+
+impl OperatingPoint {
+    pub fn is_turbulent(&self) -> bool {
+        self.model == FlowModel::Rans
+    }
+
+    /// Whether shocks are captured, by choice or because one is likely.
+    pub fn captures_shocks(&self) -> bool {
+        let degrees = match self.angle {
+            Angle::Degrees(alpha) => alpha,
+            Angle::Lift(cl) => cl / LIFT_SLOPE,
+        };
+        let likely = self.mach > SHOCK_FREE_MACH
+            && self.mach + MACH_PER_DEGREE * degrees.abs() >= CRITICAL_MACH
+            && self.reynolds.is_none_or(|reynolds| reynolds > THICK_SHOCK_REYNOLDS);
+        self.shocks.unwrap_or(likely)
+    }
+
+    /// How formulas and results call one of its quantities.
+    pub fn label(&self, quantity: &str) -> String {
+        if self.name.is_empty() { quantity.to_owned() } else { format!("{}.{quantity}", self.name) }
+    }
+
+    /// The conditions in words.
+    pub fn description(&self) -> String {
+        let model = MODELS.iter().find(|(_, model)| *model == self.model).map_or("", |(name, _)| name);
+        let reynolds = self.reynolds.map(|number| format!(", Re {number}")).unwrap_or_default();
+        let angle = match self.angle {
+            Angle::Degrees(alpha) => format!("alpha {alpha}"),
+            Angle::Lift(cl) => format!("cl {cl}"),
+        };
+        format!("{model}, Mach {}{reynolds}, {angle}", self.mach)
+    }
+}
+
+pub(super) fn read(root: &Table, warnings: &mut Vec<String>) -> Result<Vec<OperatingPoint>, InputError> {
+    let shared = root.table("flow")?;
+    let tables = root.read("point", |entry| entry.items(MOST_POINTS))?.unwrap_or_default();
+    if tables.is_empty() {
+        return Ok(vec![point(String::new(), &shared, &shared, warnings)?]);
+    }
+    let mut points: Vec<OperatingPoint> = Vec::new();
+    for table in &tables {
+        let own = table.table()?;
+        let name = own.read("name", name)?.ok_or_else(|| own.error("name", "missing; each point needs one"))?;
+        if points.iter().any(|other| other.name.eq_ignore_ascii_case(&name)) {
+            return Err(own.error("name", format!("two points are named `{name}`")));
+        }
+        points.push(point(name, &own, &shared, warnings)?);
+    }
+    Ok(points)
+}
+
+/// A name goes into formulas and file names, so it is kept plain.
+fn name(entry: &Entry) -> Result<String, InputError> {
+    let name = entry.text()?;
+    let plain = name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') && name.len() <= LONGEST_NAME;
+    if !plain || name.starts_with(|c: char| c.is_ascii_digit()) || name == "initial" {
+        let rule = "letters, digits and underscores that starts with no digit, and is not `initial`";
+        return Err(entry.error(format!("expected a name of up to {LONGEST_NAME} {rule}")));
+    }
+    Ok(name.to_owned())
+}
+
+fn point(name: String, own: &Table, shared: &Table, warnings: &mut Vec<String>) -> Result<OperatingPoint, InputError> {
+    let number = |key, range: RangeInclusive<f64>| inherit(own, shared, |t| t.read(key, |e| e.number(range.clone())));
+    let mach = number("mach", MACHS)?.ok_or_else(|| own.error("mach", "missing; give the Mach number"))?;
+    let mut reynolds = number("reynolds", REYNOLDS_NUMBERS)?;
+    let model = inherit(own, shared, |table| table.read("model", |entry| entry.choice(&MODELS)))?;
+    let model = model.unwrap_or(match reynolds {
+        None => FlowModel::Euler,
+        Some(..TURBULENT_REYNOLDS) => FlowModel::Laminar,
+        Some(_) => FlowModel::Rans,
+    });
+    if model != FlowModel::Euler && reynolds.is_none() {
+        return Err(own.error("reynolds", "missing; a viscous flow needs a Reynolds number"));
+    }
+    if model == FlowModel::Euler && reynolds.take().is_some() {
+        warnings.push("the Euler model has no viscosity, so `reynolds` is not used".to_owned());
+    }
+    let viscosity = inherit(own, shared, |table| table.read("viscosity", |entry| entry.choice(&VISCOSITIES)))?;
+    let angle = inherit(own, shared, angle)?.unwrap_or(Angle::Degrees(0.0));
+    let viscosity =
+        viscosity.unwrap_or(if model == FlowModel::Rans { Viscosity::Sutherland } else { Viscosity::Constant });
+    let shocks = inherit(own, shared, |table| table.read("shock_capturing", |entry| entry.flag()))?;
+    Ok(OperatingPoint { name, model, mach, reynolds, viscosity, angle, shocks })
+}
+
+/// A point's own value, or else that of `[flow]`. Both are checked.
+fn inherit<T>(
+    own: &Table,
+    shared: &Table,
+    read: impl Fn(&Table) -> Result<Option<T>, InputError>,
+) -> Result<Option<T>, InputError> {
+    Ok(read(own)?.or(read(shared)?))
+}
+
+fn angle(table: &Table) -> Result<Option<Angle>, InputError> {
+    table.at_most_one("alpha", "cl")?;
+    let alpha = table.read("alpha", |entry| entry.number(ALPHAS).map(Angle::Degrees))?;
+    Ok(alpha.or(table.read("cl", |entry| entry.number(LIFTS).map(Angle::Lift))?))
+}

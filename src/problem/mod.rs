@@ -1,0 +1,29 @@
+//! The problem file and its formulas, as plain data: what it may say, and the defaults for what it leaves out.
+
+mod channel;
+mod common;
+mod design;
+mod document;
+mod domain;
+mod error;
+mod file;
+mod flow;
+mod formula;
+mod goals;
+mod keys;
+mod scalar;
+mod table;
+mod target;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use channel::Channel;
+pub(crate) use common::SolverKeys;
+pub(crate) use design::Design;
+pub(crate) use domain::{Domain, Resolution};
+pub(crate) use error::quoted;
+pub use error::{InputError, StudyError};
+pub(crate) use file::{Problem, Subject, template};
+pub(crate) use flow::{ALPHAS, Angle, FlowModel, LIFTS, MACHS, OperatingPoint};
+pub(crate) use formula::{Comparison, FlowQuantity, Formula, Measure, Quantity, Relation};
+pub(crate) use scalar::{ScalarModel, ScalarProblem};

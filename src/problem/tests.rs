@@ -1,0 +1,104 @@
+use std::path::Path;
+
+use super::*;
+
+const PLAIN: &str = "[geometry]\nairfoil = \"naca0012\"\n\n[flow]\nmach = 0.5\nreynolds = 5000\nalpha = 2\n";
+
+fn parse(more: &str, overrides: &[&str]) -> Result<Problem, String> {
+    Problem::parse(Path::new("wing.toml"), &format!("{PLAIN}{more}"), overrides).map_err(|error| error.to_string())
+}
+
+#[test]
+fn two_tables_are_a_whole_problem() {
+    let problem = parse("", &[]).unwrap();
+    assert_eq!(problem.points[0].description(), "laminar, Mach 0.5, Re 5000, alpha 2");
+    assert_eq!((problem.name.as_str(), problem.degree, problem.design.values), ("wing", 2, vec![0.0; 12]));
+    let constraints: Vec<_> = problem.goals.constraints.iter().map(|constraint| constraint.text()).collect();
+    assert_eq!(constraints, ["cl >= initial.cl", "area >= initial.area"]);
+}
+
+#[test]
+fn overrides_take_toml_or_bare_words_and_replace_their_alternatives() {
+    let overrides = ["flow.cl=.4", "flow.model = euler", "mesh.cells=[20, 8]", "optimize.maximize=cl / cd"];
+    let problem = parse("[mesh]\nsize = 'fine'\n[optimize]\nminimize = 'cd'", &overrides).unwrap();
+    assert_eq!(problem.points[0].description(), "euler, Mach 0.5, cl 0.4");
+    assert!(matches!(problem.domain, Domain::Airfoil { resolution: Resolution::Cells([20, 8]), .. }));
+    assert!(problem.goals.maximize && problem.warnings[0].contains("reynolds"));
+}
+
+#[test]
+fn points_inherit_what_they_do_not_say() {
+    let points = "[[point]]\nname = 'cruise'\ncl = 0.3\n[[point]]\nname = 'climb'\n";
+    let problem = parse(points, &["point.climb.mach=0.2"]).unwrap();
+    assert_eq!(problem.points[0].description(), "laminar, Mach 0.5, Re 5000, cl 0.3");
+    assert_eq!(problem.points[1].description(), "laminar, Mach 0.2, Re 5000, alpha 2");
+    assert_eq!(problem.goals.objective.text, "cruise.cd + climb.cd");
+}
+
+#[test]
+fn faults_in_the_file_name_the_line_the_key_and_the_cause() {
+    let nested = format!("cl = {}", "[".repeat(100_000));
+    for (more, expected) in [
+        ("viscocity = 'constant'", "line 8: flow.viscocity: unknown key; did you mean `viscosity`?"),
+        ("degree = 3", "did you mean `mesh.degree`?"),
+        ("[optimise]", "did you mean `optimize`?"),
+        ("cl = 0.5", "line 8: flow.cl: contradicts `flow.alpha`"),
+        ("model = 'laminer'", "did you mean `laminar`?"),
+        ("[mesh]\ndegree = 2.5", "line 9: mesh.degree: expected a whole number from 0 to 8, found 2.5"),
+        ("[mesh]\nfarfield = 1,5", "line 9: farfield: not valid TOML"),
+        ("[mesh]\nfarfield = inf", "mesh.farfield: expected a finite number"),
+        ("[boundaries]\nairfoil = 'slip'", "boundaries.airfoil: applies only"),
+        ("[design]\ncount = 3\nvalues = [0, 0]", "design.values: has 2 numbers, but `design.count` is 3"),
+        ("[design]\nlower = 1\nupper = 0", "design.lower: is above"),
+        (
+            "[optimize]\nsubject_to = [\n'cl >= 1',\n'lift <= 2']",
+            "line 11: optimize.subject_to: unknown quantity `lift`",
+        ),
+        ("[optimize]\nsubject_to = ['cl >= 1', 'cl <= 0']", "`cl <= 0` contradicts `cl >= 1`"),
+        ("[optimize]\nminimize = 'initial.cd'", "no quantity that a design can change"),
+        ("[optimize]\nminimize = 'cp_misfit'", "optimize.target_cp"),
+        ("[[point]]\nname = 'a'\n[[point]]\nname = 'a'", "line 11: point.name: two points are named `a`"),
+        ("[[point]]\nname = '../a'", "point.name: expected a name"),
+        (&nested, "not valid TOML"),
+    ] {
+        let message = parse(more, &[]).unwrap_err();
+        assert!(message.starts_with("wing.toml") && message.contains(expected), "{message}");
+    }
+}
+
+#[test]
+fn faults_in_overrides_name_the_key() {
+    for (assignment, expected) in [
+        ("flow.mach=-0.5", "--set: flow.mach: expected a number from 0.001 to 5, found -0.5"),
+        ("flow.mach=nan", "flow.mach: expected"),
+        ("flow.mahc=0.5", "did you mean `mach`?"),
+        ("flow.mach", "expected KEY=VALUE"),
+        ("flow.mach.x=1", "is a value"),
+        ("geometry.airfoil=absent.dat", "geometry.airfoil: there is no file absent.dat"),
+        ("version=2", "reads up to 1"),
+    ] {
+        let message = parse("", &[assignment]).unwrap_err();
+        assert!(message.contains(expected), "{message}");
+    }
+}
+
+#[test]
+fn mutated_files_never_panic() {
+    let uncommented = template("naca2412").replace("\n# ", "\n");
+    let mut random = fastrand::Rng::with_seed(7);
+    let pieces = ["=", "[", "]", "\"", "é", "\n", ".", "-", "1e999", "(", "^", "{", "[[point]]", "\\", "0"];
+    let sources = [template("naca2412"), uncommented];
+    let mut accepted = 0;
+    for round in 0..1500 {
+        let mut text: Vec<char> = sources[round % 2].chars().collect();
+        for _ in 0..random.usize(1..4) {
+            let at = random.usize(..text.len() - 8);
+            text.splice(at..at + random.usize(..8), pieces[random.usize(..pieces.len())].chars());
+        }
+        match Problem::parse(Path::new("wing.toml"), &text.iter().collect::<String>(), &[]) {
+            Ok(_) => accepted += 1,
+            Err(error) => assert!(error.to_string().starts_with("wing.toml"), "{error}"),
+        }
+    }
+    assert!((1..1500).contains(&accepted));
+}

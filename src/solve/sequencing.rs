@@ -1,0 +1,36 @@
+//! Continuation in the degree: each lower one is solved roughly, and gives the next its start.
+
+use super::SolveError;
+use super::iterate::Equations;
+use super::newton::{Observer, Settings, Solution, newton};
+use super::step_control::Start;
+
+/// The tolerance at the lower degrees. Their error is far larger than this already.
+const ROUGH: f64 = 3e-3;
+/// The same with a guessed boundary layer. In its thin cells the uniform state has so large a residual that a given
+/// share of it means much less.
+const ROUGH_LAYER: f64 = 2e-4;
+
+pub(super) fn by_degree(equations: Equations, settings: &Settings, observer: Observer) -> Result<Solution, SolveError> {
+    let Equations { solver, nodes, parameters } = equations;
+    let (discretization, guess) = (&solver.discretization, solver.tactics.first_guess.as_deref());
+    let rough = Settings { tolerance: settings.tolerance.max(guess.map_or(ROUGH, |_| ROUGH_LAYER)), ..*settings };
+    // Constants in each cell find the outer flow cheaply, but would wipe out a guessed boundary layer.
+    let constants = (discretization.degree() == 1 && guess.is_none()).then(|| solver.with_degrees(|_| 0));
+    let lower = solver.lower().or(constants.as_ref());
+    let (state, start) =
+        match lower.map(|solver| (solver, by_degree(Equations { solver, ..equations }, &rough, observer))) {
+            Some((_, Err(SolveError::Interrupted))) => return Err(SolveError::Interrupted),
+            Some((lower, Ok(below))) => {
+                let start =
+                    if constants.is_some() { Start::Rough } else { guess.map_or(Start::Near, |_| Start::Unresolved) };
+                (discretization.transfer(&lower.discretization, &below.state), start)
+            }
+            // A degree too low to resolve the flow may have no solution where this one has.
+            Some((_, Err(_))) | None => match guess {
+                Some(guess) => (discretization.project_fields(nodes, &|fields| guess(parameters, fields)), Start::Far),
+                None => (discretization.uniform_state(&(solver.tactics.uniform)(parameters)), Start::Far),
+            },
+        };
+    newton(equations, &state, start, settings, observer)
+}

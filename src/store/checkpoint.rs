@@ -1,0 +1,187 @@
+//! The checkpoint file.
+//!
+//! A line `aerograd checkpoint VERSION`, a line with the CRC-32 of the rest in hexadecimal, and then the contents: in
+//! format 2 a [`schema::File`], and in format 1 a line of JSON that identifies the run and then its progress.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::identity::{COMMAND, GEOMETRY, TOLERANCE};
+use super::{Identity, Run, first, schema, translate, write_whole};
+use crate::aero::{Case, Meshed, Observer, PolarPoint, Saved};
+use crate::mesh::Edition;
+use crate::problem::{Domain, InputError, Problem, StudyError};
+
+pub(crate) const FILE_NAME: &str = "checkpoint";
+
+const SIGNATURE: &str = "aerograd checkpoint ";
+const VERSION: u32 = 2;
+const LARGEST_FILE: u64 = 16 << 30;
+
+const DAMAGED: &str = "the checkpoint is damaged";
+const MISFIT: &str = "the checkpoint's contents do not fit this problem";
+
+/// Where a run saves its progress.
+pub(crate) struct Checkpoint<'a> {
+    pub folder: &'a Path,
+    pub identity: Identity,
+    pub meshed: &'a Meshed,
+}
+
+impl Checkpoint<'_> {
+    /// Without progress it marks the start of a run, so that this can be resumed however early it is killed.
+    pub fn save(&self, progress: Option<Saved>) -> Result<(), StudyError> {
+        let (identity, mesh) = (self.identity.clone(), translate::write_mesh(self.meshed));
+        let file = schema::File { identity, mesh, progress: progress.map(translate::write_progress) };
+        write_whole(&self.folder.join(FILE_NAME), |out| {
+            let mut body = Vec::new();
+            ciborium::into_writer(&file, &mut body).map_err(|error| std::io::Error::other(error.to_string()))?;
+            writeln!(out, "{SIGNATURE}{VERSION}\n{:08x}", crc32fast::hash(&body))?;
+            out.write_all(&body)
+        })
+    }
+}
+
+/// The checkpoint of an earlier run.
+pub(crate) struct Stored {
+    path: PathBuf,
+    identity: Identity,
+    /// `None` in format 1.
+    meshed: Option<Meshed>,
+    progress: Option<Saved>,
+}
+
+impl Stored {
+    pub fn read(folder: &Path) -> Result<Self, InputError> {
+        let path = folder.join(FILE_NAME);
+        let stored = match crate::text::read_bytes(&path, LARGEST_FILE) {
+            Ok(bytes) => Self::unpack(&path, &bytes),
+            Err(error) if error.kind() == std::io::ErrorKind::NotFound => Err("there is no checkpoint".to_owned()),
+            Err(error) => Err(error.to_string()),
+        };
+        stored.map_err(|cause| refusal(&path, &cause))
+    }
+
+    fn unpack(path: &Path, bytes: &[u8]) -> Result<Self, String> {
+        let (version, rest) = bytes.strip_prefix(SIGNATURE.as_bytes()).and_then(split_line).ok_or(DAMAGED)?;
+        let version: u32 = version.parse().map_err(|_| DAMAGED)?;
+        if !(1..=VERSION).contains(&version) {
+            return Err(format!("the checkpoint has format version {version}, and this program reads 1 to {VERSION}"));
+        }
+        let (sum, body) = split_line(rest).ok_or(DAMAGED)?;
+        if sum != format!("{:08x}", crc32fast::hash(body)) {
+            return Err(format!("{DAMAGED}: its checksum is wrong"));
+        }
+        let (identity, meshed, progress) = if version == 1 {
+            let (identity, progress) = split_line(body).ok_or(DAMAGED)?;
+            let identity: Identity = serde_json::from_slice(identity.as_bytes()).map_err(|_| DAMAGED)?;
+            let progress: serde_json::Value = serde_json::from_slice(progress).map_err(|_| DAMAGED)?;
+            let command = identity.get(COMMAND).ok_or(DAMAGED)?;
+            let progress =
+                (!progress.is_null()).then(|| first::migrate(command, &progress).ok_or(MISFIT)).transpose()?;
+            (identity, None, progress)
+        } else {
+            let schema::File { identity, mesh, progress } = ciborium::from_reader(body).map_err(|_| DAMAGED)?;
+            (identity, Some(translate::read_mesh(mesh).ok_or(DAMAGED)?), progress)
+        };
+        let progress = progress.map(|progress| translate::read_progress(progress).ok_or(MISFIT)).transpose()?;
+        Ok(Self { path: path.to_owned(), identity, meshed, progress })
+    }
+
+    /// The case on the mesh of the earlier run, and how far that had come. Further meshes are made by `edition`, or for
+    /// format 1 by the mesher that it was written with. It refuses any other run than the one that is stored.
+    pub fn resume(
+        self,
+        run: Run,
+        observer: Arc<dyn Observer>,
+        edition: &'static Edition,
+    ) -> Result<(Case, Option<Saved>), InputError> {
+        let state = |edition, meshed| Case::new(run.problem.clone(), run.formulation, observer, edition, meshed);
+        let case = match &self.meshed {
+            Some(meshed) => {
+                self.compare(&run.identity())?;
+                if matches!(&run.problem.domain, Domain::Airfoil { airfoil, .. } if !meshed.wraps(airfoil)) {
+                    return Err(self.differs_in(GEOMETRY));
+                }
+                state(edition, Some(meshed.clone()))?
+            }
+            None => {
+                let case = state(&Edition::FIRST, None)?;
+                self.compare(&run.first_identity(&case))?;
+                if matches!(&self.progress, Some(Saved::Polar(trail)) if !trail.points.iter().all(|point| is_as_asked(point, run.problem)))
+                {
+                    return Err(self.differs_in(TOLERANCE));
+                }
+                case
+            }
+        };
+        let fits = match &self.progress {
+            Some(Saved::Flows(flows)) => {
+                flows.design.len() == case.discrete.statement.variables && case.discrete.fits(&flows.states)
+            }
+            _ => true,
+        };
+        if fits { Ok((case, self.progress)) } else { Err(refusal(&self.path, MISFIT)) }
+    }
+
+    fn compare(&self, identity: &Identity) -> Result<(), InputError> {
+        let saved = &self.identity;
+        if let (Some(then), Some(now)) = (saved.get(COMMAND), identity.get(COMMAND))
+            && then != now
+        {
+            return Err(refusal(&self.path, &format!("the checkpoint is from `{then}`, not `{now}`")));
+        }
+        identity
+            .keys()
+            .chain(saved.keys())
+            .find(|key| identity.get(*key) != saved.get(*key))
+            .map_or(Ok(()), |key| Err(self.differs_in(key)))
+    }
+
+    fn differs_in(&self, key: &str) -> InputError {
+        refusal(&self.path, &format!("the checkpoint is from another problem, which differs in its {key}"))
+    }
+}
+
+/// Format 1 does not say how accurate a polar was to be, so its points have to show it.
+fn is_as_asked(point: &PolarPoint, problem: &Problem) -> bool {
+    let (Ok(figures), Some(adaptation)) = (&point.result, problem.adaptation) else { return true };
+    let mut errors = figures.iter().filter(|(name, _)| name.ends_with("cd_error")).peekable();
+    errors.peek().is_some() && errors.all(|(_, error)| error.abs() <= adaptation.tolerance)
+}
+
+fn refusal(path: &Path, cause: &str) -> InputError {
+    InputError::in_file(path, format!("cannot resume: {cause}. Run without --resume to start afresh"))
+}
+
+fn split_line(bytes: &[u8]) -> Option<(&str, &[u8])> {
+    let end = bytes.iter().position(|&byte| byte == b'\n')?;
+    Some((std::str::from_utf8(&bytes[..end]).ok()?, &bytes[end + 1..]))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::aero::Flows;
+    use crate::mesh::{CellShape, rectangle};
+
+    #[test]
+    fn numbers_come_back_exactly_and_every_flipped_bit_and_every_cut_is_noticed() {
+        let (folder, numbers) = (tempfile::tempdir().unwrap(), vec![0.1 + 0.2, 5e-324, -1.0 / 3.0]);
+        let meshed =
+            &Meshed { mesh: Arc::new(rectangle(CellShape::Triangle, [1, 1], 2, |at| at).unwrap()), grid: None };
+        let flows = Flows { design: numbers.clone(), states: Vec::new() };
+        Checkpoint { folder: folder.path(), identity: Identity::new(), meshed }
+            .save(Some(Saved::Flows(flows)))
+            .unwrap();
+        let Stored { path, meshed: found, progress, .. } = Stored::read(folder.path()).unwrap();
+        assert_eq!(format!("{:?}", found.unwrap().mesh), format!("{:?}", meshed.mesh));
+        assert!(matches!(progress, Some(Saved::Flows(flows)) if flows.design == numbers));
+        let good = std::fs::read(&path).unwrap();
+        for bit in 0..8 * good.len() {
+            let mut bad = good.clone();
+            bad[bit / 8] ^= 1 << (bit % 8);
+            assert!(Stored::unpack(&path, &bad).is_err() && Stored::unpack(&path, &good[..bit / 8]).is_err());
+        }
+    }
+}

@@ -1,0 +1,13 @@
+//! Whole-file writes, and the checkpoint with its versioned formats.
+
+mod checkpoint;
+mod first;
+mod identity;
+mod packed;
+mod schema;
+mod translate;
+mod whole;
+
+pub(crate) use checkpoint::{Checkpoint, FILE_NAME, Stored};
+pub(crate) use identity::{Identity, Run};
+pub(crate) use whole::{PARTIAL, write_whole};
