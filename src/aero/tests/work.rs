@@ -68,7 +68,7 @@ fn assert_work(solution: &Counted, steps: usize, iterations: usize) {
 fn laminar_forces_match_the_reference_within_a_budget_of_work() {
     let solution = solve_airfoil(Flow::new(Some(Viscosity::Constant)), (0.5, 2.0, Some(5000.0)), [36, 13], 3);
     assert!((solution.integrals[0] - 0.05629).abs() < 1.5e-4 && (solution.integrals[1] - 0.0355).abs() < 2e-3);
-    assert_work(&solution, 15, 73);
+    assert_work(&solution, 11, 61);
 }
 
 #[test]
@@ -76,7 +76,7 @@ fn a_shock_is_captured_within_a_budget_of_work() {
     let solution = solve_airfoil(Flow::new(None).with(SHOCKS), (0.8, 1.25, None), [50, 11], 2);
     // Vassberg and Jameson's values are for a section 1% thinner.
     assert!((solution.integrals[0] / 0.0226 - 1.0).abs() < 0.05 && (solution.integrals[1] / 0.352 - 1.0).abs() < 0.05);
-    assert_work(&solution, 23, 82);
+    assert_work(&solution, 16, 64);
 }
 
 #[test]
@@ -97,5 +97,5 @@ fn turbulent_drag_matches_the_reference_within_a_budget_of_work() {
     let solution = solve_airfoil(flow, (0.15, 0.0, Some(6e6)), [40, 16], 2);
     // NASA's Turbulence Modeling Resource; this mesh is less than half the default.
     assert!((solution.integrals[0] / 0.00819 - 1.0).abs() < 0.05, "{:?}", solution.integrals);
-    assert_work(&solution, 31, 410);
+    assert_work(&solution, 13, 184);
 }

@@ -16,12 +16,26 @@ fn stored_json(name: &str) -> Value {
     serde_json::from_slice(&std::fs::read(stored(name)).unwrap()).unwrap()
 }
 
-/// Every place at which `found` lacks a key of `released`, or has another figure. Texts may be reworded.
-fn departures(found: &Value, released: &Value, tolerance: f64, place: &str) -> Vec<String> {
+/// How near a figure must come to the released one.
+struct Allowance<'a> {
+    relative: f64,
+    /// Optimisers amplify round-off. By place, this is how far the release's own figure moves when its starting shape
+    /// moves by 1e-11.
+    scatter: &'a Value,
+}
+
+/// Every place at which `found` lacks a key of the `answer` of a stored run, or has another figure.
+fn departures(found: &Value, run: &Value, relative: f64) -> Vec<String> {
+    let name = run.get("checkpoint").unwrap_or(&run["problem"]);
+    let places = compare(found, &run["answer"], &Allowance { relative, scatter: &run["scatter"] }, "");
+    places.iter().map(|place| format!("{name}: {place}")).collect()
+}
+
+/// Texts may be reworded.
+fn compare(found: &Value, released: &Value, allowance: &Allowance, place: &str) -> Vec<String> {
     let key = place.rsplit('/').next().unwrap();
-    let within = |key: &dyn std::fmt::Display, found, released| {
-        departures(found, released, tolerance, &format!("{place}/{key}"))
-    };
+    let within =
+        |key: &dyn std::fmt::Display, found, released| compare(found, released, allowance, &format!("{place}/{key}"));
     let agrees = match (found, released) {
         (Value::Object(_), Value::Object(released)) => {
             return released.iter().flat_map(|(key, value)| within(key, &found[key], value)).collect();
@@ -32,9 +46,10 @@ fn departures(found: &Value, released: &Value, tolerance: f64, place: &str) -> V
         }
         (Value::Number(found), Value::Number(released)) => {
             let [found, released] = [found, released].map(|number| number.as_f64().unwrap());
+            let scatter = allowance.scatter[place].as_f64().unwrap_or(0.0);
             // These are times, or sizes of round-off.
             ["seconds", "best_error", "slope"].contains(&key)
-                || (found - released).abs() <= tolerance * released.abs().max(1e-2)
+                || (found - released).abs() <= allowance.relative * released.abs().max(1e-2) + 3.0 * scatter
         }
         (Value::String(_), Value::String(_)) if key == "message" => true,
         _ => found == released,
@@ -44,7 +59,9 @@ fn departures(found: &Value, released: &Value, tolerance: f64, place: &str) -> V
 
 #[test]
 fn a_lost_key_or_a_changed_figure_is_a_departure() {
-    let released = serde_json::json!({"final": {"cd": 0.05, "cl": 0.1}, "seconds": 3, "status": "converged"});
-    let found = serde_json::json!({"final": {"cd": 0.0501}, "seconds": 1, "status": "converged", "new": 1});
-    assert_eq!(departures(&found, &released, 1e-6, "").len(), 2);
+    let answer = serde_json::json!({"final": {"cd": 0.05, "cl": 0.1, "cm": 0.1}, "seconds": 3, "status": "converged"});
+    let run = serde_json::json!({"answer": answer, "scatter": {"/final/cd": 1e-5, "/final/cm": 1e-4}});
+    let found =
+        serde_json::json!({"final": {"cd": 0.0501, "cm": 0.1001}, "seconds": 1, "status": "converged", "new": 1});
+    assert_eq!(departures(&found, &run, 1e-6).len(), 2);
 }
