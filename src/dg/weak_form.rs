@@ -1,4 +1,5 @@
-//! The weak form at one quadrature point: the metric, the numerical flux and the symmetric interior penalty.
+//! The weak form at one quadrature point: the metric, the numerical flux and the symmetric interior penalty
+//! (Hartmann and Houston, Journal of Computational Physics 227, 2008).
 //!
 //! Each term gives what multiplies the channels of the test function, `[side][component][channel]`.
 

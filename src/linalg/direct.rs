@@ -1,4 +1,5 @@
-//! The exact factorisation of the leading unknowns of every block, by the multifrontal method.
+//! The exact factorisation of the leading unknowns of every block, by the multifrontal method (Duff and Reid, ACM
+//! Transactions on Mathematical Software 9, 1983).
 //!
 //! Blocks that share their fill are eliminated together in a dense front, so that nearly all work is
 //! matrix products, and a solve streams through memory. Pivoting stays within a front.

@@ -1,4 +1,4 @@
-//! Flexible GMRES with right preconditioning.
+//! Flexible GMRES with right preconditioning (Saad, SIAM Journal on Scientific Computing 14, 1993).
 
 use super::vector::{dot, norm};
 use crate::ad::vectorized;

@@ -1,4 +1,5 @@
-//! Adaptive cross approximation: a block of low rank from a few of its rows and columns.
+//! Adaptive cross approximation: a block of low rank from a few of its rows and columns (Bebendorf, Numerische
+//! Mathematik 86, 2000).
 
 use super::block::{Entries, Form};
 use super::compress::compress;

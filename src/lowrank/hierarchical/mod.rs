@@ -1,4 +1,5 @@
-//! Hierarchical matrices in the plane, and the wave, heat and Schrödinger equations solved with them.
+//! Hierarchical matrices in the plane (Hackbusch, Computing 62, 1999), and the wave, heat and Schrödinger equations solved
+//! with them.
 //!
 //! Every operation builds its result block by block from a lazy [`sum::Sum`] of products, so each block is
 //! truncated once, to its share of the tolerance.

@@ -1,4 +1,5 @@
-//! The alternating minimal energy method (AMEn) for symmetric positive definite systems.
+//! The alternating minimal energy method (AMEn) for symmetric positive definite systems (Dolgov and Savostyanov, SIAM
+//! Journal on Scientific Computing 36, 2014).
 //!
 //! A sweep solves for one core after another, truncates it, and widens it by a few directions of the residual,
 //! which a second train of low rank follows. Sweeps always run forward; between them all trains are mirrored.

@@ -1,4 +1,4 @@
-//! The tensor train: making one, reading it, and rounding it.
+//! The tensor train: making one, reading it, and rounding it (Oseledets, SIAM Journal on Scientific Computing 33, 2011).
 
 use faer::Mat;
 
