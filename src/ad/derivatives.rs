@@ -1,7 +1,7 @@
 //! First and second derivatives of a function that is generic over [`Scalar`], each in one call.
 
 use super::error::{expect_finite, expect_length};
-use super::{AdError, Scalar, Tangent, Tape, TapeValue, Var};
+use super::{AdError, Scalar, Tangent, Tape, TapeValue, Var, tangents};
 
 /// What a differentiated function may return: a `T`, or a `Result` of one if it can fail.
 pub trait Fallible<T> {
@@ -53,7 +53,7 @@ pub fn gradient<R: Fallible<Var>>(function: impl FnOnce(&[Var]) -> R, x: &[f64])
 
 pub(super) fn seeded(x: &[f64], direction: &[f64]) -> Result<Vec<Tangent>, AdError> {
     expect_length("the direction", x.len(), direction.len())?;
-    Ok(x.iter().zip(direction).map(|(&value, &slope)| Tangent::new(value, [slope])).collect())
+    Ok(tangents(x, direction))
 }
 
 /// The Hessian of `function` at `x` times `direction`, by one tangent-over-adjoint sweep.

@@ -8,7 +8,7 @@ use super::bfgs::Bfgs;
 use super::iterate::Iterate;
 use super::model::Model;
 use super::quadratic::{Goal, Row, minimize};
-use crate::linalg::{norm, scaled, unit};
+use crate::linalg::{negated, norm, scaled, unit};
 
 /// The share of the trust region that may be spent on meeting the constraints; the rest is left to the objective.
 const RESTORING_SHARE: f64 = 0.8;
@@ -78,7 +78,7 @@ pub(super) fn design_step(model: &Model, iterate: &Iterate, hessian: &Bfgs, radi
 pub(super) fn projected_gradient(model: &Model, iterate: &Iterate, slope: f64) -> Step {
     let (gradient, mut rows) = (model.coordinates.scaled_gradient(&iterate.objective_gradient()), rows(model, iterate));
     let length = norm(&gradient);
-    let unprojected = || Step { change: scaled(-1.0, &gradient), multipliers: vec![0.0; iterate.constraints.len()] };
+    let unprojected = || Step { change: negated(&gradient), multipliers: vec![0.0; iterate.constraints.len()] };
     if length == 0.0 {
         return unprojected();
     }

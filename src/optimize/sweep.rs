@@ -5,7 +5,7 @@ use super::model::Model;
 use super::stagnation::Stagnation;
 use super::weights::{Lag, Sample};
 use super::{Failure, Side};
-use crate::linalg::{add_scaled, difference, dot, norm, ratio, scaled};
+use crate::linalg::{add_scaled, difference, dot, negated, norm, ratio};
 
 /// The relative tolerance of `P⁻¹` in a sweep.
 pub(super) const SWEEP_TOLERANCE: f64 = 0.03;
@@ -27,7 +27,7 @@ impl Sweeper {
     pub fn new(model: &mut Model, mut iterate: Iterate, tolerance: f64) -> Result<Self, Failure> {
         let residual = iterate.evaluate(model)?;
         let adjoint_update = iterate.differentiate(model)?;
-        let state_update = scaled(-1.0, &model.precondition(&residual, Side::Plain, tolerance)?);
+        let state_update = negated(&model.precondition(&residual, Side::Plain, tolerance)?);
         Ok(Self { iterate, residual, state_update, adjoint_update })
     }
 
@@ -64,7 +64,7 @@ impl Sweeper {
 
     /// Takes the state's next update.
     pub fn measure(&mut self, model: &mut Model, tolerance: f64) -> Result<Lag, Failure> {
-        self.state_update = scaled(-1.0, &model.precondition(&self.residual, Side::Plain, tolerance)?);
+        self.state_update = negated(&model.precondition(&self.residual, Side::Plain, tolerance)?);
         Ok(self.sizes())
     }
 

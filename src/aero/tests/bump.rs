@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::ad::Scalar;
 use crate::aero::equations::flow_model;
 use crate::dg::{Inputs, Integrands, Wanted};
-use crate::linalg::{dot, moved, scaled};
+use crate::linalg::{dot, moved, negated};
 use crate::mesh::{CellShape, rectangle};
 use crate::physics::Sample;
 use crate::physics::flow::{Condition, Flow, FreeStream, Viscosity};
@@ -60,12 +60,12 @@ fn adjoint_gradient_of_drag_equals_tangent_and_differences() {
     let inputs = Inputs { state: &solution.state, nodes, parameters: &parameters };
     let (frozen, tolerance) = (solution.linearization.as_ref().unwrap(), Tolerance::firm(1e-12));
     let drag = [1.0, 0.0, 0.0, 0.0, 0.0];
-    let multipliers = scaled(-1.0, &solver.solve_adjoint(frozen, &inputs, &drag, tolerance).unwrap());
+    let multipliers = negated(&solver.solve_adjoint(frozen, &inputs, &drag, tolerance).unwrap());
     let adjoint = dot(&solver.discretization.adjoint(&inputs, &multipliers, &drag, Wanted::All).nodes, &motion);
 
     let along =
         |state: &[f64]| solver.discretization.tangent(&inputs, &Inputs { state, nodes: &motion, parameters: &[] });
-    let change = solver.solve_tangent(frozen, &inputs, &scaled(-1.0, &along(&[]).residual), tolerance).unwrap();
+    let change = solver.solve_tangent(frozen, &inputs, &negated(&along(&[]).residual), tolerance).unwrap();
     let tangent = along(&change).integrals[0];
     let drag_at = |step: f64| solve(&solver, &moved(nodes, step, &motion), &parameters).integrals[0];
     let difference = (drag_at(1e-5) - drag_at(-1e-5)) / 2e-5;
