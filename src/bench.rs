@@ -7,7 +7,7 @@ use crate::ad::Scalar;
 use crate::aero::{flow_model, tactics};
 use crate::dg::{Discretization, Inputs, Integrands, Wanted};
 use crate::linalg::{BlockMatrix, Plan, Preconditioner, Transpose};
-use crate::mesh::{AirfoilMesh, Edition, FlowHints, MeshSettings};
+use crate::mesh::{AirfoilMesh, Edition, FlowHints, MeshSettings, Regime};
 use crate::physics::flow::{Condition, Flow, FreeStream, Viscosity};
 use crate::shape::Airfoil;
 use crate::solve::{Settings, Solver};
@@ -25,7 +25,7 @@ impl LaminarCase {
     pub fn new(cells: [usize; 2], degree: usize) -> Self {
         let (mach, reynolds, alpha) = (0.5, 5000.0, 2.0);
         let airfoil = Airfoil::naca("naca0012").and_then(Result::ok).expect("the name is valid");
-        let hints = FlowHints { reynolds: Some(reynolds), turbulent: false, mach, alpha };
+        let hints = FlowHints { reynolds: Some(reynolds), regime: Regime::Laminar, mach, alpha };
         let mesh = AirfoilMesh::new(
             &airfoil,
             &MeshSettings { cells, farfield: 100.0, flow: hints, edition: &Edition::LATEST },
@@ -34,8 +34,10 @@ impl LaminarCase {
         .mesh;
         let flow = Flow::new(Some(Viscosity::Constant));
         let model = flow_model(&flow, &[Condition::Wall, Condition::Farfield], &Integrands::NONE).expect("it traces");
-        let solver =
-            Solver::new(Discretization::uniform(Arc::new(mesh), Arc::new(model), degree), Arc::new(tactics(&flow)));
+        let solver = Solver::new(
+            Discretization::uniform(Arc::new(mesh), Arc::new(model), degree),
+            Arc::new(tactics(&flow, &[])),
+        );
         let parameters = FreeStream { mach, alpha, reynolds }.parameters().to_vec();
         let jacobian = BlockMatrix::filled(solver.discretization.pattern.clone(), 0.0);
         let mut case = Self { solver, parameters, state: Vec::new(), jacobian };

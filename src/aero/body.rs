@@ -45,7 +45,7 @@ fn recognise(title: &str, walls: &Walls, problem: &Problem) -> Result<(Option<Pa
     let points: Vec<_> =
         walls.contours.iter().flat_map(|wall| &wall.nodes).map(|&node| walls.mesh.nodes[node]).collect();
     let is_one_loop = matches!(&walls.contours[..], [only] if only.closed);
-    match is_one_loop.then(|| Airfoil::from_wall(title, &points).ok()).flatten() {
+    match is_one_loop.then(|| Airfoil::from_wall(title, &points, problem.defaults.trailing_edge()).ok()).flatten() {
         Some((airfoil, wall)) => {
             parametrise(&airfoil, problem).map(|shapes| (Some(shapes.clone()), shapes.modes(&wall)))
         }
@@ -79,6 +79,18 @@ impl Body {
         Ok(Self { title, meshed, conditions, walls, reference, shapes, modes, variables, radial })
     }
 
+    /// The x of the nose and of the tail.
+    pub fn extent(&self) -> [f64; 2] {
+        let along = self.walls.contours.iter().flat_map(|wall| &wall.nodes).map(|&node| self.walls.mesh.nodes[node][0]);
+        along.fold([f64::INFINITY, f64::NEG_INFINITY], |[nose, tail], x| [nose.min(x), tail.max(x)])
+    }
+
+    /// Whether a far field lies all round it.
+    pub fn is_in_free_air(&self) -> bool {
+        self.conditions.iter().all(|&condition| condition.is_body() || condition == Condition::Farfield)
+            && self.walls.contours.iter().all(|wall| wall.closed)
+    }
+
     fn radial(&self) -> Option<&Radial> {
         self.radial.get()?.as_ref().ok()
     }
@@ -97,13 +109,12 @@ impl Body {
 
     /// Turns a gradient by the nodes into one by the nodes of the walls, which the others follow.
     pub fn wall_gradient(&self, by_node: &[f64]) -> Vec<Point> {
-        // A generated mesh lists its wall from the trailing edge on, and a deformation in the order of the contours.
-        let order = match self.meshed.grid {
-            Some(_) => self.walls.along(&self.walls.contours[0]),
-            None => self.deformation().wall.clone(),
+        let places: Vec<_> = match &self.meshed.grid {
+            Some(grid) => grid.wall_nodes().collect(),
+            None => self.deformation().wall.iter().copied().zip(0..).collect(),
         };
-        let mut by_wall = vec![[0.0; 2]; by_node.len() / 2];
-        order.into_iter().zip(self.gather(by_node)).for_each(|(node, slope)| by_wall[node] = slope);
+        let (by_point, mut by_wall) = (self.gather(by_node), vec![[0.0; 2]; by_node.len() / 2]);
+        places.into_iter().for_each(|(node, point)| by_wall[node] = by_point[point]);
         by_wall
     }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::body::Body;
-use super::equations::{compose, tactics};
+use super::equations::{compose, settings, tactics};
 use super::functions::Functions;
 use super::meshing::mesh_settings;
 use super::walls::walls;
@@ -13,8 +13,8 @@ use crate::ad::Scalar;
 use crate::dg::modes;
 use crate::mesh::{CellShape, Edition};
 use crate::pde::{Character, Discrete, Geometry, Hold, Motion, Number, Part, Placed, Statement};
-use crate::physics::flow::{Condition, Flow, FreeStream, Reference};
-use crate::problem::{Angle, Domain, InputError, Measure, OperatingPoint, Problem, Quantity, Resolution};
+use crate::physics::flow::{Condition, Flow, FreeStream, Reference, vortex_change};
+use crate::problem::{Angle, Domain, InputError, LIFT_SLOPE, Measure, OperatingPoint, Problem, Quantity, Resolution};
 use crate::solve::memory;
 
 /// The largest change of the angle in one step towards a given lift, in degrees. Larger ones arrive sooner but may leap past the stall.
@@ -93,12 +93,18 @@ impl Case {
         self.discrete.geometry.shape(design)
     }
 
-    /// The design of the problem file. An angle that is still to be found is zero, or as near as its range allows.
+    /// The design of the problem file. An angle that is still to be found is zero, or as near as its range allows. With
+    /// transition, whose front is slow to follow the angle, it is that of a thin airfoil.
     pub fn start(&self) -> Result<Placed, InputError> {
         let [lowest, highest] = self.problem.design.alpha_range;
         let angle = |point: &OperatingPoint| match point.angle {
             Angle::Degrees(alpha) => alpha,
-            Angle::Lift(_) => 0f64.clamp(lowest, highest),
+            Angle::Lift(cl) => {
+                let shapes = self.body.shapes.iter().filter(|_| point.onset.is_some());
+                let zero = shapes.map(|shapes| shapes.airfoil(&self.problem.design.values).zero_lift_angle()).next();
+                let turn = cl / LIFT_SLOPE * (1.0 - point.mach * point.mach).max(0.0).sqrt();
+                zero.map_or(0.0, |zero| zero + turn).clamp(lowest, highest)
+            }
         };
         let design = self.problem.design.values.iter().copied().chain(self.problem.points.iter().map(angle));
         let refuse = |error| self.problem.error("design", "values", format!("the mesh cannot follow them: {error}"));
@@ -139,7 +145,8 @@ impl Heritage<'_> {
     ) -> Result<Case, InputError> {
         check_memory(&problem, [CellShape::Triangle, CellShape::Quad].map(|shape| geometry.mesh.count(shape)))?;
         let functions = Arc::new(Functions::new(self.formulation.clone(), &problem, body.clone()));
-        let flows: Vec<_> = problem.points.iter().map(|point| compose(point, body.reference)).collect();
+        let flow = |point| compose(point, problem.defaults, body.reference, body.extent());
+        let flows: Vec<_> = problem.points.iter().map(flow).collect();
         let mut parts: Vec<Part> = Vec::new();
         for (point, flow) in flows.iter().enumerate() {
             let inherited =
@@ -160,20 +167,21 @@ impl Heritage<'_> {
             let hold = |target| Hold { variable, range, largest_step: LARGEST_TURN, integral, target, function };
             parts.push(Part {
                 model,
-                tactics: Arc::new(tactics(flow)),
+                tactics: Arc::new(tactics(flow, &body.conditions)),
                 fields: flow.fields(),
                 parameters: Box::new(move |design| {
                     FreeStream { mach, alpha: design[variable], reynolds }.parameters().to_vec()
                 }),
                 character: character(flow),
                 hold: if let Angle::Lift(cl) = *angle { Some(hold(cl)) } else { None },
+                outside: body.is_in_free_air().then(|| Box::new(vortex) as _),
             });
         }
         let statement = Statement {
             variables: functions.angle_of(parts.len()),
             parts,
             functions: functions.clone(),
-            settings: problem.solver.settings(),
+            settings: settings(&problem),
             estimate: problem.estimate,
             adaptation: problem.adaptation,
             monitor: self.log.clone(),
@@ -185,6 +193,10 @@ impl Heritage<'_> {
     }
 }
 
+fn vortex(parameters: &[f64], integrals: &[f64]) -> Vec<f64> {
+    vortex_change(parameters, integrals[integrals::LIFT])
+}
+
 fn character(flow: &Flow) -> Character {
     Character {
         has_shocks: flow.captures_shocks(),
@@ -192,13 +204,14 @@ fn character(flow: &Flow) -> Character {
         // Viscosity smooths the flow round a corner.
         has_sharp_corners: !flow.is_viscous(),
         estimate_steps: if flow.is_turbulent() { TURBULENT_STEPS } else { 0 },
+        least_degree: if flow.transition().is_some() { 2 } else { 0 },
     }
 }
 
 /// `counts` holds the triangles and the quadrilaterals.
 fn check_memory(problem: &Problem, counts: [usize; 2]) -> Result<(), InputError> {
-    let components =
-        problem.points.iter().map(|point| compose(point, Reference::UNIT_CHORD).components()).max().unwrap_or(0);
+    let components = |point| compose(point, problem.defaults, Reference::UNIT_CHORD, [0.0, 1.0]).components();
+    let components = problem.points.iter().map(components).max().unwrap_or(0);
     let bytes = |degree| {
         let part = |(shape, count)| memory::needed(count, modes(shape, degree) * components, CellShape::sides(shape));
         [CellShape::Triangle, CellShape::Quad].into_iter().zip(counts).map(part).sum::<f64>()

@@ -1,22 +1,39 @@
 //! The flow at an operating point, as the solver needs it.
 
+use super::front;
 use crate::ad::{AdError, Scalar, Symbol};
-use crate::dg::{Integrands, Model};
+use crate::dg::{Discretization, Inputs, Integrands, Model};
 use crate::physics::BoundarySample;
 use crate::physics::flow::{
-    self, ArtificialViscosity, Condition, FORCES, Flow, PARAMETERS, Reference, SpalartAllmaras, lagged, thickened,
+    self, ArtificialViscosity, Condition, FORCES, Flow, PARAMETERS, Reference, SpalartAllmaras, Transition, lagged,
+    thickened,
 };
-use crate::problem::{OperatingPoint, SolverKeys};
-use crate::solve::{Settings, Tactics};
+use crate::problem::{Defaults, OperatingPoint, Problem, SolverKeys};
+use crate::solve::{Front, Settings, Tactics};
 
 /// A laminar solve that fails starts again at this many times the viscosity.
 const EASIEST_VISCOSITY: f64 = 8.0;
 
-pub(super) fn compose(point: &OperatingPoint, reference: Reference) -> Flow {
-    let turbulence = point.is_turbulent().then_some(flow::Model::Turbulence(SpalartAllmaras));
+/// With transition, a solve that has not converged in so many steps rarely will.
+const TRANSITION_STEPS: usize = 45;
+
+/// Below these Mach numbers the flux damps as it does at them: with transition, and in other flows.
+const SLOWEST_TRANSITIONAL: f64 = 0.3;
+const SLOWEST: f64 = 0.1;
+
+fn slowest(has_transition: bool) -> f64 {
+    if has_transition { SLOWEST_TRANSITIONAL } else { SLOWEST }
+}
+
+/// The walls reach over the `extent` in x.
+pub(super) fn compose(point: &OperatingPoint, defaults: Defaults, reference: Reference, extent: [f64; 2]) -> Flow {
+    let transition = point.onset.map(|onset| flow::Model::Transition(Transition { onset, extent }));
+    let eddies = if transition.is_some() { SpalartAllmaras::GATED } else { SpalartAllmaras::FULLY_TURBULENT };
+    let turbulence = point.is_turbulent().then_some(flow::Model::Turbulence(eddies));
     let shocks = point.captures_shocks().then_some(flow::Model::Shocks(ArtificialViscosity));
-    let mut flow =
-        turbulence.into_iter().chain(shocks).fold(Flow::new(point.reynolds.map(|_| point.viscosity)), Flow::with);
+    let pace = if defaults == Defaults::First { 1.0 } else { (point.mach / slowest(transition.is_some())).min(1.0) };
+    let bare = Flow::new(point.reynolds.map(|_| point.viscosity)).paced(pace);
+    let mut flow = [turbulence, transition, shocks].into_iter().flatten().fold(bare, Flow::with);
     flow.reference = reference;
     flow
 }
@@ -34,21 +51,44 @@ pub(crate) fn flow_model(flow: &Flow, conditions: &[Condition], extra: &Integran
         volume: &|sample| [&none[..], &(extra.volume)(sample)].concat(),
         boundary: &boundary,
     };
-    let trace = [Model::new::<Flow, 4>, Model::new::<Flow, 5>, Model::new::<Flow, 6>][flow.components() - 4];
-    trace(flow, conditions, PARAMETERS, flow.fields().len(), &integrands)
+    let traces = [Model::new::<Flow, 4>, Model::new::<Flow, 5>, Model::new::<Flow, 6>, Model::new::<Flow, 7>];
+    traces[flow.components() - 4](flow, conditions, PARAMETERS, flow.fields().len(), &integrands)
 }
 
-pub(crate) fn tactics(flow: &Flow) -> Tactics {
+pub(crate) fn tactics(flow: &Flow, conditions: &[Condition]) -> Tactics {
+    // The fluxes of mass and energy fall with the Mach number, and all others with its square.
+    let boost = (SLOWEST / (flow.pace() * slowest(flow.transition().is_some()))).max(1.0);
+    let weights = (0..flow.components()).map(|k| if k == 0 || k == 3 { 1.0 } else { boost }).collect();
     let (free, guessing) = (flow.clone(), flow.clone());
-    let mut tactics =
-        Tactics { uniform: Box::new(move |parameters| free.free_state(parameters)), ..Tactics::plain(&[]) };
+    let uniform = Box::new(move |parameters: &[f64]| free.free_state(parameters));
+    let mut tactics = Tactics { uniform, speed: flow.pace(), weights, ..Tactics::plain(&[]) };
     if flow.is_turbulent() {
-        tactics.first_guess = Some(Box::new(move |parameters, fields| guessing.first_guess(parameters, fields)));
+        tactics.first_guess =
+            Some(Box::new(move |parameters, carried| guessing.first_guess(parameters, &carried[2..])));
+    }
+    if let Some((_, unknown)) = flow.transition() {
+        // A bubble answers to the pressure far round it, which a patch holds.
+        tactics.solves_patches = flow.captures_shocks();
+        let (flow, conditions) = (flow.clone(), conditions.to_vec());
+        let place = move |discretization: &Discretization, inputs: &Inputs| {
+            front::place(&flow, &conditions, discretization, inputs)
+        };
+        tactics.front = Some(Front { unknown, place: Box::new(place) });
+    } else if flow.is_turbulent() {
         tactics.lagging = Some(Box::new(lagged));
     } else if flow.is_viscous() {
         tactics.easing = Some(Box::new(|parameters, ease| thickened(parameters, EASIEST_VISCOSITY.powf(ease))));
     }
     tactics
+}
+
+/// The solver's settings for all operating points of a problem.
+pub(super) fn settings(problem: &Problem) -> Settings {
+    let mut keys = problem.solver;
+    if problem.points.iter().any(|point| point.onset.is_some()) {
+        keys.max_steps.get_or_insert(TRANSITION_STEPS);
+    }
+    keys.settings()
 }
 
 impl SolverKeys {

@@ -1,20 +1,22 @@
 //! The integrals of a flow beyond its forces, and the quantities that follow from them.
 //!
-//! In order: the forces, two for `cp_min`, one for `cp_misfit`, then those of users' objectives.
+//! In order: the forces, two for `cp_min`, one for `cp_misfit`, two for the transition on each side, then those of users' objectives.
 
 use super::custom::Custom;
 use super::equations::flow_model;
-use super::objective::{FieldPoint, WallPoint};
+use super::objective::{FieldPoint, wall_point};
 use crate::ad::{AdError, Scalar, Symbol};
 use crate::dg::{Integrands, Model};
-use crate::physics::flow::{self, Condition, FORCES, Flow, Gas};
+use crate::physics::flow::{Condition, FORCES, Flow, Gas};
 use crate::physics::{BoundarySample, Sample};
 use crate::problem::{FlowQuantity, Problem};
 
+pub(super) const DRAG: usize = 0;
 pub(super) const LIFT: usize = 1;
 const SUCTION: usize = FORCES.len();
 const MISFIT: usize = SUCTION + 2;
-const FIRST_CUSTOM: usize = MISFIT + 1;
+const TRANSITION: usize = MISFIT + 1;
+const FIRST_CUSTOM: usize = TRANSITION + 4;
 
 /// `cp_min` is the mean of cp with the weight ((CEILING - cp) / 4)^SHARPNESS. A higher power comes closer to
 /// the true minimum, but bends the optimisation problem more sharply.
@@ -24,7 +26,7 @@ const CEILING: f64 = 2.0;
 
 pub(super) fn quantity<S: Scalar>(quantity: FlowQuantity, integrals: &[S], alpha: S) -> S {
     match quantity {
-        FlowQuantity::Cd => integrals[0],
+        FlowQuantity::Cd => integrals[DRAG],
         FlowQuantity::Cl => integrals[LIFT],
         FlowQuantity::Cm => integrals[2],
         FlowQuantity::CdPressure => integrals[3],
@@ -32,14 +34,9 @@ pub(super) fn quantity<S: Scalar>(quantity: FlowQuantity, integrals: &[S], alpha
         FlowQuantity::Alpha => alpha,
         FlowQuantity::CpMin => integrals[SUCTION + 1] / integrals[SUCTION],
         FlowQuantity::CpMisfit => integrals[MISFIT],
+        FlowQuantity::XtrUpper => -integrals[TRANSITION + 1] / integrals[TRANSITION] + 1.0,
+        FlowQuantity::XtrLower => -integrals[TRANSITION + 3] / integrals[TRANSITION + 2] + 1.0,
     }
-}
-
-pub(super) fn wall_point<S: Scalar>(wall: &BoundarySample<S>) -> WallPoint<S> {
-    let (normal, friction) = (wall.normal.map(|n| -n), flow::friction(wall));
-    let shear = friction[0] * normal[1] - friction[1] * normal[0];
-    let cf = S::select(normal[1], shear, -shear);
-    WallPoint { position: wall.inner.at.position, normal, cp: flow::cp(wall), cf }
 }
 
 fn field_point<S: Scalar>(Sample { at, state, gradient }: &Sample<S>) -> FieldPoint<S> {
@@ -71,7 +68,12 @@ pub(super) fn model(
         let weight = ((-point.cp + CEILING) * 0.25).powi(SHARPNESS);
         let wanted = problem.target.as_ref().map_or(point.cp, |target| target.at(point.position[0], point.normal[1]));
         let misfit = (point.cp - wanted).powi(2) / flow.reference.length;
-        with_customs(vec![weight, weight * point.cp, misfit], &|custom| custom.on_wall(&point))
+        // Each side's extent along x, and the turbulent part of it.
+        let [upper, lower] = [point.normal[1], -point.normal[1]].map(|run| run.max(Symbol::zero()));
+        let share = flow.turbulent_share(&sample.inner);
+        with_customs(vec![weight, weight * point.cp, misfit, upper, upper * share, lower, lower * share], &|custom| {
+            custom.on_wall(&point)
+        })
     };
     flow_model(flow, conditions, &Integrands { count: count(customs) - SUCTION, volume: &volume, boundary: &boundary })
 }

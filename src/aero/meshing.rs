@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Log;
 use super::walls::walls;
-use crate::mesh::{AirfoilMesh, Edition, FlowHints, Mesh, MeshError, MeshSettings, NodeMap};
+use crate::mesh::{AirfoilMesh, Edition, FlowHints, Mesh, MeshError, MeshSettings, NodeMap, Regime};
 use crate::problem::{Angle, Domain, InputError, OperatingPoint, Problem};
 use crate::shape::Airfoil;
 
@@ -32,6 +32,21 @@ pub(crate) struct Grid {
     pub motion: NodeMap,
 }
 
+impl Grid {
+    /// Each node that moves wholly with a point of the wall, and that point.
+    pub fn wall_nodes(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.motion.entries().filter(|&(.., share)| share == 1.0).map(|(node, point, _)| (node, point))
+    }
+}
+
+fn regime(point: &OperatingPoint) -> Regime {
+    match point.onset {
+        Some(_) => Regime::Transitional,
+        None if point.is_turbulent() => Regime::Turbulent,
+        None => Regime::Laminar,
+    }
+}
+
 /// What to ask the mesher for, so that one mesh serves every operating point.
 pub(super) fn mesh_settings(problem: &Problem, edition: &'static Edition) -> Option<MeshSettings> {
     let Domain::Airfoil { resolution, farfield, .. } = problem.domain else { return None };
@@ -42,11 +57,11 @@ pub(super) fn mesh_settings(problem: &Problem, edition: &'static Edition) -> Opt
     let levelled = (2.0 * (mean.abs() - LEVEL_WAKE)).clamp(0.0, mean.abs()) * mean.signum() + 0.0;
     let flow = FlowHints {
         reynolds: points.iter().filter_map(|point| point.reynolds).reduce(f64::max),
-        turbulent: points.iter().any(OperatingPoint::is_turbulent),
+        regime: points.iter().map(regime).max()?,
         mach: points.iter().map(|point| point.mach).fold(0.0, f64::max),
         alpha: if is_open { levelled } else { mean },
     };
-    Some(MeshSettings { cells: resolution.cells(&flow, edition), farfield, flow, edition })
+    Some(MeshSettings { cells: resolution.cells(&flow, farfield, edition), farfield, flow, edition })
 }
 
 impl Meshed {
@@ -79,13 +94,13 @@ impl Meshed {
 
     /// Whether the mesher made it for this airfoil: each of the wall's points is a node that moves wholly with it.
     pub fn wraps(&self, airfoil: &Airfoil) -> bool {
-        let Some(Grid { wall, motion, .. }) = &self.grid else { return false };
+        let Some(grid @ Grid { wall, .. }) = &self.grid else { return false };
         let mut is_found = vec![false; wall.len()];
-        for (node, point, _) in motion.entries().filter(|&(.., share)| share == 1.0) {
+        for (node, point) in grid.wall_nodes() {
             is_found[point] |=
                 crate::linalg::plane::distance(self.mesh.nodes[node], airfoil.point(wall[point])) < SAME_WALL;
         }
-        // The trailing edge is one node, and two points of the wall.
+        // A sharp trailing edge is one node, and two points of the wall.
         !is_found[1..].contains(&false)
     }
 }

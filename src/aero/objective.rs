@@ -1,6 +1,7 @@
 //! Objectives and constraints written in Rust.
 
 use crate::ad::Scalar;
+use crate::physics::{BoundarySample, flow};
 use crate::problem::{FlowQuantity, Measure, Quantity};
 
 /// A number that follows from the flow and the shape, to be minimised, maximised or constrained.
@@ -48,6 +49,20 @@ pub struct WallPoint<S> {
     pub cp: S,
     /// The skin friction coefficient, positive where the shear points towards larger x.
     pub cf: S,
+}
+
+pub(super) fn wall_point<S: Scalar>(wall: &BoundarySample<S>) -> WallPoint<S> {
+    let (normal, friction) = (wall.normal.map(|n| -n), flow::friction(wall));
+    let shear = friction[0] * normal[1] - friction[1] * normal[0];
+    let cf = S::select(normal[1], shear, -shear);
+    WallPoint { position: wall.inner.at.position, normal, cp: flow::cp(wall), cf }
+}
+
+impl WallPoint<f64> {
+    /// Whether it faces aft, as the base of a blunt trailing edge does.
+    pub(crate) fn is_on_base(&self) -> bool {
+        self.normal[0] > 0.8
+    }
 }
 
 /// The flow at a point of the field. The free stream's density and speed of sound are one.
@@ -106,6 +121,10 @@ impl<S: Scalar> Flow<'_, S> {
         alpha(self) = Quantity::Flow(self.point, FlowQuantity::Alpha);
         /// A smooth stand-in for the least pressure coefficient on the walls.
         cp_min(self) = Quantity::Flow(self.point, FlowQuantity::CpMin);
+        /// Where the layer on the upper side turns turbulent, as a share of the chord; 1 if it stays laminar.
+        xtr_upper(self) = Quantity::Flow(self.point, FlowQuantity::XtrUpper);
+        /// The same on the lower side.
+        xtr_lower(self) = Quantity::Flow(self.point, FlowQuantity::XtrLower);
         /// The area of the section.
         area(self) = Quantity::Shape(Measure::Area);
         /// The largest thickness.

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::integrals::LIFT;
+use super::integrals::{DRAG, LIFT};
 use super::walls::Walls;
 use super::{Case, Flows, Keep, Saved};
 use crate::pde::{Derivative, Field, Jacobians, Monitor, Placed, Solved};
@@ -45,19 +45,30 @@ impl Case {
     }
 
     pub(super) fn solution(self: &Arc<Self>, solved: Solved) -> Solution {
+        let far = solved.estimates.iter().map(|estimate| estimate.cut_off[DRAG].abs()).fold(0.0, f64::max);
+        if self.problem.adaptation.is_some_and(|adaptation| far > adaptation.tolerance) {
+            self.log.warn(
+                "the far field is so near that it alone puts the drag off by more than `mesh.cd_tolerance`, which no \
+                 refinement mends; see `cd_error_farfield`, and raise `mesh.farfield`",
+            );
+        }
         Solution { case: self.clone(), solved, derivative: None }
     }
 }
 
 impl Solution {
     /// The named quantities, as formulas call them: `cd`, `area`, or `cruise.cd` at a named operating point.
-    /// With an estimate there are also `cd_error` and `cl_error`, which are exact minus computed.
+    /// With an estimate there are also `cd_error` and `cl_error`, which are exact minus computed, and the far field's
+    /// part in each, `cd_error_farfield` and `cl_error_farfield`.
     pub fn quantities(&self) -> Vec<(String, f64)> {
         let Case { problem, functions, .. } = &*self.case;
         let mut named = Vec::new();
         for (k, point) in problem.points.iter().enumerate() {
-            let known =
-                FlowQuantity::NAMES.iter().filter(|(_, q)| *q != FlowQuantity::CpMisfit || problem.target.is_some());
+            let known = FlowQuantity::NAMES.iter().filter(|(_, quantity)| match quantity {
+                FlowQuantity::CpMisfit => problem.target.is_some(),
+                FlowQuantity::XtrUpper | FlowQuantity::XtrLower => point.onset.is_some(),
+                _ => true,
+            });
             for &(name, quantity) in known {
                 named.push((point.label(name), Quantity::Flow(k, quantity)));
                 if problem.points.len() == 1 && !point.name.is_empty() {
@@ -76,7 +87,9 @@ impl Solution {
         let values =
             named.into_iter().map(|(name, quantity)| (name, functions.quantity(&self.solved.primitives, quantity)));
         let errors = problem.points.iter().zip(&self.solved.estimates).flat_map(|(point, estimate)| {
-            let names = [("cd_error", estimate.error()), ("cl_error", estimate.errors[LIFT])];
+            let [cd, cl] = [DRAG, LIFT].map(|k| estimate.errors[k] + estimate.cut_off[k]);
+            let far = [("cd_error_farfield", estimate.cut_off[DRAG]), ("cl_error_farfield", estimate.cut_off[LIFT])];
+            let names = [("cd_error", cd), ("cl_error", cl), far[0], far[1]];
             let plain = names.into_iter().filter(|_| problem.points.len() == 1 && !point.name.is_empty());
             names
                 .map(|(name, error)| (point.label(name), error))

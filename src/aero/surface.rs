@@ -1,9 +1,9 @@
 //! Values along the walls.
 
-use super::integrals::wall_point;
+use super::objective::wall_point;
 use super::{Solution, WallPoint};
 use crate::mesh::BoundaryFace;
-use crate::physics::NodeField;
+use crate::physics::{BoundarySample, NodeField};
 
 /// The samples on each face, beyond the polynomial degree.
 const EXTRA_SAMPLES: usize = 2;
@@ -28,6 +28,10 @@ impl Solution {
 
     /// The flow along each wall at an operating point.
     pub(crate) fn surface(&self, point: usize) -> Vec<Vec<WallPoint<f64>>> {
+        self.wall_samples(point).iter().map(|wall| wall.iter().map(wall_point).collect()).collect()
+    }
+
+    pub(super) fn wall_samples(&self, point: usize) -> Vec<Vec<BoundarySample<f64>>> {
         let (walls, discretization) = (self.walls(), &self.solved.discrete.solvers[point].discretization);
         let count = discretization.degree() + EXTRA_SAMPLES;
         let places: Vec<_> = (0..count).map(|k| (k as f64 + 0.5) / count as f64).collect();
@@ -35,12 +39,12 @@ impl Solution {
         let sample = |wall| {
             let samples =
                 walls.faces(wall).into_iter().flat_map(|face| discretization.boundary_samples(&inputs, face, &places));
-            samples.rev().map(|sample| wall_point(&sample)).collect()
+            samples.rev().collect()
         };
         walls.contours.iter().map(sample).collect()
     }
 
-    /// The largest y+ of the top of a cell at the wall, with the free stream's density and viscosity.
+    /// The largest y+ of the top of a cell at the wall, a base aside, with the free stream's density and viscosity.
     /// `None` unless the flow is turbulent.
     fn y_plus(&self, point: usize) -> Option<f64> {
         let (fields, reynolds) = (self.case.flows[point].fields(), self.case.problem.points[point].reynolds?);
@@ -50,11 +54,11 @@ impl Solution {
             let distances =
                 walls.mesh.cells[face.trace.cell].nodes.iter().map(|node| inputs.nodes[node * width + place]);
             let samples = self.solved.discrete.solvers[point].discretization.boundary_samples(&inputs, face, &[0.5]);
-            distances.fold(0.0, f64::max) / self.case.body.reference.length
-                * reynolds
-                * (0.5 * wall_point(&samples[0]).cf.abs()).sqrt()
+            let (at, height) =
+                (wall_point(&samples[0]), distances.fold(0.0, f64::max) / self.case.body.reference.length);
+            (!at.is_on_base()).then(|| height * reynolds * (0.5 * at.cf.abs()).sqrt())
         };
-        walls.contours.iter().flat_map(|wall| walls.faces(wall)).map(of_face).reduce(f64::max)
+        walls.contours.iter().flat_map(|wall| walls.faces(wall)).filter_map(of_face).reduce(f64::max)
     }
 
     /// The sensitivity where faces meet along each wall: the derivative for a hat-shaped bump there, over the

@@ -4,9 +4,6 @@ use crate::pde::{Names, Task, Wording};
 use crate::problem::{Angle, OperatingPoint};
 use crate::solve::SolveError;
 
-/// Above this Reynolds number a steady laminar flow round an airfoil is rare.
-const STEADY_LAMINAR: f64 = 1e4;
-
 pub(super) struct Advice {
     pub points: Vec<OperatingPoint>,
     /// Where the angles start in a design.
@@ -25,11 +22,13 @@ impl Wording for Advice {
             Task::Other(name) => name,
         };
         let point = &self.points[part];
-        let advice = match point.reynolds {
-            Some(reynolds) if reynolds > STEADY_LAMINAR && !point.is_turbulent() => {
-                "Laminar flow is rarely steady at this Reynolds number; try `flow.model = \"rans\"`"
-            }
-            _ => "Try a smaller angle or Mach number, another mesh size or degree, or more `solver.max_iterations`",
+        let advice = if point.is_laminar_in_vain() {
+            "Laminar flow is rarely steady at this Reynolds number; try `flow.model = \"rans\"` with `flow.ncrit = 9`"
+        } else if point.onset.is_some() && matches!(task, Task::State(_)) {
+            "A laminar layer that separates and does not close again has no steady state. Try a smaller angle, a lower \
+             `flow.ncrit`, a trip by `flow.xtr_upper` or `flow.xtr_lower`, another mesh size, or more `solver.max_iterations`"
+        } else {
+            "Try a smaller angle or Mach number, another mesh size or degree, or more `solver.max_iterations`"
         };
         let whose = if point.name.is_empty() { String::new() } else { format!(" for the point `{}`", point.name) };
         format!("{what} was not found{whose}: {cause}. {advice}")

@@ -10,7 +10,7 @@ use crate::mesh::{CellShape, MeshFile};
 use crate::problem::template;
 use crate::report::markup::short;
 use crate::report::{Answer, Object, Status};
-use crate::shape::Section;
+use crate::shape::{Section, TrailingEdge};
 use crate::study::{InputError, Observer};
 
 /// How much of a file is looked at to tell a mesh from an airfoil.
@@ -40,7 +40,9 @@ fn is_mesh(path: &Path) -> bool {
 }
 
 fn airfoil(path: &Path) -> Result<(Answer, Vec<String>), InputError> {
-    let section = path.to_str().map_or_else(|| Section::read(path), |name| Section::load(name, Path::new("")));
+    let section = path
+        .to_str()
+        .map_or_else(|| Section::read(path, TrailingEdge::BluntIfThick), |name| Section::load(name, Path::new("")));
     let Section { airfoil, given, warnings } = section.map_err(InputError::new)?;
     let answer = Answer::new(Status::Ok, "")
         .with("kind", "airfoil")

@@ -17,14 +17,14 @@ impl Discretization {
         state
     }
 
-    /// The projection of a function of the fields that the nodes carry.
-    pub fn project_fields(&self, nodes: &[f64], function: &dyn Fn(&[f64]) -> Vec<f64>) -> Vec<f64> {
+    /// The projection of a function of what the nodes carry: their coordinates, then the fields.
+    pub fn project_carried(&self, nodes: &[f64], function: &dyn Fn(&[f64]) -> Vec<f64>) -> Vec<f64> {
         let width = self.model.node_width();
         self.project(|cell, point| {
             let cell = &self.mesh.cells[cell];
             let blend = cell.shape.lagrange(self.mesh.order, point);
             let field = |k: usize| blend.iter().zip(&cell.nodes).map(|(f, node)| f * nodes[node * width + k]).sum();
-            function(&(2..width).map(field).collect::<Vec<_>>())
+            function(&(0..width).map(field).collect::<Vec<_>>())
         })
     }
 

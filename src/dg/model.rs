@@ -131,8 +131,8 @@ impl Model {
                 let (_, BoundarySample { inner, normal, convective, diffusive }) =
                     weak_form::boundary(equation, condition, &Side::new(&layout, x, 0));
                 let Sample { at, state, gradient } = inner;
-                [&at.position, &at.fields[..], &state, gradient.as_flattened(), &normal, &convective, &diffusive]
-                    .concat()
+                let point = [&at.position, &at.fields[..], at.field_slopes.as_flattened(), &[at.size]].concat();
+                [&point[..], &state, gradient.as_flattened(), &normal, &convective, &diffusive].concat()
             })?;
             Ok((kernel, probe))
         };
@@ -165,7 +165,9 @@ impl Model {
         let mut next = |count: usize| outputs.by_ref().take(count).collect::<Vec<_>>();
         let pair = |pair: Vec<S>| [pair[0], pair[1]];
         let (parameters, degree) = (inputs[layout.parameters()].to_vec(), inputs[layout.degree()]);
-        let at = Point { position: pair(next(2)), fields: next(layout.node_width - 2), parameters, degree };
+        let (position, fields) = (pair(next(2)), next(layout.node_width - 2));
+        let field_slopes = next(2 * fields.len()).as_chunks().0.to_vec();
+        let at = Point { position, fields, field_slopes, size: next(1)[0], parameters, degree };
         let inner = Sample { at, state: next(n), gradient: next(2 * n).as_chunks().0.to_vec() };
         BoundarySample { inner, normal: pair(next(2)), convective: next(n), diffusive: next(n) }
     }

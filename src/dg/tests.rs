@@ -92,7 +92,7 @@ impl Case {
     fn all() -> [Self; 3] {
         use Condition::*;
         let everything = Flow::new(Some(Viscosity::Sutherland))
-            .with(flow::Model::Turbulence(SpalartAllmaras))
+            .with(flow::Model::Turbulence(SpalartAllmaras::FULLY_TURBULENT))
             .with(flow::Model::Shocks(ArtificialViscosity));
         [
             Self::new(CellShape::Triangle, [Wall, Outlet, Symmetry, Inlet]),

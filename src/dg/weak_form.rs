@@ -77,13 +77,16 @@ impl<S: Scalar, const N: usize> Side<S, N> {
         let ([_, x_1, x_2], [_, y_1, y_2]) = (nodes[0], nodes[1]);
         let (cofactors, determinant) = ([[y_2, -x_2], [-y_1, x_1]], x_1 * y_2 - x_2 * y_1);
         let inverse = cofactors.map(|row| row.map(|c| c / determinant));
-        let gradient = from_fn(|c| from_fn(|d| state[c][1] * inverse[0][d] + state[c][2] * inverse[1][d]));
+        let slope = |channels: &[S; CHANNELS]| from_fn(|d| channels[1] * inverse[0][d] + channels[2] * inverse[1][d]);
+        let gradient = from_fn(|c| slope(&state[c]));
         // Node data is continuous, so the first side speaks for both.
         let shared: Vec<_> = inputs[layout.nodes(0)].iter().step_by(CHANNELS).copied().collect();
         let at = Point {
             position: [shared[0], shared[1]],
             parameters: inputs[layout.parameters()].to_vec(),
             fields: shared[2..].to_vec(),
+            field_slopes: nodes[2..].iter().map(slope).collect(),
+            size: (x_1 * x_1 + y_1 * y_1 + x_2 * x_2 + y_2 * y_2).sqrt(),
             degree: inputs[layout.degree()],
         };
         Self { at, u: from_fn(|c| state[c][0]), gradient, cofactors, determinant, weight: inputs[layout.weight()] }

@@ -10,7 +10,7 @@ use crate::ad::vectorized;
 /// so that most blocks are one band whose partial sums stay in registers.
 macro_rules! by_bands {
     ($rows:expr, |$start:ident| $kernel:ident $arguments:tt) => {
-        by_bands!($rows, |$start| $kernel $arguments, 64 45 40 36 30 24 20 16 15 12 8 5 4 1)
+        by_bands!($rows, |$start| $kernel $arguments, 64 63 54 45 40 36 30 24 20 18 16 15 12 8 5 4 1)
     };
     ($rows:expr, |$start:ident| $kernel:ident $arguments:tt, $($height:literal)*) => {{
         let mut $start = 0;

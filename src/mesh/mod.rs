@@ -19,7 +19,7 @@ mod sizes;
 mod topology;
 mod validity;
 
-pub(crate) use airfoil::{AirfoilMesh, Edition, FlowHints, MeshSettings, MeshSize};
+pub(crate) use airfoil::{AirfoilMesh, Edition, FlowHints, MeshSettings, MeshSize, Regime};
 pub(crate) use contour::Contour;
 pub(crate) use deform::Deformation;
 pub(crate) use distance::wall_distance;

@@ -44,6 +44,8 @@ pub(super) struct Adapter<'a> {
 fn levels(start: &Solved) -> Vec<System<'_>> {
     let top = || System::new(&start.discrete, start.algebra());
     let mut systems: Vec<_> = std::iter::successors(Some(top()), System::lower).collect();
+    let least = start.discrete.statement.parts.iter().map(|part| part.character.least_degree).max().unwrap_or(0);
+    systems.truncate(systems.partition_point(|system| system.solvers[0].discretization.degree() >= least).max(1));
     systems.reverse();
     // On an adapted mesh the degrees in between cost nearly as much as the top.
     if start.discrete.statement.adaptation.is_some() {

@@ -7,18 +7,22 @@ use crate::solve::{Linearization, Progress, Settings, Solution, SolveError, Solv
 
 /// The most Newton steps for a warm start before a cold one is tried instead.
 const WARM_STEPS: usize = 40;
+/// The same with a front, which a cold start puts in its place at once.
+const WARM_FRONT_STEPS: usize = 15;
 
 /// What one more Newton step gains on a converged state.
 const POLISH: f64 = 1e-4;
 
 impl Discrete {
-    fn warm_settings(&self) -> Settings {
-        Settings { max_steps: self.statement.settings.max_steps.min(WARM_STEPS), ..self.statement.settings }
+    fn warm_settings(&self, solver: &Solver) -> Settings {
+        let most = if solver.tactics.front.is_some() { WARM_FRONT_STEPS } else { WARM_STEPS };
+        Settings { max_steps: self.statement.settings.max_steps.min(most), ..self.statement.settings }
     }
 
     /// A warm solve, at any degree, whose steps are not reported. Its tolerance is no tighter than `least`.
     pub(super) fn solve_quietly(&self, solver: &Solver, guess: &Inputs, least: f64) -> Result<Solution, SolveError> {
-        let settings = Settings { tolerance: self.statement.settings.tolerance.max(least), ..self.warm_settings() };
+        let settings =
+            Settings { tolerance: self.statement.settings.tolerance.max(least), ..self.warm_settings(solver) };
         solver.solve_warm(guess, &settings, &mut |_| self.statement.monitor.carry_on())
     }
 
@@ -35,11 +39,12 @@ impl Discrete {
             statement.monitor.carry_on()
         };
         let Inputs { nodes, parameters, .. } = placed.inputs(part, &[]);
-        let result =
-            match guess.map(|state| solver.solve_warm(&placed.inputs(part, state), &self.warm_settings(), observer)) {
-                Some(result @ (Ok(_) | Err(SolveError::Interrupted))) => result,
-                _ => solver.solve_cold(nodes, parameters, &statement.settings, observer),
-            };
+        let result = match guess
+            .map(|state| solver.solve_warm(&placed.inputs(part, state), &self.warm_settings(solver), observer))
+        {
+            Some(result @ (Ok(_) | Err(SolveError::Interrupted))) => result,
+            _ => solver.solve_cold(nodes, parameters, &statement.settings, observer),
+        };
         result.map_err(|error| statement.failure(part, Task::State(&placed.design), error))
     }
 

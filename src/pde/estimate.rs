@@ -20,8 +20,10 @@ const GOAL: usize = 0;
 /// Exact minus computed, in one part. Where an integral is held, it is with that held.
 #[derive(Clone, Debug)]
 pub(crate) struct Estimate {
-    /// Of each integral.
+    /// Of each integral, by the cells and their degrees.
     pub errors: Vec<f64>,
+    /// The same by what lies [outside](Part::outside) the mesh, which no refinement changes.
+    pub cut_off: Vec<f64>,
     /// The share of each cell in the error of the goal.
     pub shares: Vec<f64>,
     /// The solution and its Newton step, at the next higher degree.
@@ -62,7 +64,7 @@ impl Estimate {
         state: &[f64],
         integrals: &[f64],
     ) -> Result<Self, SolveError> {
-        let Part { character, hold, .. } = discrete.statement.parts[part];
+        let Part { character, hold, ref outside, .. } = discrete.statement.parts[part];
         let solver = discrete.solvers[part].with_degrees(|degree| degree + 1);
         let (coarse, fine) = (&discrete.solvers[part].discretization, &solver.discretization);
         let (mut state, mut left) = (fine.transfer(coarse, state), None);
@@ -80,14 +82,26 @@ impl Estimate {
         add_scaled(&mut errors, -1.0, integrals);
         add_scaled(&mut errors, 1.0, &change.integrals);
 
+        let response = |direction: Inputs| {
+            let along = |state: &[f64]| fine.tangent(&inputs, &Inputs { state, ..direction });
+            Ok::<_, SolveError>(along(&solve(&frozen, &negated(&along(&[]).residual), Transpose::No)?).integrals)
+        };
+        let mut cut_off = match outside {
+            Some(change) => {
+                response(Inputs { state: &[], nodes: &[], parameters: &change(inputs.parameters, integrals) })?
+            }
+            None => vec![0.0; errors.len()],
+        };
         let mut weights = unit(errors.len(), GOAL);
         if let Some(hold) = hold {
-            let (held, motion) = (hold.integral, discrete.motion_with(placed, hold.variable));
-            let along = |state: &[f64]| fine.tangent(&inputs, &motion.inputs(part, state));
-            let slopes = along(&solve(&frozen, &negated(&along(&[]).residual), Transpose::No)?).integrals;
-            let way_back = -errors[held] / slopes[held];
-            add_scaled(&mut errors, way_back, &slopes);
-            (errors[held], weights[held]) = (0.0, -slopes[GOAL] / slopes[held]);
+            let (held, slopes) =
+                (hold.integral, response(discrete.motion_with(placed, hold.variable).inputs(part, &[]))?);
+            for errors in [&mut errors, &mut cut_off] {
+                let way_back = -errors[held] / slopes[held];
+                add_scaled(errors, way_back, &slopes);
+                errors[held] = 0.0;
+            }
+            weights[held] = -slopes[GOAL] / slopes[held];
         }
         let adjoint = solve(&frozen, &fine.adjoint(&inputs, &[], &weights, Wanted::State).state, Transpose::Yes)?;
         // What the step leaves unsolved is weighed too, so the two solves err only by the product of their errors.
@@ -102,10 +116,10 @@ impl Estimate {
             errors[GOAL] += unseen;
         }
         add_scaled(&mut step, 1.0, &state);
-        Ok(Self { errors, shares, improved: step })
+        Ok(Self { errors, cut_off, shares, improved: step })
     }
 
-    /// The error of the goal.
+    /// The error of the goal by the cells and their degrees.
     pub fn error(&self) -> f64 {
         self.errors[GOAL]
     }

@@ -25,6 +25,9 @@ pub(crate) struct Statement {
 
 type Parameters = dyn Fn(&[Number]) -> Vec<Number> + Send + Sync;
 
+/// From the parameters and the integrals of a solution, the change of the parameters that would make up for the outside.
+type Outside = dyn Fn(&[f64], &[f64]) -> Vec<f64> + Send + Sync;
+
 /// One equation, such as the flow at one operating point. Parts share the mesh and the design, and are solved apart.
 pub(crate) struct Part {
     pub model: Arc<Model>,
@@ -35,6 +38,8 @@ pub(crate) struct Part {
     pub parameters: Box<Parameters>,
     pub character: Character,
     pub hold: Option<Hold>,
+    /// Where the mesh is cut out of a domain without end.
+    pub outside: Option<Box<Outside>>,
 }
 
 /// What estimates, adaptation and optimisation have to allow for in a part's solution.
@@ -48,6 +53,8 @@ pub(crate) struct Character {
     pub has_sharp_corners: bool,
     /// The Newton steps at the higher degree that an estimate needs, where one step is far from linear.
     pub estimate_steps: usize,
+    /// Below this degree it is so far off that design steps lead astray.
+    pub least_degree: usize,
 }
 
 /// A design variable that follows the others, so that one of the part's integrals keeps a value.

@@ -14,6 +14,10 @@ pub struct Point<S, const D: usize = 2> {
     pub parameters: Vec<S>,
     /// Data that the mesh nodes carry besides their coordinates, such as the wall distance.
     pub(crate) fields: Vec<S>,
+    /// The gradient of each of those.
+    pub(crate) field_slopes: Vec<[S; D]>,
+    /// The extent of the cell here, which for a thin one is its length.
+    pub(crate) size: S,
     /// The polynomial degree of the solution here.
     pub(crate) degree: S,
 }
@@ -25,6 +29,8 @@ impl<S: Copy, const D: usize> Point<S, D> {
             position: self.position.map(&convert),
             parameters: all(&self.parameters),
             fields: all(&self.fields),
+            field_slopes: self.field_slopes.iter().map(|slope| slope.map(&convert)).collect(),
+            size: convert(self.size),
             degree: convert(self.degree),
         }
     }

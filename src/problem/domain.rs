@@ -3,16 +3,21 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::Channel;
-use super::InputError;
 use super::common::degree;
 use super::table::{Entry, Table, between};
+use super::{Channel, Defaults, FlowModel, InputError, OperatingPoint};
 use crate::mesh::{Edition, FlowHints, Mesh, MeshError, MeshFile, MeshSize};
 use crate::pde::Adaptation;
 use crate::physics::flow::{Condition, Reference};
-use crate::shape::{Airfoil, Section};
+use crate::shape::{Airfoil, Section, TrailingEdge};
 
-const DEFAULT_FARFIELD: f64 = 100.0;
+/// The far field, in chords, leaves out the vortex of the lift, which adds about 0.03 cl² / distance to the drag. The near
+/// one serves where that is lost in other errors: in laminar flow, and on a mesh with no more than so many rows.
+const NEAR_FARFIELD: f64 = 100.0;
+const DISTANT_FARFIELD: f64 = 5000.0;
+const FEW_ROWS: usize = 12;
+
+const TRAILING_EDGES: [(&str, TrailingEdge); 2] = [("closed", TrailingEdge::Closed), ("blunt", TrailingEdge::Blunt)];
 
 const SIZES: [(&str, MeshSize); 3] =
     [("coarse", MeshSize::Coarse), ("medium", MeshSize::Medium), ("fine", MeshSize::Fine)];
@@ -34,9 +39,9 @@ pub(crate) enum Resolution {
 }
 
 impl Resolution {
-    pub fn cells(self, flow: &FlowHints, edition: &Edition) -> [usize; 2] {
+    pub fn cells(self, flow: &FlowHints, farfield: f64, edition: &Edition) -> [usize; 2] {
         match self {
-            Self::Preset(size) => size.cells(flow, edition),
+            Self::Preset(size) => size.cells(flow, farfield, edition),
             Self::Cells(cells) => cells,
         }
     }
@@ -63,6 +68,8 @@ pub(crate) enum Domain {
 /// The domain and the polynomial degree.
 pub(super) fn read(
     root: &Table,
+    points: &[OperatingPoint],
+    defaults: Defaults,
     inputs: &mut Vec<PathBuf>,
     warnings: &mut Vec<String>,
 ) -> Result<(Domain, usize), InputError> {
@@ -72,7 +79,7 @@ pub(super) fn read(
         root.table("boundaries")?.only(&[], "does not apply to a channel")?;
         return Ok((Domain::Channel(Channel::read(&floor, &geometry, &mesh)?), degree));
     }
-    geometry.only(&["airfoil"], "applies only to a channel, given by `geometry.floor`")?;
+    geometry.only(&["airfoil", "trailing_edge"], "applies only to a channel, given by `geometry.floor`")?;
     if let Some(stray) = mesh.get("triangles").or(mesh.get("distortion")) {
         return Err(stray.error("does not apply to an airfoil or to a mesh from a file"));
     }
@@ -83,9 +90,16 @@ pub(super) fn read(
             if let Some(stray) = strays.into_iter().flatten().next() {
                 return Err(stray.error("applies only to a mesh of your own, given by `mesh.file`"));
             }
-            generated(section(&airfoil, inputs, warnings)?, &mesh)?
+            let edge = geometry.read("trailing_edge", |entry| entry.choice(&TRAILING_EDGES))?;
+            let airfoil = section(&airfoil, edge.unwrap_or(defaults.trailing_edge()), inputs, warnings)?;
+            if edge == Some(TrailingEdge::Blunt) && !airfoil.has_base() {
+                warnings.push("`trailing_edge` is \"blunt\", but the section has no base to keep".to_owned());
+            }
+            let may_lift = points.iter().any(|point| point.model != FlowModel::Laminar);
+            generated(airfoil, &mesh, may_lift && defaults == Defaults::Latest)?
         }
         (None, Some(file)) => {
+            geometry.only(&[], "does not apply to a mesh from a file, whose walls are taken as they are")?;
             inputs.push(file.file()?);
             from_file(file.file()?, root, warnings)?
         }
@@ -109,13 +123,18 @@ pub(super) fn adaptation(mesh: &Table) -> Result<Option<Adaptation>, InputError>
     }))
 }
 
-fn section(entry: &Entry, inputs: &mut Vec<PathBuf>, warnings: &mut Vec<String>) -> Result<Airfoil, InputError> {
+fn section(
+    entry: &Entry,
+    edge: TrailingEdge,
+    inputs: &mut Vec<PathBuf>,
+    warnings: &mut Vec<String>,
+) -> Result<Airfoil, InputError> {
     match (Airfoil::naca(entry.text()?), entry.file()) {
         (Some(Ok(airfoil)), _) => Ok(airfoil),
         (Some(Err(error)), Err(_)) => Err(entry.error(error)),
         (_, path) => {
             let path = path?;
-            let section = Section::read(&path).map_err(InputError::new)?;
+            let section = Section::read(&path, edge).map_err(InputError::new)?;
             inputs.push(path);
             warnings.extend(section.warnings);
             Ok(section.airfoil)
@@ -124,11 +143,13 @@ fn section(entry: &Entry, inputs: &mut Vec<PathBuf>, warnings: &mut Vec<String>)
 }
 
 /// The mesher checks the ranges of its own settings.
-fn generated(airfoil: Airfoil, mesh: &Table) -> Result<Domain, InputError> {
+fn generated(airfoil: Airfoil, mesh: &Table, needs_room: bool) -> Result<Domain, InputError> {
     mesh.at_most_one("size", "cells")?;
-    let (mut resolution, mut farfield) = (Resolution::Preset(MeshSize::Medium), DEFAULT_FARFIELD);
+    let mut resolution = Resolution::Preset(MeshSize::Medium);
     mesh.update("size", &mut resolution, |entry| entry.choice(&SIZES).map(Resolution::Preset))?;
     mesh.update("cells", &mut resolution, |entry| entry.pair(|n| n.whole(1..=1_000_000)).map(Resolution::Cells))?;
+    let is_small = matches!(resolution, Resolution::Cells([_, ..=FEW_ROWS]));
+    let mut farfield = if needs_room && !is_small { DISTANT_FARFIELD } else { NEAR_FARFIELD };
     mesh.update("farfield", &mut farfield, |entry| entry.number(..))?;
     Ok(Domain::Airfoil { airfoil, resolution, farfield })
 }

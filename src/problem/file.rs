@@ -8,7 +8,7 @@ use super::document::Document;
 use super::goals::{self, Goals};
 use super::table::Table;
 use super::target::Target;
-use super::{Design, Domain, InputError, OperatingPoint, ScalarProblem, SolverKeys, design, domain, flow};
+use super::{Defaults, Design, Domain, InputError, OperatingPoint, ScalarProblem, SolverKeys, design, domain, flow};
 use crate::pde::Adaptation;
 
 /// The newest layout of the file that this program reads.
@@ -34,6 +34,7 @@ pub(crate) struct Problem {
     /// Every file that was read for it.
     pub inputs: Vec<PathBuf>,
     pub warnings: Vec<String>,
+    pub defaults: Defaults,
     document: Document,
 }
 
@@ -49,7 +50,7 @@ impl Subject {
         let document = load(path, &read_text(path)?, overrides)?;
         Ok(match Table::root(&document)?.get("equation") {
             Some(_) => Self::Scalar(Box::new(ScalarProblem::read(&document)?)),
-            None => Self::Flow(Box::new(Problem::of(document)?)),
+            None => Self::Flow(Box::new(Problem::of(document, Defaults::Latest)?)),
         })
     }
 }
@@ -72,17 +73,22 @@ impl Problem {
     }
 
     pub fn parse(path: &Path, text: &str, overrides: &[&str]) -> Result<Self, InputError> {
-        Self::of(load(path, text, overrides)?)
+        Self::of(load(path, text, overrides)?, Defaults::Latest)
     }
 
-    fn of(document: Document) -> Result<Self, InputError> {
+    /// What the same file means with other defaults.
+    pub fn with_defaults(&self, defaults: Defaults) -> Result<Self, InputError> {
+        if defaults == self.defaults { Ok(self.clone()) } else { Self::of(self.document.clone(), defaults) }
+    }
+
+    fn of(document: Document, defaults: Defaults) -> Result<Self, InputError> {
         let root = Table::root(&document)?;
         if let Some(equation) = root.get("equation") {
             return Err(equation.error("a `Study` is of a flow; solve other equations with `aerograd::pde`"));
         }
         let (mut warnings, mut inputs) = (Vec::new(), vec![document.path.clone()]);
-        let points = flow::read(&root, &mut warnings)?;
-        let (domain, degree) = domain::read(&root, &mut inputs, &mut warnings)?;
+        let points = flow::read(&root, defaults, &mut warnings)?;
+        let (domain, degree) = domain::read(&root, &points, defaults, &mut inputs, &mut warnings)?;
         let solver = read_solver(&root.table("solver")?)?;
         let optimize = root.table("optimize")?;
         let estimate = root.table("solver")?.read("estimate", |entry| entry.flag())?.unwrap_or(false);
@@ -106,6 +112,7 @@ impl Problem {
             target,
             inputs,
             warnings,
+            defaults,
             document,
         })
     }

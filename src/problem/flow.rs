@@ -2,17 +2,24 @@
 
 use std::ops::RangeInclusive;
 
-use super::InputError;
 use super::table::{Entry, Table};
-use crate::physics::flow::Viscosity;
+use super::{Defaults, InputError};
+use crate::physics::flow::{Onset, Viscosity};
 
 pub(crate) const MACHS: RangeInclusive<f64> = 1e-3..=5.0;
 pub(crate) const ALPHAS: RangeInclusive<f64> = -180.0..=180.0;
 pub(crate) const LIFTS: RangeInclusive<f64> = -10.0..=10.0;
 const REYNOLDS_NUMBERS: RangeInclusive<f64> = 1e-2..=1e9;
 
-/// From this Reynolds number on, a flow whose model is not named is turbulent.
+/// Above this Reynolds number a laminar flow round an airfoil is rarely steady. From here on a flow whose model is not
+/// named has free transition, and from the next on it is turbulent throughout.
+const STEADY_LAMINAR: f64 = 1e4;
 const TURBULENT_REYNOLDS: f64 = 1e5;
+
+/// The keys that switch transition on, and the amplification of a quiet wind tunnel.
+const ONSET_KEYS: [(&str, RangeInclusive<f64>); 3] =
+    [("ncrit", 1.0..=20.0), ("xtr_upper", 0.0..=1.0), ("xtr_lower", 0.0..=1.0)];
+const USUAL_NCRIT: f64 = 9.0;
 
 /// A usual section carries a shock once Mach + `MACH_PER_DEGREE` |alpha| reaches `CRITICAL_MACH`, and none below
 /// `SHOCK_FREE_MACH`. Capturing is kept off where it cannot act, since it costs one more unknown.
@@ -22,7 +29,7 @@ const SHOCK_FREE_MACH: f64 = 0.3;
 /// Up to this Reynolds number the flow's own viscosity spreads a shock over a cell.
 const THICK_SHOCK_REYNOLDS: f64 = 1e4;
 /// The lift of a thin section per degree.
-const LIFT_SLOPE: f64 = 0.11;
+pub(crate) const LIFT_SLOPE: f64 = 0.11;
 
 const MOST_POINTS: usize = 32;
 const LONGEST_NAME: usize = 40;
@@ -59,11 +66,18 @@ pub(crate) struct OperatingPoint {
     pub angle: Angle,
     /// Whether to capture shocks; `None` decides by the conditions.
     pub shocks: Option<bool>,
+    /// `None` if the boundary layers are all laminar or all turbulent.
+    pub onset: Option<Onset>,
 }
 
 impl OperatingPoint {
     pub fn is_turbulent(&self) -> bool {
         self.model == FlowModel::Rans
+    }
+
+    /// Whether it is laminar where such a flow is rarely steady.
+    pub fn is_laminar_in_vain(&self) -> bool {
+        self.model == FlowModel::Laminar && self.reynolds.is_some_and(|reynolds| reynolds > STEADY_LAMINAR)
     }
 
     /// Whether shocks are captured, by choice or because one is likely.
@@ -91,15 +105,24 @@ impl OperatingPoint {
             Angle::Degrees(alpha) => format!("alpha {alpha}"),
             Angle::Lift(cl) => format!("cl {cl}"),
         };
-        format!("{model}, Mach {}{reynolds}, {angle}", self.mach)
+        let layers = match self.onset {
+            Some(Onset { ncrit, trips: [1.0, 1.0] }) => format!(", ncrit {ncrit}"),
+            Some(Onset { ncrit, trips: [upper, lower] }) => format!(", ncrit {ncrit}, trips at {upper} and {lower}"),
+            None => if self.is_turbulent() { ", fully turbulent" } else { "" }.to_owned(),
+        };
+        format!("{model}{layers}, Mach {}{reynolds}, {angle}", self.mach)
     }
 }
 
-pub(super) fn read(root: &Table, warnings: &mut Vec<String>) -> Result<Vec<OperatingPoint>, InputError> {
+pub(super) fn read(
+    root: &Table,
+    defaults: Defaults,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<OperatingPoint>, InputError> {
     let shared = root.table("flow")?;
     let tables = root.read("point", |entry| entry.items(MOST_POINTS))?.unwrap_or_default();
     if tables.is_empty() {
-        return Ok(vec![point(String::new(), &shared, &shared, warnings)?]);
+        return Ok(vec![point(String::new(), &shared, &shared, defaults, warnings)?]);
     }
     let mut points: Vec<OperatingPoint> = Vec::new();
     for table in &tables {
@@ -108,7 +131,7 @@ pub(super) fn read(root: &Table, warnings: &mut Vec<String>) -> Result<Vec<Opera
         if points.iter().any(|other| other.name.eq_ignore_ascii_case(&name)) {
             return Err(own.error("name", format!("two points are named `{name}`")));
         }
-        points.push(point(name, &own, &shared, warnings)?);
+        points.push(point(name, &own, &shared, defaults, warnings)?);
     }
     Ok(points)
 }
@@ -124,12 +147,22 @@ fn name(entry: &Entry) -> Result<String, InputError> {
     Ok(name.to_owned())
 }
 
-fn point(name: String, own: &Table, shared: &Table, warnings: &mut Vec<String>) -> Result<OperatingPoint, InputError> {
+fn point(
+    name: String,
+    own: &Table,
+    shared: &Table,
+    defaults: Defaults,
+    warnings: &mut Vec<String>,
+) -> Result<OperatingPoint, InputError> {
     let number = |key, range: RangeInclusive<f64>| inherit(own, shared, |t| t.read(key, |e| e.number(range.clone())));
     let mach = number("mach", MACHS)?.ok_or_else(|| own.error("mach", "missing; give the Mach number"))?;
     let mut reynolds = number("reynolds", REYNOLDS_NUMBERS)?;
     let model = inherit(own, shared, |table| table.read("model", |entry| entry.choice(&MODELS)))?;
+    let is_transitional = |reynolds| (STEADY_LAMINAR..TURBULENT_REYNOLDS).contains(&reynolds);
+    let needs_transition = model.is_none() && defaults == Defaults::Latest && reynolds.is_some_and(is_transitional);
+    let onset = onset(own, shared, model, needs_transition)?;
     let model = model.unwrap_or(match reynolds {
+        _ if onset.is_some() => FlowModel::Rans,
         None => FlowModel::Euler,
         Some(..TURBULENT_REYNOLDS) => FlowModel::Laminar,
         Some(_) => FlowModel::Rans,
@@ -145,7 +178,29 @@ fn point(name: String, own: &Table, shared: &Table, warnings: &mut Vec<String>) 
     let viscosity =
         viscosity.unwrap_or(if model == FlowModel::Rans { Viscosity::Sutherland } else { Viscosity::Constant });
     let shocks = inherit(own, shared, |table| table.read("shock_capturing", |entry| entry.flag()))?;
-    Ok(OperatingPoint { name, model, mach, reynolds, viscosity, angle, shocks })
+    let point = OperatingPoint { name, model, mach, reynolds, viscosity, angle, shocks, onset };
+    if point.is_laminar_in_vain() {
+        warnings.push(format!(
+            "above Re {STEADY_LAMINAR:e} a laminar flow round an airfoil is rarely steady, and its forces may be far from \
+             the real ones; `model = \"rans\"` with `ncrit = {USUAL_NCRIT}` gives free transition"
+        ));
+    }
+    Ok(point)
+}
+
+/// Transition is modelled if one of its keys is given, or if it is `needed`.
+fn onset(own: &Table, shared: &Table, model: Option<FlowModel>, needed: bool) -> Result<Option<Onset>, InputError> {
+    let read = |(key, range): (&str, RangeInclusive<f64>)| {
+        let number = |entry: &Entry| match model {
+            None | Some(FlowModel::Rans) => entry.number(range.clone()),
+            Some(_) => Err(entry.error("applies only with `model = \"rans\"`, since no other model has transition")),
+        };
+        inherit(own, shared, |table| table.read(key, number))
+    };
+    let [ncrit, upper, lower] = ONSET_KEYS.map(read);
+    let (ncrit, trips) = (ncrit?, [upper?, lower?]);
+    let onset = Onset { ncrit: ncrit.unwrap_or(USUAL_NCRIT), trips: trips.map(|trip| trip.unwrap_or(1.0)) };
+    Ok((needed || ncrit.is_some() || trips != [None; 2]).then_some(onset))
 }
 
 /// A point's own value, or else that of `[flow]`. Both are checked.

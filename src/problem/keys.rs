@@ -1,12 +1,13 @@
 //! Every key that a problem file may hold.
 
-const FLOW: &[&str] = &["model", "mach", "reynolds", "alpha", "cl", "viscosity", "shock_capturing"];
+const FLOW: &[&str] =
+    &["model", "mach", "reynolds", "alpha", "cl", "viscosity", "shock_capturing", "ncrit", "xtr_upper", "xtr_lower"];
 
 /// Each table with its keys. The nameless one is the top of the file.
 pub(super) const SECTIONS: [(&str, &[&str]); 8] = [
     ("", &["version", "equation", "geometry", "flow", "point", "mesh", "boundaries", "solver", "design", "optimize"]),
     ("equation", &["model", "velocity", "source", "boundary", "slope", "exact"]),
-    ("geometry", &["airfoil", "floor", "extent", "ceiling"]),
+    ("geometry", &["airfoil", "trailing_edge", "floor", "extent", "ceiling"]),
     ("flow", FLOW),
     (
         "mesh",

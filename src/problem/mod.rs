@@ -2,6 +2,7 @@
 
 mod channel;
 mod common;
+mod defaults;
 mod design;
 mod document;
 mod domain;
@@ -19,11 +20,12 @@ mod tests;
 
 pub(crate) use channel::Channel;
 pub(crate) use common::SolverKeys;
+pub(crate) use defaults::Defaults;
 pub(crate) use design::Design;
 pub(crate) use domain::{Domain, Resolution};
 pub(crate) use error::quoted;
 pub use error::{InputError, StudyError};
 pub(crate) use file::{Problem, Subject, template};
-pub(crate) use flow::{ALPHAS, Angle, FlowModel, LIFTS, MACHS, OperatingPoint};
+pub(crate) use flow::{ALPHAS, Angle, FlowModel, LIFT_SLOPE, LIFTS, MACHS, OperatingPoint};
 pub(crate) use formula::{Comparison, FlowQuantity, Formula, Measure, Quantity, Relation};
 pub(crate) use scalar::{ScalarModel, ScalarProblem};

@@ -3,7 +3,10 @@
 use super::page::Page;
 use super::{Answer, Folder, Status};
 use crate::aero::{Case, Log};
+use crate::problem::OperatingPoint;
 use crate::study::{Solution, StudyError};
+
+const FULLY_TURBULENT: &str = "The boundary layers are fully turbulent; `flow.ncrit = 9` gives free transition.";
 
 /// What a command found.
 pub(crate) trait Findings {
@@ -14,7 +17,13 @@ pub(crate) trait Findings {
 
     /// The answer, which is no success if the flow misses the tolerance of its drag.
     fn verdict(&self) -> Answer {
-        let answer = self.answer();
+        let mut answer = self.answer();
+        let is_fully_turbulent = |point: &OperatingPoint| point.is_turbulent() && point.onset.is_none();
+        if answer.status.succeeded()
+            && self.case().is_some_and(|case| case.problem.points.iter().any(is_fully_turbulent))
+        {
+            answer.message += &format!(" {FULLY_TURBULENT}");
+        }
         match self.solution().and_then(Solution::shortfall).filter(|_| answer.status.succeeded()) {
             Some(shortfall) => Answer { status: Status::NotConverged, message: format!("{shortfall}."), ..answer },
             None => answer,
@@ -24,6 +33,11 @@ pub(crate) trait Findings {
     /// The flow that exports are made of.
     fn solution(&self) -> Option<&Solution> {
         None
+    }
+
+    /// The problem, if it is one of a flow.
+    fn case(&self) -> Option<&Case> {
+        self.solution().map(|solution| &*solution.case)
     }
 }
 

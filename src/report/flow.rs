@@ -4,7 +4,7 @@ use super::markup::{Cell, Table};
 use super::page::Page;
 use super::picture::Picture;
 use super::plot::{Plot, Scale};
-use super::{Answer, Findings, Folder, Status, field, object};
+use super::{Answer, Findings, Folder, Status, field, layers, object};
 use crate::aero::Case;
 use crate::study::{Solution, StudyError, WallPoint};
 
@@ -40,19 +40,13 @@ pub(super) fn publish(
         let name = if point.name.is_empty() { String::new() } else { format!(" at {}", point.name) };
         page.section(&format!("Flow{name} ({}{})", if before.is_some() { "from " } else { "" }, point.description()));
         let earlier = before.map(|before| before.surface(k));
-        let mut pressure =
-            along_walls("cp", |at| at.cp, &surface, earlier.as_ref()).scales(Scale::Linear, Scale::Reversed);
+        let mut pressure = pressure(&surface, earlier.as_ref()).scales(Scale::Linear, Scale::Reversed);
         if let Some(target) = &case.problem.target {
             pressure = pressure.line("target", target.rows.iter().copied());
         }
         page.card("Pressure", &pressure.svg(), "");
         if point.reynolds.is_some() {
-            let friction = along_walls("cf", |at| at.cf, &surface, earlier.as_ref());
-            page.card(
-                "Skin friction",
-                &friction.svg(),
-                "It is negative where the flow at the wall runs towards the nose.",
-            );
+            layers::draw(solution, before, k, page);
         }
         for (title, picture) in pictures {
             page.card(title, &picture, "");
@@ -77,7 +71,7 @@ fn draw_errors(solution: &Solution, point: usize, page: &mut Page) {
     let least = estimate.shares.iter().fold(f64::MIN_POSITIVE, |least, share| least.max(FAINTEST_ERROR * share.abs()));
     let map = field::paint_flow(solution, &|cell, _| estimate.shares[cell].abs().max(least).log10());
     let note = format!(
-        "The decimal logarithm of each cell's share. In all, exact minus computed cd is about {:.1e}.",
+        "The decimal logarithm of each cell's share. In all, exact minus computed cd is about {:.1e}, the far field aside.",
         estimate.error()
     );
     page.card("Error of the drag", &map.html("error of the drag"), &note);
@@ -91,13 +85,12 @@ fn draw_errors(solution: &Solution, point: usize, page: &mut Page) {
     }
 }
 
-fn along_walls(name: &str, value: fn(&WallPoint<f64>) -> f64, now: &Surface, before: Option<&Surface>) -> Plot {
-    let curves = |walls: &Surface| {
-        walls.iter().map(|wall| wall.iter().map(|at| [at.position[0], value(at)]).collect()).collect()
-    };
+fn pressure(now: &Surface, before: Option<&Surface>) -> Plot {
+    let curves =
+        |walls: &Surface| walls.iter().map(|wall| wall.iter().map(|at| [at.position[0], at.cp]).collect()).collect();
     match before {
-        Some(before) => Plot::new("x", name).backdrop("initial", curves(before)).lines("final", curves(now)),
-        None => Plot::new("x", name).lines("", curves(now)),
+        Some(before) => Plot::new("x", "cp").backdrop("initial", curves(before)).lines("final", curves(now)),
+        None => Plot::new("x", "cp").lines("", curves(now)),
     }
 }
 
@@ -149,7 +142,7 @@ impl Findings for Solution {
     fn answer(&self) -> Answer {
         let message = format!("The flow converged to a relative residual of {:.1e}.", self.residual());
         Answer {
-            fields: object(self.figures()),
+            fields: object(self.figures()).into_iter().chain(layers::bubbles(self)).collect(),
             summary: figures(self).plain(),
             ..Answer::new(Status::Converged, message)
         }

@@ -9,6 +9,7 @@ mod findings;
 mod flow;
 mod folder;
 mod gradient;
+mod layers;
 pub(crate) mod markup;
 mod optimum;
 mod page;

@@ -4,8 +4,10 @@ use super::markup::{Cell, Table};
 use super::page::Page;
 use super::plot::Plot;
 use super::{Answer, Findings, Folder, Status, object};
-use crate::aero::{Polar, PolarPoint, Swept};
+use crate::aero::{Case, Polar, PolarPoint, Swept};
 use crate::study::StudyError;
+
+const TRANSITION: [&str; 2] = ["xtr_upper", "xtr_lower"];
 
 impl PolarPoint {
     /// NaN if the point failed.
@@ -30,6 +32,27 @@ impl Polar {
             );
         }
         table
+    }
+
+    fn has_transition(&self) -> bool {
+        self.case.problem.points.iter().any(|point| point.onset.is_some())
+    }
+
+    /// The usual quantities and `more`, then those of transition if it is modelled.
+    fn usual_table(&self, more: &[&str]) -> Table {
+        let transition: &[&str] = if self.has_transition() { &TRANSITION } else { &[] };
+        self.table(&[&["alpha", "cl", "cd", "cm"], more, transition].concat())
+    }
+
+    fn transition_plot(&self) -> String {
+        let mut plot = Plot::new("transition, x over chord", "cl");
+        for flight in self.case.problem.points.iter().filter(|flight| flight.onset.is_some()) {
+            for name in TRANSITION.map(|name| flight.label(name)) {
+                plot = plot
+                    .line(&name, self.points.iter().map(|point| [point.get(&name), point.get(&flight.label("cl"))]));
+            }
+        }
+        plot.svg()
     }
 
     fn plot(&self, x: &str, y: &str) -> String {
@@ -71,8 +94,12 @@ impl Findings for Polar {
             own.fields.extend(object(point.result.clone().unwrap_or_default()));
             own.fields
         };
-        let summary = self.table(&["alpha", "cl", "cd", "cm"]).plain();
+        let summary = self.usual_table(&[]).plain();
         Answer { summary, ..answer }.with("points", self.points.iter().map(entry).collect::<Vec<_>>())
+    }
+
+    fn case(&self) -> Option<&Case> {
+        Some(&self.case)
     }
 
     fn publish(&self, folder: &Folder, page: &mut Page) -> Result<(), StudyError> {
@@ -86,10 +113,10 @@ impl Findings for Polar {
             ("Lift over drag", x, "cl / cd"),
         ];
         charts.into_iter().for_each(|(title, x, y)| page.card(title, &self.plot(x, y), ""));
-        page.card("Points", &self.table(&["alpha", "cl", "cd", "cm"]).html(), "");
-        folder.write_text(
-            "polar.csv",
-            &self.table(&["alpha", "cl", "cd", "cm", "cd_pressure", "cd_friction", "cp_min"]).csv(),
-        )
+        if self.has_transition() {
+            page.card("Transition", &self.transition_plot(), "");
+        }
+        page.card("Points", &self.usual_table(&[]).html(), "");
+        folder.write_text("polar.csv", &self.usual_table(&["cd_pressure", "cd_friction", "cp_min"]).csv())
     }
 }

@@ -1,9 +1,9 @@
 //! An airfoil as a smooth closed curve.
 
-use std::f64::consts::FRAC_PI_2;
+use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::chord::Chord;
-use super::plane::{difference, dot, midpoint};
+use super::plane::{difference, distance, dot, midpoint};
 use super::spline::Spline;
 use super::{Point, polygon};
 
@@ -12,7 +12,7 @@ const PIECES: usize = 300;
 /// Steps on each surface of a written file. XFOIL takes the points as its panels only up to about 280 in all.
 const WRITTEN_STEPS: usize = 120;
 
-/// A closed curve that is smooth except at the trailing edge.
+/// A curve that is smooth except at the trailing edge, where its ends meet or a straight base joins them.
 ///
 /// Its parameter runs clockwise: from -1 at the trailing edge along the lower surface to 0 at the
 /// leading edge, the point farthest from the trailing edge, and along the upper surface to 1. The distance
@@ -44,6 +44,24 @@ impl Airfoil {
     /// The point halfway between the two surfaces at parameters `t` and `-t`.
     pub fn middle(&self, t: f64) -> Point {
         midpoint(self.point(t), self.point(-t))
+    }
+
+    /// Whether the trailing edge is blunt.
+    pub fn has_base(&self) -> bool {
+        distance(self.point(-1.0), self.point(1.0)) > 1e-6 * self.chord.length()
+    }
+
+    /// The angle from the x axis, in degrees, at which it has no lift by the theory of thin airfoils.
+    pub fn zero_lift_angle(&self) -> f64 {
+        let camber: Vec<_> = steps(WRITTEN_STEPS).map(|t| self.local(t)[0].clamp(0.0, 1.0)).collect();
+        let height = |x: f64| self.across(x).map(|t| self.local(t)[1]).iter().sum::<f64>() / 2.0;
+        let weight = |x: f64| (1.0 - 2.0 * x).acos() - 2.0 * (x * (1.0 - x)).sqrt();
+        let part = |ends: &[f64]| {
+            let slope = (height(ends[1]) - height(ends[0])) / (ends[1] - ends[0]).max(f64::EPSILON);
+            slope * (weight(ends[1]) - weight(ends[0])) / PI
+        };
+        let [run, rise] = difference(self.chord.tail, self.chord.nose);
+        (rise.atan2(run) + camber.windows(2).map(part).sum::<f64>()).to_degrees()
     }
 
     /// Points from the trailing edge over the upper surface and back along the lower, closest at the edges.

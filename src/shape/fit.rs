@@ -1,4 +1,4 @@
-//! From points to an airfoil: the spline, and the rule that closes the trailing edge.
+//! From points to an airfoil: the spline, and the rule that keeps or closes the trailing edge.
 
 use std::ops::Range;
 
@@ -19,10 +19,38 @@ const THINNEST_WEDGE: f64 = 1e-3;
 const BASE_SLOPE: f64 = 4.0;
 const BASE_CORNER: f64 = 0.8;
 
+/// The thinnest base, in chords, that can be meshed, and the one above which closing it changes the section too much.
+const THINNEST_BASE: f64 = 2e-4;
+const THICK_BASE: f64 = 0.010001;
+
+/// What becomes of a gap between the ends of the two surfaces.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum TrailingEdge {
+    Closed,
+    /// It stays as a flat base.
+    Blunt,
+    BluntIfThick,
+}
+
+impl TrailingEdge {
+    /// Whether the gap stays in clockwise points. One that runs along the chord is a surface cut short, and no base.
+    pub(super) fn keeps(self, points: &[Point]) -> bool {
+        let [run, rise] = gap(points);
+        let least = if self == Self::Blunt { THINNEST_BASE } else { THICK_BASE };
+        self != Self::Closed && rise > least.max(run.abs())
+    }
+}
+
+/// From the end of the lower surface to that of the upper, in the axes of the chord.
+pub(super) fn gap(points: &[Point]) -> Point {
+    let surfaces = polygon::local(&points[without_base(points)]);
+    difference(surfaces[surfaces.len() - 1], surfaces[0])
+}
+
 impl Airfoil {
-    /// The closed airfoil through clockwise points from the trailing edge to the trailing edge, no two in a
+    /// The airfoil through clockwise points from the trailing edge to the trailing edge, no two in a
     /// row the same, and the parameter of each point.
-    pub(super) fn fit(name: String, points: &[Point]) -> (Self, Vec<f64>) {
+    pub(super) fn fit(name: String, points: &[Point], edge: TrailingEdge) -> (Self, Vec<f64>) {
         let surfaces = without_base(points);
         let mut spline = Spline::through(knots(&points[surfaces.clone()]), points[surfaces.clone()].to_vec());
         spline.calm();
@@ -30,13 +58,13 @@ impl Airfoil {
         let mut parameters = vec![-1.0; surfaces.start];
         parameters.extend(open.knot_parameters());
         parameters.resize(points.len(), 1.0);
-        (open.closed().parted(), parameters)
+        (if edge.keeps(points) { open } else { open.closed() }.parted(), parameters)
     }
 
     /// The airfoil that a closed wall of a mesh outlines, and the parameter of each of its points.
     ///
     /// The points are in order round the wall, from any start, either way, and each once.
-    pub fn from_wall(name: &str, points: &[Point]) -> Result<(Self, Vec<f64>), ShapeError> {
+    pub fn from_wall(name: &str, points: &[Point], edge: TrailingEdge) -> Result<(Self, Vec<f64>), ShapeError> {
         let count = points.len();
         let tail = (0..count).max_by(|&a, &b| points[a][0].total_cmp(&points[b][0])).ok_or(ShapeError::Wall)?;
         let step = if polygon::area(points) < 0.0 { 1 } else { count - 1 };
@@ -45,7 +73,7 @@ impl Airfoil {
         if count < FEWEST_POINTS || contour.windows(2).any(|pair| pair[0] == pair[1]) {
             return Err(ShapeError::Wall);
         }
-        let (airfoil, along) = Self::fit(name.to_owned(), &contour);
+        let (airfoil, along) = Self::fit(name.to_owned(), &contour, edge);
         let mut parameters = vec![0.0; count];
         order.into_iter().zip(along).for_each(|(k, t)| parameters[k] = t);
         Ok((airfoil, parameters))
@@ -88,7 +116,7 @@ pub(super) fn closing_length(gap: f64) -> f64 {
 }
 
 /// The points that remain without those on the flat base of a blunt trailing edge.
-pub(super) fn without_base(points: &[Point]) -> Range<usize> {
+fn without_base(points: &[Point]) -> Range<usize> {
     let base = |points: &[Point]| {
         let side = |k: usize| difference(points[k + 1], points[k]);
         let steep = |&k: &usize| side(k)[1].abs() > BASE_SLOPE * side(k)[0].abs() && points[k + 1][0] > 0.9;

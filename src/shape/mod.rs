@@ -23,6 +23,7 @@ pub(crate) use airfoil::Airfoil;
 pub(crate) use basis::ShapeKind;
 pub use error::ShapeError;
 pub(crate) use file::Section;
+pub(crate) use fit::TrailingEdge;
 pub(crate) use parametrisation::{Modes, Parametrisation};
 pub(crate) use plane::Point;
 pub(crate) use spline::Spline;

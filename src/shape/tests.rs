@@ -132,7 +132,7 @@ fn a_written_airfoil_reads_back_as_the_same_curve() {
     written.name = "=1+1\n2 3".into();
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, written.selig()).unwrap();
-    let section = Section::read(file.path()).unwrap();
+    let section = Section::read(file.path(), TrailingEdge::Closed).unwrap();
     assert_eq!((section.airfoil.name.as_str(), section.warnings.len()), ("Airfoil =1+1 2 3", 0));
     for t in [-0.995, -0.7, -0.3, -0.05, 0.05, 0.3, 0.7, 0.995] {
         let point = section.airfoil.point(t);
@@ -147,9 +147,15 @@ fn the_wall_of_a_mesh_is_an_airfoil_from_any_start_and_either_way() {
         naca("2412").outline().iter().skip(1).map(|point| point.map(|x| 3.0 * x - 1.0)).collect();
     points.rotate_left(50);
     for _ in 0..2 {
-        let (airfoil, parameters) = Airfoil::from_wall("wall", &points).unwrap();
+        let (airfoil, parameters) = Airfoil::from_wall("wall", &points, TrailingEdge::Closed).unwrap();
         assert!(points.iter().zip(parameters).all(|(&point, t)| distance(airfoil.point(t), point) < 1e-9));
         assert_abs_diff_eq!(airfoil.thickness(0.3), 0.12, epsilon = 2e-4);
         points.reverse();
     }
+}
+
+#[test]
+fn the_angle_of_no_lift_is_that_of_thin_airfoil_theory() {
+    let angle = |name| Airfoil::naca(name).unwrap().unwrap().zero_lift_angle();
+    assert!(angle("naca0012").abs() < 1e-6 && (angle("naca2402") + 2.08).abs() < 0.03, "{}", angle("naca2402"));
 }

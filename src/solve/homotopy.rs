@@ -6,7 +6,7 @@ use std::cell::Cell;
 
 use super::SolveError;
 use super::iterate::Equations;
-use super::newton::{Observer, Progress, Settings, Solution, newton};
+use super::newton::{Observer, Progress, Settings, Solution, newton, rough_tolerance};
 use super::sequencing::by_degree;
 use super::step_control::Start;
 use super::tactics::Easing;
@@ -26,7 +26,8 @@ pub(super) fn by_easing(
     settings: &Settings,
     observer: Observer,
 ) -> Result<Solution, SolveError> {
-    let rough = Settings { tolerance: PATH_TOLERANCE.max(settings.tolerance), ..*settings };
+    let rough =
+        Settings { tolerance: rough_tolerance(&equations, PATH_TOLERANCE).max(settings.tolerance), ..*settings };
     let mut state =
         by_degree(Equations { parameters: &easing(equations.parameters, 1.0), ..equations }, &rough, observer)?.state;
     let steps_left = Cell::new(2 * settings.max_steps);

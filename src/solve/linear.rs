@@ -49,7 +49,17 @@ impl Linearization {
         solver.discretization.assemble(inputs, &mut matrix);
         let held = solver.held_cells();
         matrix.rows_mut()[held.clone()].iter_mut().for_each(|row| row.fill(0.0));
-        let shift = |(cell, perimeter)| if held.contains(&cell) { 1.0 } else { perimeter * damping };
+        if let Some(unknown) = solver.held_unknown {
+            let components = solver.discretization.model.components();
+            for (cell, row) in matrix.rows_mut().into_iter().enumerate() {
+                for (k, column) in row.chunks_exact_mut(pattern.size(cell)).enumerate() {
+                    let (first, stride) = if k % components == unknown { (0, 1) } else { (unknown, components) };
+                    column[first..].iter_mut().step_by(stride).for_each(|entry| *entry = 0.0);
+                }
+            }
+        }
+        let shift =
+            |(cell, perimeter)| if held.contains(&cell) { 1.0 } else { perimeter * solver.tactics.speed * damping };
         matrix.shift_diagonal(solver.perimeters.iter().enumerate().map(shift));
         let preconditioner = Preconditioner::new(solver.plan(effort), &matrix).ok_or(SolveError::Singular)?;
         Ok(Self { matrix, preconditioner, weights: solver.weights.clone() })

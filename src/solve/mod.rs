@@ -24,4 +24,4 @@ pub use error::SolveError;
 pub(crate) use linear::{Linearization, Tolerance};
 pub(crate) use newton::{Progress, Settings, Solution};
 pub(crate) use solver::Solver;
-pub(crate) use tactics::Tactics;
+pub(crate) use tactics::{Front, Tactics};

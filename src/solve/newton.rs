@@ -57,6 +57,8 @@ pub(crate) struct Solution {
 
 /// The residual's scale is at least this fraction of the fluxes, which keeps the tolerance above round-off.
 const LEAST_SCALE: f64 = 1e-3;
+/// Below this speed of the waves, round-off rises enough to raise that floor.
+const SLOW: f64 = 0.1;
 /// A step that leaves more of the residual than this is followed by a solve on the cells that hold it.
 const HELD_BACK: f64 = 0.5;
 
@@ -67,19 +69,45 @@ pub(super) fn newton(
     settings: &Settings,
     observer: Observer,
 ) -> Result<Solution, SolveError> {
-    let (mut run, degree) = (begin(equations, first, start)?, equations.solver.discretization.degree());
-    let mut steps = 0;
+    let mut run = begin(equations, first, start)?;
+    let steps = iterate(&mut run, settings, observer)?;
+    let (residual, Iterate { state, outputs, .. }) = (run.residual(), run.now);
+    Ok(Solution { state, integrals: outputs.integrals, residual, steps, linearization: run.frozen })
+}
+
+/// The state that Newton's method gets to, whether or not that meets the tolerance.
+pub(super) fn best_effort(
+    equations: Equations,
+    first: &[f64],
+    start: Start,
+    settings: &Settings,
+    observer: Observer,
+) -> Result<Vec<f64>, SolveError> {
+    let mut run = begin(equations, first, start)?;
+    match iterate(&mut run, settings, observer) {
+        Ok(_) | Err(SolveError::NotConverged { .. }) => Ok(run.now.state),
+        Err(error) => Err(error),
+    }
+}
+
+/// Returns the number of steps.
+fn iterate(run: &mut PseudoTime, settings: &Settings, observer: Observer) -> Result<usize, SolveError> {
+    let (degree, mut steps) = (run.equations.solver.discretization.degree(), 0);
     while run.residual() > settings.tolerance {
         let (residual, cfl) = (run.residual(), run.control.cfl);
         if steps == settings.max_steps {
             return Err(SolveError::NotConverged { degree, steps, residual });
         }
         if run.control.is_stuck() {
-            return Err(run.frozen.map_or(SolveError::Singular, |_| SolveError::Diverged { degree, residual }));
+            return Err(run
+                .frozen
+                .as_ref()
+                .map_or(SolveError::Singular, |_| SolveError::Diverged { degree, residual }));
         }
         let report = run.step(settings.tolerance);
-        if report.contraction > HELD_BACK && run.residual() > settings.tolerance {
-            solve_patch(&mut run, cfl);
+        let is_held_back = report.contraction > HELD_BACK && run.residual() > settings.tolerance;
+        if is_held_back && run.equations.solver.tactics.solves_patches {
+            solve_patch(run, cfl);
         }
         steps += 1;
         let (iterations, integrals) = (report.linear.iterations, &run.now.outputs.integrals);
@@ -88,8 +116,7 @@ pub(super) fn newton(
             return Err(SolveError::Interrupted);
         }
     }
-    let (residual, Iterate { state, outputs, .. }) = (run.residual(), run.now);
-    Ok(Solution { state, integrals: outputs.integrals, residual, steps, linearization: run.frozen })
+    Ok(steps)
 }
 
 fn begin<'a>(equations: Equations<'a>, first: &[f64], start: Start) -> Result<PseudoTime<'a>, SolveError> {
@@ -105,12 +132,27 @@ fn begin<'a>(equations: Equations<'a>, first: &[f64], start: Start) -> Result<Ps
     Ok(PseudoTime::new(equations, now, scale, start.cfl()))
 }
 
-fn residual_scale(equations: &Equations) -> f64 {
+/// The norms of the uniform state's residual and of its fluxes.
+fn uniform_sizes(equations: &Equations) -> [f64; 2] {
     let (solver, uniform) = (equations.solver, (equations.solver.tactics.uniform)(equations.parameters));
     let outputs = solver.discretization.evaluate(&equations.inputs(&solver.discretization.uniform_state(&uniform)));
-    solver
-        .weighted_norm(&outputs.residual)
-        .max(LEAST_SCALE * (norm(&uniform) * (solver.perimeters.len() as f64).sqrt()))
+    [solver.weighted_norm(&outputs.residual), norm(&uniform) * (solver.perimeters.len() as f64).sqrt()]
+}
+
+fn residual_scale(equations: &Equations) -> f64 {
+    let [residual, fluxes] = uniform_sizes(equations);
+    residual.max(LEAST_SCALE * fluxes * (SLOW / equations.solver.tactics.speed).max(1.0))
+}
+
+/// The relative residual at which this share of the work is left. It is less than that share where waves are slow, since
+/// the scale of residuals then follows their round-off.
+pub(super) fn rough_tolerance(equations: &Equations, share: f64) -> f64 {
+    let speed = equations.solver.tactics.speed;
+    if speed == 1.0 {
+        return share;
+    }
+    let [residual, fluxes] = uniform_sizes(equations);
+    share * residual.max(LEAST_SCALE * fluxes * speed) / residual_scale(equations)
 }
 
 impl Solver {

@@ -38,6 +38,8 @@ pub(crate) struct Solver {
     pub(super) weights: Arc<[f64]>,
     /// How many of the last cells keep their state, as the rim of a patch.
     pub(super) held: usize,
+    /// An unknown that keeps its value in all cells.
+    pub(super) held_unknown: Option<usize>,
     plans: [OnceLock<Plan>; 2],
     lower: OnceLock<Option<Box<Solver>>>,
 }
@@ -54,8 +56,11 @@ impl Solver {
         let perimeters: Vec<f64> = (0..mesh.cells.len()).map(perimeter).collect();
         let mut sorted = perimeters.clone();
         let typical = *sorted.select_nth_unstable_by(perimeters.len() / 2, f64::total_cmp).1;
-        let weight =
-            |cell: usize| std::iter::repeat_n(1.0 / (typical + perimeters[cell]), discretization.pattern.size(cell));
+        let factor = |k: usize| tactics.weights.get(k % discretization.model.components()).unwrap_or(&1.0);
+        let weight = |cell: usize| {
+            let size = typical + perimeters[cell];
+            (0..discretization.pattern.size(cell)).map(move |k| factor(k) / size)
+        };
         let weights = (0..perimeters.len()).flat_map(weight).collect();
         Self {
             discretization,
@@ -63,6 +68,7 @@ impl Solver {
             perimeters,
             weights,
             held: 0,
+            held_unknown: None,
             plans: Default::default(),
             lower: OnceLock::new(),
         }
@@ -77,6 +83,7 @@ impl Solver {
             weights: cells.iter().flat_map(|&cell| &self.weights[pattern.range(cell)]).copied().collect(),
             tactics: self.tactics.clone(),
             held,
+            held_unknown: self.held_unknown,
             plans: Default::default(),
             lower: OnceLock::new(),
         }
@@ -87,8 +94,11 @@ impl Solver {
         self.perimeters.len() - self.held..self.perimeters.len()
     }
 
-    /// Sets the residual of those cells to zero.
+    /// Sets the residual of all that is held to zero.
     pub(super) fn drop_held(&self, residual: &mut [f64]) {
+        if let Some(unknown) = self.held_unknown {
+            residual[unknown..].iter_mut().step_by(self.discretization.model.components()).for_each(|r| *r = 0.0);
+        }
         self.held_cells().for_each(|cell| residual[self.discretization.pattern.range(cell)].fill(0.0));
     }
 
@@ -109,7 +119,15 @@ impl Solver {
 
     /// The same with each cell's degree changed.
     pub fn with_degrees(&self, change: impl Fn(usize) -> usize) -> Self {
-        Self::new(self.discretization.with_degrees(change), self.tactics.clone())
+        Self {
+            held_unknown: self.held_unknown,
+            ..Self::new(self.discretization.with_degrees(change), self.tactics.clone())
+        }
+    }
+
+    /// The same with an unknown held.
+    pub(super) fn holding(&self, unknown: usize) -> Self {
+        Self { held_unknown: Some(unknown), ..self.with_degrees(|degree| degree) }
     }
 
     /// The solver of the next lower degree, down to degree one.
@@ -123,12 +141,12 @@ impl Solver {
         weighted_norm(residual, &self.weights)
     }
 
-    /// Adds mass / time step times a `length` of `update` to a residual. The basis is orthonormal and waves move at
-    /// about unit speed, so that factor is the perimeter over the CFL number.
+    /// Adds mass / time step times a `length` of `update` to a residual. The basis is orthonormal, so that factor
+    /// is the perimeter times the speed of waves over the CFL number.
     pub(super) fn add_time_term(&self, residual: &mut [f64], update: &[f64], length: f64, cfl: f64) {
         for (cell, perimeter) in self.perimeters.iter().enumerate() {
             let range = self.discretization.pattern.range(cell);
-            add_scaled(&mut residual[range.clone()], perimeter * length / cfl, &update[range]);
+            add_scaled(&mut residual[range.clone()], perimeter * self.tactics.speed * length / cfl, &update[range]);
         }
     }
 }

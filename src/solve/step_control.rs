@@ -33,6 +33,8 @@ pub(super) enum Start {
     Rough,
     /// From a lower degree, with layers so thin that it did not resolve them.
     Unresolved,
+    /// Near, but for a front that has yet to settle.
+    Front,
     Near,
 }
 
@@ -42,6 +44,7 @@ impl Start {
             Self::Far => 20.0,
             Self::Rough => 1e3,
             Self::Unresolved => 3e3,
+            Self::Front => 1e4,
             Self::Near => 1e6,
         }
     }

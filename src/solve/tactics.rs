@@ -1,13 +1,24 @@
 //! What the solver is told of an equation beyond its residual.
 
+use crate::dg::{Discretization, Inputs};
+
 /// A state from the parameters.
 type Uniform = dyn Fn(&[f64]) -> Vec<f64> + Send + Sync;
 
-/// A state from the parameters and the fields of the nodes.
+/// A state from the parameters and what the nodes carry.
 type FirstGuess = dyn Fn(&[f64], &[f64]) -> Vec<f64> + Send + Sync;
 
 /// The parameters of an easier problem, given the true ones and how much easier: from none at 0 to fully at 1.
 pub(super) type Easing = dyn Fn(&[f64], f64) -> Vec<f64> + Send + Sync;
+
+type Placing = dyn Fn(&Discretization, &Inputs) -> Vec<f64> + Send + Sync;
+
+/// An unknown that marks a front, which Newton's method moves by less than a cell a step.
+pub(crate) struct Front {
+    pub unknown: usize,
+    /// From a solution in which it kept its first guess, a state that has a better one.
+    pub place: Box<Placing>,
+}
 
 pub(crate) struct Tactics {
     /// The same state everywhere, such as the free stream. Residuals are relative to its own.
@@ -19,12 +30,29 @@ pub(crate) struct Tactics {
     /// Parameters for a Jacobian that leaves out a share of the terms by which the solution feeds on itself. Newton
     /// is otherwise drawn to the unstable state in which there is nothing to feed on.
     pub lagging: Option<Box<Easing>>,
+    pub front: Option<Front>,
+    /// Whether a step that gains little is followed by steps on the few cells that hold the residual.
+    pub solves_patches: bool,
+    /// The speed of the waves that CFL numbers refer to.
+    pub speed: f64,
+    /// A factor on each unknown's equation in norms. Those that are missing are one.
+    pub weights: Vec<f64>,
 }
 
 impl Tactics {
     /// Starts from one state whatever the parameters, and knows no other help.
     pub fn plain(uniform: &[f64]) -> Self {
         let uniform = uniform.to_vec();
-        Self { uniform: Box::new(move |_| uniform.clone()), first_guess: None, easing: None, lagging: None }
+        let uniform = Box::new(move |_: &[f64]| uniform.clone());
+        Self {
+            uniform,
+            first_guess: None,
+            easing: None,
+            lagging: None,
+            front: None,
+            solves_patches: true,
+            speed: 1.0,
+            weights: Vec::new(),
+        }
     }
 }

@@ -10,13 +10,16 @@ use super::identity::{COMMAND, GEOMETRY, TOLERANCE};
 use super::{Identity, Run, first, schema, translate, write_whole};
 use crate::aero::{Case, Meshed, Observer, PolarPoint, Saved};
 use crate::mesh::Edition;
-use crate::problem::{Domain, InputError, Problem, StudyError};
+use crate::problem::{Defaults, Domain, InputError, Problem, StudyError};
 
 pub(crate) const FILE_NAME: &str = "checkpoint";
 
 const SIGNATURE: &str = "aerograd checkpoint ";
 const VERSION: u32 = 2;
 const LARGEST_FILE: u64 = 16 << 30;
+
+/// By their number in the file.
+const DEFAULTS: [Defaults; 2] = [Defaults::First, Defaults::Latest];
 
 const DAMAGED: &str = "the checkpoint is damaged";
 const MISFIT: &str = "the checkpoint's contents do not fit this problem";
@@ -26,13 +29,15 @@ pub(crate) struct Checkpoint<'a> {
     pub folder: &'a Path,
     pub identity: Identity,
     pub meshed: &'a Meshed,
+    pub defaults: Defaults,
 }
 
 impl Checkpoint<'_> {
     /// Without progress it marks the start of a run, so that this can be resumed however early it is killed.
     pub fn save(&self, progress: Option<Saved>) -> Result<(), StudyError> {
         let (identity, mesh) = (self.identity.clone(), translate::write_mesh(self.meshed));
-        let file = schema::File { identity, mesh, progress: progress.map(translate::write_progress) };
+        let defaults = DEFAULTS.iter().take_while(|&&known| known != self.defaults).count();
+        let file = schema::File { identity, mesh, progress: progress.map(translate::write_progress), defaults };
         write_whole(&self.folder.join(FILE_NAME), |out| {
             let mut body = Vec::new();
             ciborium::into_writer(&file, &mut body).map_err(|error| std::io::Error::other(error.to_string()))?;
@@ -49,6 +54,7 @@ pub(crate) struct Stored {
     /// `None` in format 1.
     meshed: Option<Meshed>,
     progress: Option<Saved>,
+    defaults: Defaults,
 }
 
 impl Stored {
@@ -72,23 +78,25 @@ impl Stored {
         if sum != format!("{:08x}", crc32fast::hash(body)) {
             return Err(format!("{DAMAGED}: its checksum is wrong"));
         }
-        let (identity, meshed, progress) = if version == 1 {
+        let (identity, meshed, progress, defaults) = if version == 1 {
             let (identity, progress) = split_line(body).ok_or(DAMAGED)?;
             let identity: Identity = serde_json::from_slice(identity.as_bytes()).map_err(|_| DAMAGED)?;
             let progress: serde_json::Value = serde_json::from_slice(progress).map_err(|_| DAMAGED)?;
             let command = identity.get(COMMAND).ok_or(DAMAGED)?;
             let progress =
                 (!progress.is_null()).then(|| first::migrate(command, &progress).ok_or(MISFIT)).transpose()?;
-            (identity, None, progress)
+            (identity, None, progress, Defaults::First)
         } else {
-            let schema::File { identity, mesh, progress } = ciborium::from_reader(body).map_err(|_| DAMAGED)?;
-            (identity, Some(translate::read_mesh(mesh).ok_or(DAMAGED)?), progress)
+            let schema::File { identity, mesh, progress, defaults } =
+                ciborium::from_reader(body).map_err(|_| DAMAGED)?;
+            let defaults = *DEFAULTS.get(defaults).ok_or("the checkpoint is from a newer release")?;
+            (identity, Some(translate::read_mesh(mesh).ok_or(DAMAGED)?), progress, defaults)
         };
         let progress = progress.map(|progress| translate::read_progress(progress).ok_or(MISFIT)).transpose()?;
-        Ok(Self { path: path.to_owned(), identity, meshed, progress })
+        Ok(Self { path: path.to_owned(), identity, meshed, progress, defaults })
     }
 
-    /// The case on the mesh of the earlier run, and how far that had come. Further meshes are made by `edition`, or for
+    /// The case with the mesh and the defaults of the earlier run, and how far that had come. Further meshes are made by `edition`, or for
     /// format 1 by the mesher that it was written with. It refuses any other run than the one that is stored.
     pub fn resume(
         self,
@@ -96,6 +104,7 @@ impl Stored {
         observer: Arc<dyn Observer>,
         edition: &'static Edition,
     ) -> Result<(Case, Option<Saved>), InputError> {
+        let run = Run { problem: &run.problem.with_defaults(self.defaults)?, ..run };
         let state = |edition, meshed| Case::new(run.problem.clone(), run.formulation, observer, edition, meshed);
         let case = match &self.meshed {
             Some(meshed) => {
@@ -171,7 +180,7 @@ mod tests {
         let meshed =
             &Meshed { mesh: Arc::new(rectangle(CellShape::Triangle, [1, 1], 2, |at| at).unwrap()), grid: None };
         let flows = Flows { design: numbers.clone(), states: Vec::new() };
-        Checkpoint { folder: folder.path(), identity: Identity::new(), meshed }
+        Checkpoint { folder: folder.path(), identity: Identity::new(), meshed, defaults: Defaults::Latest }
             .save(Some(Saved::Flows(flows)))
             .unwrap();
         let Stored { path, meshed: found, progress, .. } = Stored::read(folder.path()).unwrap();

@@ -121,7 +121,16 @@ impl Run<'_> {
         let sweep = self.sweep.map(|sweep| ("sweep", json!([sweep.swept.name(), sweep.values]).to_string()));
         let estimate =
             (self.sweep.is_some() && problem.estimate && adaptation.is_none()).then(|| (ESTIMATE, "true".to_owned()));
-        parts.into_iter().chain(sweep).chain(estimate).map(|(name, value)| (name.to_owned(), value)).collect()
+        let onsets = problem.points.iter().map(|point| json!(point.onset.map(|onset| (onset.ncrit, onset.trips))));
+        let transition =
+            problem.points.iter().any(|point| point.onset.is_some()).then(|| ("transition", digest(onsets.collect())));
+        parts
+            .into_iter()
+            .chain(sweep)
+            .chain(estimate)
+            .chain(transition)
+            .map(|(name, value)| (name.to_owned(), value))
+            .collect()
     }
 
     /// As format 1 has it: by the mesh that was made, and with nothing on the accuracy of a polar.

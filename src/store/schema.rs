@@ -16,6 +16,9 @@ pub(super) struct File {
     pub mesh: Mesh,
     /// `None` until the first flow has converged.
     pub progress: Option<Progress>,
+    /// Which defaults fill in the problem file: 0 for those of release 0.1.0, and one more for each change.
+    #[serde(default)]
+    pub defaults: usize,
 }
 
 #[derive(Serialize, Deserialize)]

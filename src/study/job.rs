@@ -83,17 +83,18 @@ impl Prepared {
             Job::Converge(levels) => meshes = case.refinements(levels.unwrap_or(LEVELS))?,
             Job::Solve | Job::Polar(_) => {}
         }
-        Ok(Self { identity: run.identity(), job, case, meshes, earlier })
+        Ok(Self { identity: Run { problem: &case.problem, ..run }.identity(), job, case, meshes, earlier })
     }
 
     /// Marks the start of a new run in its folder.
     pub fn begin(&self, folder: &Path) -> Result<(), StudyError> {
-        Checkpoint { folder, identity: self.identity.clone(), meshed: &self.case.body.meshed }.save(None)
+        let (meshed, defaults) = (&self.case.body.meshed, self.case.problem.defaults);
+        Checkpoint { folder, identity: self.identity.clone(), meshed, defaults }.save(None)
     }
 
     pub fn run(self, folder: &Path) -> Result<Found, StudyError> {
         let Self { job, case, meshes, identity, earlier } = self;
-        let checkpoint = Checkpoint { folder, identity, meshed: &case.body.meshed };
+        let checkpoint = Checkpoint { folder, identity, meshed: &case.body.meshed, defaults: case.problem.defaults };
         // A full disk costs the checkpoint, not the work.
         let keep: Keep = &|progress| {
             if let Err(error) = checkpoint.save(Some(progress)) {

@@ -9,7 +9,7 @@ use crate::problem::Problem;
 
 /// A mesher with other cells, other spacing and another motion.
 const CHANGED: Edition =
-    Edition { cells: [[[20.0, 4.0]; 2]; 2], laminar_scale: 0.8, fan: 0.3, bend: 2.5, reach: 1.0, ..Edition::LATEST };
+    Edition { cells: [[[20.0, 4.0]; 2]; 3], laminar_scale: 0.8, fan: 0.3, bend: 2.5, reach: 1.0, ..Edition::LATEST };
 
 fn stored(name: &str) -> std::path::PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored").join(name)
@@ -25,7 +25,7 @@ fn optimize(sets: &[&str], edition: &'static Edition, folder: &Path, resumes: bo
 
 #[test]
 fn format_two_resumes_on_its_own_mesh_under_another_mesher() {
-    const SMALL: Edition = Edition { cells: [[[14.0, 3.0]; 2]; 2], ..Edition::LATEST };
+    const SMALL: Edition = Edition { cells: [[[14.0, 3.0]; 2]; 3], ..Edition::LATEST };
     let (folder, preset) = (tempfile::tempdir().unwrap(), "mesh.size=medium");
     let unbroken = optimize(&[preset], &SMALL, folder.path(), false);
     assert!((optimize(&[preset], &CHANGED, folder.path(), false).0 - unbroken.0).abs() > 1e-4);

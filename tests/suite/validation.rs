@@ -89,7 +89,7 @@ fn the_estimate_of_turbulent_drag_is_near_its_true_error() {
 }
 
 /// The coordinate files in the folder `AEROGRAD_AIRFOILS` that the program accepts, or else NACA sections in wide use.
-fn sections(sandbox: &Sandbox) -> Vec<String> {
+pub fn sections(sandbox: &Sandbox) -> Vec<String> {
     let Some(folder) = std::env::var_os("AEROGRAD_AIRFOILS") else {
         let digits = ["0006", "0009", "0012", "0018", "1408", "2412", "2415", "4412", "4415", "6409", "23012", "23018"];
         return digits.map(|digits| format!("naca{digits}")).into();

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::aero::equations::{flow_model, tactics};
 use crate::dg::{Discretization, Integrands};
-use crate::mesh::{AirfoilMesh, Edition, FlowHints, MeshSettings, cell_sizes, wall_distance};
+use crate::mesh::{AirfoilMesh, Edition, FlowHints, MeshSettings, Regime, cell_sizes, wall_distance};
 use crate::physics::NodeField;
 use crate::physics::flow::{ArtificialViscosity, Condition, Flow, FreeStream, Model, SpalartAllmaras, Viscosity};
 use crate::shape::Airfoil;
@@ -27,7 +27,8 @@ fn solve_airfoil(
     cells: [usize; 2],
     degree: usize,
 ) -> Counted {
-    let hints = FlowHints { reynolds, turbulent: flow.is_turbulent(), mach, alpha };
+    let regime = if flow.is_turbulent() { Regime::Turbulent } else { Regime::Laminar };
+    let hints = FlowHints { reynolds, regime, mach, alpha };
     let airfoil = Airfoil::naca("naca0012").unwrap().unwrap();
     let mesh =
         AirfoilMesh::new(&airfoil, &MeshSettings { cells, farfield: 100.0, flow: hints, edition: &Edition::LATEST })
@@ -45,7 +46,7 @@ fn solve_airfoil(
         mesh.nodes.iter().enumerate().flat_map(|(k, &node)| node.into_iter().chain(fields(k))).collect();
     let model = flow_model(&flow, &[Condition::Wall, Condition::Farfield], &Integrands::NONE).unwrap();
     let solver =
-        Solver::new(Discretization::uniform(Arc::new(mesh), Arc::new(model), degree), Arc::new(tactics(&flow)));
+        Solver::new(Discretization::uniform(Arc::new(mesh), Arc::new(model), degree), Arc::new(tactics(&flow, &[])));
     let parameters = FreeStream { mach, alpha, reynolds: reynolds.unwrap_or(1.0) }.parameters();
     let (mut steps, mut iterations) = (0, 0);
     let mut count = |progress: &Progress| {
@@ -93,7 +94,7 @@ fn shock_capturing_leaves_smooth_flow_alone() {
 
 #[test]
 fn turbulent_drag_matches_the_reference_within_a_budget_of_work() {
-    let flow = Flow::new(Some(Viscosity::Sutherland)).with(Model::Turbulence(SpalartAllmaras));
+    let flow = Flow::new(Some(Viscosity::Sutherland)).with(Model::Turbulence(SpalartAllmaras::FULLY_TURBULENT));
     let solution = solve_airfoil(flow, (0.15, 0.0, Some(6e6)), [40, 16], 2);
     // NASA's Turbulence Modeling Resource; this mesh is less than half the default.
     assert!((solution.integrals[0] / 0.00819 - 1.0).abs() < 0.05, "{:?}", solution.integrals);

@@ -9,8 +9,12 @@ pub(super) const ORDER: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Edition {
-    /// The cells around and outward of the medium size, by `[turbulent][transonic]`.
-    pub cells: [[[f64; 2]; 2]; 2],
+    /// The cells around and outward of the medium size, by `[regime][transonic]`.
+    pub cells: [[[f64; 2]; 2]; 3],
+    /// Those reach a far field at so many chords. A farther one adds so many rows for each factor of ten, and half as
+    /// many columns on each side of the wake.
+    pub spanned: f64,
+    pub rings_per_decade: f64,
     /// The factors on those for the coarse, the medium and the fine size.
     pub sizes: [f64; 3],
     /// From this Mach number on, a usual section carries a shock at some usual angle.
@@ -22,12 +26,16 @@ pub(crate) struct Edition {
     pub inviscid: Weights,
     pub laminar: Weights,
     pub turbulent: Weights,
+    pub transitional: Weights,
     /// The height that the rows at a wall without friction are in proportion to, and the most for any wall.
     pub inviscid_scale: f64,
     /// The same for a laminar layer, times sqrt(Re). Smaller leaves too few rows for the layer's outer edge.
     pub laminar_scale: f64,
     /// The same for a turbulent layer, in wall units of the true plane. The first cell is about half as high.
     pub wall_units: f64,
+    /// The same for the laminar run before transition, times sqrt(Re): at the pole, and its rise with the distance from
+    /// there. It is about the momentum thickness. At three times that, a suction peak grows waves that stall Newton.
+    pub laminar_run_scale: [f64; 2],
     /// The weight of the stretch where shocks stand. The side that does not lift gets half.
     pub shock: f64,
     /// Shocks stand within this distance of this place, both as shares of a surface.
@@ -47,6 +55,9 @@ pub(crate) struct Edition {
     pub wake_bend: f64,
     /// The steepest wake, in radians. Flow at a larger angle is stalled, with a wake too wide to follow.
     pub steepest_wake: f64,
+    /// The rows behind a base grow this many times as fast as those on the wall, and their block widens at this slope.
+    pub base_growth: f64,
+    pub base_opening: f64,
     /// Nodes farther than this many chords from the wall stay put as it moves. A longer reach allows larger changes of
     /// shape, but moves more cells.
     pub reach: f64,
@@ -85,11 +96,13 @@ pub(crate) struct Weights {
 
 impl Edition {
     /// The mesher of today.
-    pub const LATEST: Self = Self::FIRST;
+    pub const LATEST: Self = Self { rings_per_decade: 2.0, ..Self::FIRST };
 
-    /// The mesher of release 0.1.0. It never changes.
+    /// The mesher of release 0.1.0. What that release had no use for aside, it never changes.
     pub const FIRST: Self = Self {
-        cells: [[[36.0, 13.0], [72.0, 16.0]], [[60.0, 24.0], [80.0, 26.0]]],
+        cells: [[[36.0, 13.0], [72.0, 16.0]], [[60.0, 24.0], [80.0, 26.0]], [[86.0, 20.0], [104.0, 22.0]]],
+        spanned: 500.0,
+        rings_per_decade: 0.0,
         sizes: [0.76, 1.0, 1.5],
         transonic_mach: 0.62,
         shock_reynolds: 1e4,
@@ -132,9 +145,22 @@ impl Edition {
             slack: [0.45, 0.45],
             near_field: 0.7,
         },
+        transitional: Weights {
+            even: 12.0,
+            nose: 3.0,
+            tail: 0.7,
+            wake: 0.7,
+            wake_opening: 0.2,
+            tail_scale: 0.004,
+            slack: [0.55, 0.45],
+            near_field: 0.7,
+        },
+        base_growth: 1.5,
+        base_opening: 0.04,
         inviscid_scale: 0.05,
         laminar_scale: 1.2,
         wall_units: 16.0,
+        laminar_run_scale: [0.06, 0.35],
         shock: 22.0,
         shock_range: 0.25,
         shock_place: 0.7,

@@ -1,11 +1,14 @@
 //! The nodes and cells of the C-grid.
 
+use std::collections::HashSet;
+
 use faer::c64;
 
-use super::MeshSettings;
 use super::edition::ORDER;
 use super::spacing::{self, Columns};
 use super::unwrapped::Unwrapped;
+use super::{MeshSettings, base};
+use crate::linalg::plane::distance;
 use crate::mesh::{Cell, CellShape, Mesh, MeshError, NodeMap};
 use crate::shape::Point;
 
@@ -15,6 +18,8 @@ pub(super) struct Grid {
     last: [usize; 2],
     /// The `i` of the trailing edge on the lower side.
     wake: usize,
+    /// See [`base::fractions`]. The nodes inside that block follow those of the lattice.
+    base: Vec<Vec<f64>>,
     nodes: Vec<Point>,
 }
 
@@ -27,7 +32,8 @@ struct Corner {
 impl Grid {
     pub fn new(line: &Unwrapped, columns: &Columns, settings: &MeshSettings, normal_width: f64) -> Self {
         let [around, outward] = settings.cells;
-        let mut grid = Self { last: [ORDER * around, ORDER * outward], wake: columns.wake, nodes: vec![] };
+        let base = base::fractions(line, columns, settings);
+        let mut grid = Self { last: [ORDER * around, ORDER * outward], wake: columns.wake, base, nodes: vec![] };
         grid.nodes = vec![[0.0; 2]; grid.index(grid.last) + 1];
         let corners = |column: usize| {
             let place = 2.0 * column as f64 / around as f64 - 1.0;
@@ -56,12 +62,31 @@ impl Grid {
                 grid.nodes[index] = [z.re, z.im];
             }
         }
+        for (i, fractions) in grid.base.iter().enumerate() {
+            let [lower, upper] = [0, grid.base_top()].map(|k| grid.nodes[grid.base_index([i, k])]);
+            let inside = fractions[1..fractions.len() - 1].iter();
+            grid.nodes.extend(inside.map(|fraction| [0, 1].map(|d| lower[d] + (upper[d] - lower[d]) * fraction)));
+        }
         grid
     }
 
-    /// The number of a node. The two sides of the wake share the nodes of their first row.
+    /// The largest `k` behind the base, or zero without one.
+    fn base_top(&self) -> usize {
+        self.base.first().map_or(0, |fractions| fractions.len() - 1)
+    }
+
+    /// The number of a node behind the base: `i` runs downstream, and `k` from the lower side of the wake to the upper.
+    fn base_index(&self, [i, k]: [usize; 2]) -> usize {
+        match k {
+            0 => self.index([self.wake - i, 0]),
+            _ if k == self.base_top() => self.index([self.last[0] - self.wake + i, 0]),
+            _ => self.index(self.last) + i * (self.base_top() - 1) + k,
+        }
+    }
+
+    /// The number of a node. Behind a sharp edge, the two sides of the wake share the nodes of their first row.
     fn index(&self, [i, j]: [usize; 2]) -> usize {
-        let (length, shared) = (self.last[0] + 1, self.wake + 1);
+        let (length, shared) = (self.last[0] + 1, if self.base.is_empty() { self.wake + 1 } else { 0 });
         match j {
             0 if i + shared >= length => self.last[0] - i,
             0 => i,
@@ -71,36 +96,42 @@ impl Grid {
 
     pub fn connect(&self) -> Result<Mesh, MeshError> {
         let lattice = CellShape::Quad.lattice(ORDER);
-        let origins =
-            (0..self.last[0]).step_by(ORDER).flat_map(|i| (0..self.last[1]).step_by(ORDER).map(move |j| [i, j]));
-        let cell = |[i, j]: [usize; 2]| Cell {
-            shape: CellShape::Quad,
-            nodes: lattice.iter().map(|[di, dj]| self.index([i + di, j + dj])).collect(),
+        let block = |[long, high]: [usize; 2], index: fn(&Self, [usize; 2]) -> usize| {
+            let origins = (0..long).step_by(ORDER).flat_map(move |i| (0..high).step_by(ORDER).map(move |j| [i, j]));
+            let nodes = |[i, j]: [usize; 2]| lattice.iter().map(|[di, dj]| index(self, [i + di, j + dj])).collect();
+            origins.map(|origin| Cell { shape: CellShape::Quad, nodes: nodes(origin) }).collect::<Vec<_>>()
         };
-        let first_row = self.index([0, 1]);
-        let boundary = |ends: [usize; 2]| Some(usize::from(ends.iter().any(|&node| node >= first_row)));
+        let cells = [block(self.last, Self::index), block([self.wake, self.base_top()], Self::base_index)].concat();
+        let surfaces = (self.wake..=self.last[0] - self.wake).map(|i| self.index([i, 0]));
+        let wall: HashSet<_> = surfaces.chain((0..self.base_top()).map(|k| self.base_index([0, k]))).collect();
+        let boundary = |ends: [usize; 2]| Some(usize::from(!ends.iter().all(|node| wall.contains(node))));
         let names = vec!["airfoil".to_owned(), "farfield".to_owned()];
-        Mesh::connect(ORDER, self.nodes.clone(), origins.map(cell).collect(), names, boundary)
+        Mesh::connect(ORDER, self.nodes.clone(), cells, names, boundary)
     }
 
     /// Ties each node to the wall point at the foot of its grid line, and the wake to the trailing edge. A node's
     /// share of that point's displacement starts flat at one, so the thin cells at the wall move as a whole.
     pub fn motion(&self, settings: &MeshSettings) -> NodeMap {
-        let mut anchors = vec![(0, 0.0); self.nodes.len()];
+        let (reach, top) = (settings.edition.reach.min(0.5 * settings.farfield), self.last[0] - 2 * self.wake);
+        let share = |node: usize, foot: usize| {
+            let r = (distance(self.nodes[node], self.nodes[foot]) / reach).min(1.0);
+            1.0 - r * r * (3.0 - 2.0 * r)
+        };
+        let mut links = vec![Vec::new(); self.nodes.len()];
         for i in 0..=self.last[0] {
             let foot = i.clamp(self.wake, self.last[0] - self.wake);
-            let [x, y] = self.nodes[self.index([foot, 0])];
-            for j in 0..=self.last[1] {
-                let index = self.index([i, j]);
-                anchors[index] = (foot - self.wake, (self.nodes[index][0] - x).hypot(self.nodes[index][1] - y));
+            for node in (0..=self.last[1]).map(|j| self.index([i, j])) {
+                links[node] = vec![(foot - self.wake, share(node, self.index([foot, 0])))];
             }
         }
-        let (reach, mut map) =
-            (settings.edition.reach.min(0.5 * settings.farfield), NodeMap::new(self.last[0] - 2 * self.wake + 1));
-        for (wall_point, distance) in anchors {
-            let r = distance / reach;
-            map.push((r < 1.0).then_some((wall_point, 1.0 - r * r * (3.0 - 2.0 * r))));
+        for (i, fractions) in self.base.iter().enumerate() {
+            let [lower, upper] = [0, self.base_top()].map(|k| share(self.base_index([i, k]), self.base_index([0, k])));
+            for k in 1..self.base_top() {
+                links[self.base_index([i, k])] = vec![(0, lower * (1.0 - fractions[k])), (top, upper * fractions[k])];
+            }
         }
+        let mut map = NodeMap::new(top + 1);
+        links.into_iter().for_each(|links| _ = map.push(links));
         map
     }
 }

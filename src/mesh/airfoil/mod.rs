@@ -2,8 +2,10 @@
 //!
 //! The map w = sqrt(z - pole), about a pole inside the nose, unwraps the wall and the two sides of the wake
 //! into one gently bent line. The grid is laid out above that line and squared back. Four cells meet at the
-//! trailing edge, so even a cusp leaves each a sound corner.
+//! trailing edge, so even a cusp leaves each a sound corner. Behind a blunt edge the two sides of the
+//! wake start from its corners, and a block of cells fills the gap.
 
+mod base;
 mod edition;
 mod grid;
 mod mesher;
@@ -16,4 +18,4 @@ mod unwrapped;
 
 pub(crate) use edition::Edition;
 pub(crate) use mesher::AirfoilMesh;
-pub(crate) use settings::{FlowHints, MeshSettings, MeshSize};
+pub(crate) use settings::{FlowHints, MeshSettings, MeshSize, Regime};

@@ -1,7 +1,7 @@
 //! Where one flow needs its cells. Lengths are in the unwrapped plane.
 
 use super::edition::{Edition, Weights};
-use super::settings::MeshSettings;
+use super::settings::{MeshSettings, Regime};
 
 pub(super) struct Recipe<'a> {
     pub edition: &'a Edition,
@@ -11,6 +11,8 @@ pub(super) struct Recipe<'a> {
     /// That of the weights, for this flow.
     pub slack: f64,
     layer: Layer,
+    /// One over sqrt(Re), if a turbulent layer has a laminar run before it.
+    laminar_run: Option<f64>,
 }
 
 enum Layer {
@@ -24,17 +26,19 @@ impl<'a> Recipe<'a> {
     pub fn new(MeshSettings { flow, edition, .. }: &'a MeshSettings) -> Self {
         let (weights, layer) = match flow.reynolds {
             None => (&edition.inviscid, Layer::Even(edition.inviscid_scale)),
-            Some(reynolds) if flow.turbulent => {
+            Some(reynolds) if flow.regime != Regime::Laminar => {
                 // A flat plate has cf = 0.026 Re^(-1/7).
                 let wall_unit = 1.0 / (reynolds * (0.013 * reynolds.powf(-1.0 / 7.0)).sqrt());
-                (&edition.turbulent, Layer::Turbulent(0.5 * edition.wall_units * wall_unit))
+                let weights = if flow.regime == Regime::Turbulent { &edition.turbulent } else { &edition.transitional };
+                (weights, Layer::Turbulent(0.5 * edition.wall_units * wall_unit))
             }
             Some(reynolds) => (&edition.laminar, Layer::Even(edition.laminar_scale / reynolds.sqrt())),
         };
         let is_transonic = flow.is_transonic(edition);
         let shock = [-1.0, 1.0]
             .map(|side| edition.shock * f64::from(is_transonic) * (1.0 + 0.5 * (side * flow.alpha).clamp(-1.0, 0.0)));
-        Self { edition, weights, shock, slack: weights.slack[usize::from(is_transonic)], layer }
+        let laminar_run = flow.reynolds.filter(|_| flow.regime == Regime::Transitional).map(|number| number.powf(-0.5));
+        Self { edition, weights, shock, slack: weights.slack[usize::from(is_transonic)], layer, laminar_run }
     }
 
     /// The height that the rows are in proportion to, at a wall point this far from the pole.
@@ -44,6 +48,8 @@ impl<'a> Recipe<'a> {
             // True heights then shrink towards the nose, where friction is higher.
             Layer::Turbulent(scale) => scale / radius.sqrt(),
         };
-        scale.min(self.edition.inviscid_scale)
+        let [nose, rise] = self.edition.laminar_run_scale;
+        let run = self.laminar_run.map_or(f64::INFINITY, |thickness| (nose + rise * radius) * thickness);
+        scale.min(run).min(self.edition.inviscid_scale)
     }
 }

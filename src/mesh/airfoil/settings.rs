@@ -10,12 +10,21 @@ const MOST_CELLS: usize = 4_000_000;
 /// The nearest and farthest far field, in chords.
 const FARFIELD_RANGE: [f64; 2] = [2.0, 1e5];
 
+/// What the boundary layers are like, from the least demanding on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Regime {
+    /// Or absent.
+    Laminar,
+    Turbulent,
+    Transitional,
+}
+
 /// What the mesher needs to know of the flow.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct FlowHints {
     /// By chord; `None` for inviscid flow.
     pub reynolds: Option<f64>,
-    pub turbulent: bool,
+    pub regime: Regime,
     pub mach: f64,
     /// The direction of the wake, in degrees from the x axis.
     pub alpha: f64,
@@ -37,10 +46,13 @@ pub(crate) enum MeshSize {
 
 impl MeshSize {
     /// The cells around and outward for a flow.
-    pub fn cells(self, flow: &FlowHints, edition: &Edition) -> [usize; 2] {
-        let [around, outward] = edition.cells[usize::from(flow.turbulent)][usize::from(flow.is_transonic(edition))];
+    pub fn cells(self, flow: &FlowHints, farfield: f64, edition: &Edition) -> [usize; 2] {
+        let [around, outward] = edition.cells[flow.regime as usize][usize::from(flow.is_transonic(edition))];
         let scale = edition.sizes[self as usize];
-        [2 * (0.5 * scale * around).round() as usize, (scale * outward).round() as usize]
+        let [half, outward] = [0.5 * around, outward].map(|cells| (scale * cells).round() as usize);
+        let beyond = (farfield.min(FARFIELD_RANGE[1]) / edition.spanned).log10();
+        let rings = (scale * edition.rings_per_decade * beyond).round() as usize;
+        [2 * (half + rings.div_ceil(2)), outward + rings]
     }
 }
 

@@ -75,6 +75,27 @@ pub(super) fn row_fractions(line: &Unwrapped, settings: &MeshSettings) -> Vec<[f
     node_fractions(&rows(line, settings, 1.0), settings.edition.stretch[1])
 }
 
+/// The rows between the two sides of the wake behind a base.
+pub(super) fn base_rows(line: &Unwrapped, settings: &MeshSettings) -> usize {
+    let heights = rows(line, settings, 1.0);
+    let growth = ((heights[2] - heights[1]) / heights[1]).ln() * settings.edition.base_growth;
+    let grading = base_grading(line, settings, 1.0);
+    2 * ((grading.demand(grading.length) / growth).ceil() as usize).clamp(1, settings.cells[1])
+}
+
+/// From one side of the wake to its middle, in the true plane, with a first cell about as high as that outside.
+fn base_grading(line: &Unwrapped, settings: &MeshSettings, t: f64) -> Grading {
+    let (length, first) = (0.5 * (line.physical(t) - line.physical(-t)).norm(), rows(line, settings, t)[1]);
+    Grading { scale: 2.0 * line.point(t).norm() * first, length, slack: 0.0, near: 1.0 }
+}
+
+/// Where the corners of `count` such rows stand at a parameter, as fractions of the way from the lower side to the upper.
+pub(super) fn base_fractions(line: &Unwrapped, settings: &MeshSettings, t: f64, count: usize) -> Vec<f64> {
+    let grading = base_grading(line, settings, t);
+    let half: Vec<_> = grading.divide(count / 2).into_iter().map(|distance| 0.5 * distance / grading.length).collect();
+    half.iter().copied().chain(half.iter().rev().skip(1).map(|fraction| 1.0 - fraction)).collect()
+}
+
 fn node_fractions(corners: &[f64], stretch: f64) -> Vec<[f64; ORDER + 1]> {
     let (last, width) = (corners.len() - 2, |cell: usize| corners[cell + 1] - corners[cell]);
     let fractions = |cell: usize| {

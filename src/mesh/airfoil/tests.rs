@@ -2,11 +2,12 @@ use super::edition::ORDER;
 use super::*;
 use crate::linalg::moved;
 use crate::mesh::MeshError;
-use crate::shape::{Airfoil, Parametrisation, Section, ShapeKind};
+use crate::shape::{Airfoil, Parametrisation, Section, ShapeKind, TrailingEdge};
 
-const LAMINAR: FlowHints = FlowHints { reynolds: Some(5000.0), turbulent: false, mach: 0.5, alpha: 0.0 };
-const TURBULENT: FlowHints = FlowHints { reynolds: Some(2e7), turbulent: true, mach: 0.73, alpha: 3.0 };
-const INVISCID: FlowHints = FlowHints { reynolds: None, turbulent: false, mach: 0.8, alpha: -10.0 };
+const LAMINAR: FlowHints = FlowHints { reynolds: Some(5000.0), regime: Regime::Laminar, mach: 0.5, alpha: 0.0 };
+const TURBULENT: FlowHints = FlowHints { reynolds: Some(2e7), regime: Regime::Turbulent, mach: 0.73, alpha: 3.0 };
+const TRANSITIONAL: FlowHints = FlowHints { reynolds: Some(1e7), regime: Regime::Transitional, mach: 0.1, alpha: 8.0 };
+const INVISCID: FlowHints = FlowHints { reynolds: None, regime: Regime::Laminar, mach: 0.8, alpha: -10.0 };
 
 fn naca(digits: &str) -> Airfoil {
     Airfoil::naca(&format!("naca{digits}")).unwrap().unwrap()
@@ -19,9 +20,9 @@ fn mesh(airfoil: &Airfoil, cells: [usize; 2], flow: FlowHints) -> Result<Airfoil
 #[test]
 fn thin_thick_and_cambered_sections_mesh_at_every_size() {
     for digits in ["0001", "0006", "0012", "0040", "2412", "6206", "6224", "9412", "9906", "23012", "25112"] {
-        for flow in [LAMINAR, TURBULENT, INVISCID] {
-            let presets =
-                [MeshSize::Coarse, MeshSize::Medium, MeshSize::Fine].map(|size| size.cells(&flow, &Edition::LATEST));
+        for flow in [LAMINAR, TURBULENT, TRANSITIONAL, INVISCID] {
+            let presets = [MeshSize::Coarse, MeshSize::Medium, MeshSize::Fine]
+                .map(|size| size.cells(&flow, 100.0, &Edition::LATEST));
             for cells in presets.into_iter().chain([[12, 4], [33, 7]]) {
                 let made =
                     mesh(&naca(digits), cells, flow).unwrap_or_else(|e| panic!("{digits} {cells:?} {flow:?}: {e}"));
@@ -44,13 +45,17 @@ fn a_symmetric_section_at_zero_incidence_gets_a_symmetric_mesh() {
 
 /// The Selig text of a section with the given half thickness and parabolic camber, read as a user's file.
 fn from_file(camber: f64, half: impl Fn(f64) -> f64) -> Airfoil {
+    with_edge(TrailingEdge::Closed, camber, half)
+}
+
+fn with_edge(edge: TrailingEdge, camber: f64, half: impl Fn(f64) -> f64) -> Airfoil {
     let line = |k: i32| {
         let x = (std::f64::consts::FRAC_PI_2 * f64::from(k) / 40.0).sin().powi(2);
         format!("{x:.6} {:.6}\n", 4.0 * camber * x * (1.0 - x) + f64::from(k.signum()) * half(x))
     };
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, (-40..=40).map(line).collect::<String>()).unwrap();
-    Section::read(file.path()).unwrap().airfoil
+    Section::read(file.path(), edge).unwrap().airfoil
 }
 
 #[test]
@@ -63,8 +68,29 @@ fn cusped_round_blunt_and_sharp_nosed_sections_mesh() {
         from_file(0.0, |x| 0.1 * x * (1.0 - x)),
     ] {
         for flow in [LAMINAR, TURBULENT, INVISCID] {
-            let made = mesh(&airfoil, MeshSize::Coarse.cells(&flow, &Edition::LATEST), flow).unwrap();
+            let made = mesh(&airfoil, MeshSize::Coarse.cells(&flow, 100.0, &Edition::LATEST), flow).unwrap();
             assert!(made.wall.iter().all(|&t| made.mesh.nodes.contains(&airfoil.point(t)) || t == -1.0));
+        }
+    }
+}
+
+#[test]
+fn a_base_is_meshed_as_a_wall_and_follows_a_design() {
+    for (camber, base) in [(0.0, 0.001), (0.04, 0.012), (0.02, 0.06), (0.0, 0.2)] {
+        let airfoil = with_edge(TrailingEdge::Blunt, camber, |x| 0.3 * x.sqrt() * (1.0 - x) + 0.5 * base * x);
+        let shape = Parametrisation::new(&airfoil, ShapeKind::Cst, 4).unwrap();
+        for flow in [LAMINAR, TURBULENT, TRANSITIONAL, INVISCID] {
+            let (farfield, edition) = (5000.0, &Edition::LATEST);
+            let settings =
+                MeshSettings { cells: MeshSize::Coarse.cells(&flow, farfield, edition), farfield, flow, edition };
+            let AirfoilMesh { mesh, wall, motion } = AirfoilMesh::new(&airfoil, &settings).unwrap();
+            let [contour] = &mesh.contours(&[true, false])[..] else { panic!("the wall is in pieces") };
+            let on_base = contour.nodes.iter().filter(|&&node| (mesh.nodes[node][0] - 1.0).abs() < 1e-9).count();
+            assert!(contour.closed && contour.nodes.len() == wall.len() + on_base - 2 && on_base > ORDER);
+            let design = [0.05, -0.05, 0.05, 0.1];
+            let nodes =
+                moved(mesh.nodes.as_flattened(), 1.0, motion.apply(&shape.modes(&wall).apply(&design)).as_flattened());
+            assert_eq!(mesh.check(nodes.as_chunks().0), Ok(()), "{base} {flow:?}");
         }
     }
 }
@@ -75,7 +101,7 @@ fn large_changes_of_thickness_and_camber_fold_no_cell() {
     let shape = Parametrisation::new(&airfoil, ShapeKind::Cst, 4).unwrap();
     for flow in [LAMINAR, TURBULENT, INVISCID] {
         let AirfoilMesh { mesh, wall, motion } =
-            mesh(&airfoil, MeshSize::Medium.cells(&flow, &Edition::LATEST), flow).unwrap();
+            mesh(&airfoil, MeshSize::Medium.cells(&flow, 100.0, &Edition::LATEST), flow).unwrap();
         // A surface moves by 5% of the chord for 0.13 in both its variables, or 0.27 in its rear one.
         let (thicker, cambered) = ([0.13, 0.13, -0.13, -0.13], [0.0, 0.54, 0.0, 0.54]);
         for design in [thicker, thicker.map(|value| -0.8 * value), cambered, cambered.map(|value| -value), [0.13; 4]] {

@@ -17,6 +17,8 @@ pub(super) struct Unwrapped<'a> {
     /// The wake's slope at the trailing edge and far away.
     wake_slopes: [f64; 2],
     wake_bend: f64,
+    /// The slope at which the two sides of the wake part far away.
+    opening: f64,
     parameters: Vec<f64>,
     /// Arc length in the w plane from the leading edge, negative on the lower side.
     arcs: Vec<f64>,
@@ -25,16 +27,17 @@ pub(super) struct Unwrapped<'a> {
 
 impl<'a> Unwrapped<'a> {
     pub fn new(airfoil: &'a Airfoil, settings: &MeshSettings) -> Self {
-        let Edition { wake_bend, steepest_wake, .. } = *settings.edition;
-        let leaving = complex(airfoil.point(1.0)) - complex(airfoil.middle(0.98));
+        let Edition { wake_bend, steepest_wake, base_opening, .. } = *settings.edition;
+        let leaving = complex(airfoil.middle(1.0)) - complex(airfoil.middle(0.98));
         let angles = [leaving.arg(), settings.flow.alpha.to_radians()];
         let wake_slopes = angles.map(|angle| angle.clamp(-steepest_wake, steepest_wake).tan());
         let fractions = (1..=SAMPLES).map(|k| f64::from(k) / f64::from(SAMPLES));
         let wake = fractions.clone().map(|f| 1.0 + settings.farfield * f.powi(4));
         let upper: Vec<f64> = fractions.chain(wake).collect();
         let parameters = upper.iter().rev().map(|t| -t).chain([0.0]).chain(upper.iter().copied()).collect();
+        let (pole, opening) = (pole(airfoil), if airfoil.has_base() { base_opening } else { 0.0 });
         let mut line =
-            Self { airfoil, pole: pole(airfoil), wake_slopes, wake_bend, parameters, arcs: vec![], points: vec![] };
+            Self { airfoil, pole, wake_slopes, wake_bend, opening, parameters, arcs: vec![], points: vec![] };
         line.points = unwrap(line.parameters.iter().map(|&t| line.physical(t)), line.pole);
         let mut length = 0.0;
         line.arcs.push(length);
@@ -54,7 +57,13 @@ impl<'a> Unwrapped<'a> {
         }
         let (x, [near, far]) = (t.abs() - 1.0, self.wake_slopes);
         let y = far * x - (near - far) * self.wake_bend * (-x / self.wake_bend).exp_m1();
-        complex(self.airfoil.point(1.0)) + c64::new(x, y)
+        let apart = 0.5 * self.opening * x * x / (x + self.wake_bend);
+        let side = if self.has_base() { t.signum() } else { 1.0 };
+        complex(self.airfoil.point(side)) + c64::new(x, y + side * apart)
+    }
+
+    pub fn has_base(&self) -> bool {
+        self.airfoil.has_base()
     }
 
     /// The exact image of the point at a parameter.

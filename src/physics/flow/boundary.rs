@@ -39,16 +39,17 @@ impl Condition {
         }
     }
 
-    /// What lies beyond it, given the gas inside.
+    /// What lies beyond it, given the gas inside and the `arm` from the body in reference lengths.
     pub(super) fn beyond<S: Scalar, const D: usize>(
         self,
         stream: &Stream<S, D>,
         inner: Gas<S, D>,
+        arm: [S; 2],
         normal: [S; D],
     ) -> Beyond<S, D> {
         match self {
             Self::Wall | Self::Slip | Self::Symmetry => Beyond::Nothing,
-            Self::Farfield => Beyond::Fresh(stream.gas()),
+            Self::Farfield => Beyond::Fresh(stream.far_gas(arm)),
             Self::Inlet => Beyond::Fresh(inlet(stream, inner, normal)),
             Self::Outlet => Beyond::Spent(Gas { pressure: S::constant(FREE_PRESSURE), ..inner }),
         }

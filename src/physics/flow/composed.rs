@@ -9,10 +9,11 @@ use super::model::{Model, on_model};
 use super::roe::Roe;
 use super::shock::ArtificialViscosity;
 use super::stream::Stream;
+use super::transition::Transition;
 use super::transport::{Local, Traits, Transport};
 use super::viscosity::{Viscosity, viscous_flux};
 use crate::ad::Scalar;
-use crate::physics::{Equation, NodeField, Point};
+use crate::physics::{Equation, NodeField, Point, Sample};
 
 /// The equations of a compressible flow. Its state is that of the gas, and then an unknown for each model.
 #[derive(Clone, Debug, PartialEq)]
@@ -31,7 +32,12 @@ fn traits(model: &Model) -> Traits {
 impl Flow {
     /// The Navier-Stokes equations round an airfoil of unit chord, or without viscosity Euler's.
     pub fn new(viscosity: Option<Viscosity>) -> Self {
-        Self { flux: Roe { shear_speed: 1.0 }, viscosity, models: Vec::new(), reference: Reference::UNIT_CHORD }
+        Self {
+            flux: Roe { shear_speed: 1.0, pace: 1.0 },
+            viscosity,
+            models: Vec::new(),
+            reference: Reference::UNIT_CHORD,
+        }
     }
 
     /// The same with one more model.
@@ -42,12 +48,43 @@ impl Flow {
         self
     }
 
+    /// The same with a flux that upwinds sound as if it ran at this share of its speed.
+    pub fn paced(mut self, pace: f64) -> Self {
+        self.flux.pace = pace;
+        self
+    }
+
+    pub fn pace(&self) -> f64 {
+        self.flux.pace
+    }
+
     pub fn is_viscous(&self) -> bool {
         self.viscosity.is_some()
     }
 
     pub fn is_turbulent(&self) -> bool {
         self.models.iter().any(|model| matches!(model, Model::Turbulence(_)))
+    }
+
+    /// The model of transition if there is one, and the place of its unknown.
+    pub fn transition(&self) -> Option<(Transition, usize)> {
+        let found =
+            |(model, own): (&Model, _)| if let Model::Transition(model) = model { Some((*model, own)) } else { None };
+        self.models.iter().zip(4..).find_map(found)
+    }
+
+    /// How far the waves of the boundary layer have grown, where transition is modelled.
+    pub fn amplification<S: Scalar>(&self, Sample { at, state, .. }: &Sample<S>) -> Option<S> {
+        let mach = Stream::<S, 2>::of(&at.parameters).mach;
+        self.transition().map(|(_, own)| Transition::amplification(state, own, mach))
+    }
+
+    /// Zero on a wall under a laminar layer or none, and one under a turbulent layer.
+    pub fn turbulent_share<S: Scalar>(&self, wall: &Sample<S>) -> S {
+        match self.transition().zip(self.amplification(wall)) {
+            Some(((transition, _), amplification)) => transition.progress(amplification),
+            None => S::constant(f64::from(self.is_turbulent())),
+        }
     }
 
     pub fn captures_shocks(&self) -> bool {
@@ -65,9 +102,16 @@ impl Flow {
         own.any(|(model, &unknown)| matches!(model, Model::Shocks(_)) && ArtificialViscosity::is_at_work(unknown))
     }
 
-    /// What a node carries after its coordinates: a field for each model.
+    /// What a node carries after its coordinates: the fields that the models need.
     pub fn fields(&self) -> Vec<NodeField> {
-        self.models.iter().map(|model| traits(model).field).collect()
+        let mut fields: Vec<_> = self.models.iter().map(|model| traits(model).field).collect();
+        fields.dedup();
+        fields
+    }
+
+    /// The place of a model's field among those.
+    fn field_of(&self, model: &Model) -> usize {
+        self.fields().iter().take_while(|&&field| field != traits(model).field).count()
     }
 
     /// The state of the free stream.
@@ -83,7 +127,8 @@ impl Flow {
     pub fn first_guess(&self, parameters: &[f64], fields: &[f64]) -> Vec<f64> {
         let (mut state, stream) = (self.free_state(parameters), Stream::of(parameters));
         for (k, model) in self.models.iter().enumerate() {
-            on_model!(model, |model| model.guess(&stream, fields[k], self.reference.length, &mut state, 4 + k));
+            let field = fields[self.field_of(model)];
+            on_model!(model, |model| model.guess(&stream, field, self.reference.length, &mut state, 4 + k));
         }
         state
     }
@@ -118,9 +163,13 @@ impl Flow {
         stream: &'a Stream<S, D>,
         u: [S; N],
     ) -> Vec<(&'a Model, Local<'a, S, N, D>)> {
-        let (viscosity, length, degree) = (self.molecular_viscosity(stream, &u), self.reference.length, at.degree);
-        let view = |k: usize| Local { u, own: D + 2 + k, field: at.fields[k], stream, viscosity, length, degree };
-        self.models.iter().zip((0..).map(view)).collect()
+        let (viscosity, length) = (self.molecular_viscosity(stream, &u), self.reference.length);
+        let Point { position, size, degree, .. } = *at;
+        let view = |(model, own)| {
+            let (field, field_slope) = (at.fields[self.field_of(model)], at.field_slopes[self.field_of(model)]);
+            (model, Local { u, own, field, field_slope, position, size, stream, viscosity, length, degree })
+        };
+        self.models.iter().zip(D + 2..).map(view).collect()
     }
 }
 
@@ -141,6 +190,8 @@ impl<const N: usize, const D: usize> Equation<N, D> for Flow {
         let stream = Stream::of(&at.parameters);
         let views = self.views(at, &stream, u);
         let eddy = views.iter().map(|(model, at)| on_model!(model, |model| model.eddy_viscosity(at))).sum();
+        let eddy =
+            views.iter().fold(eddy, |eddy, (model, at)| eddy * on_model!(model, |model| model.intermittency(at)));
         let mut flux = viscous_flux(u, gradient, self.molecular_viscosity(&stream, &u), eddy);
         views.iter().for_each(|(model, at)| on_model!(model, |model| model.diffuse(at, gradient, &mut flux)));
         flux
@@ -170,7 +221,8 @@ impl<const N: usize, const D: usize> Equation<N, D> for Flow {
 
     fn boundary_flux<S: Scalar>(&self, at: &Point<S, D>, condition: &Condition, u: [S; N], normal: [S; D]) -> [S; N] {
         let stream = Stream::of(&at.parameters);
-        let outer = match condition.beyond(&stream, Gas::of(&u), normal) {
+        let arm = from_fn(|d| (at.position[d] - self.reference.moment_center[d]) / self.reference.length);
+        let outer = match condition.beyond(&stream, Gas::of(&u), arm, normal) {
             Beyond::Nothing => {
                 let pressure = Gas::<S, D>::of(&self.boundary_state(at, condition, u, normal)).pressure;
                 return from_fn(|c| if (1..=D).contains(&c) { pressure * normal[c - 1] } else { S::zero() });

@@ -55,6 +55,12 @@ pub(super) fn specific_gradient<S: Scalar, const D: usize>(u: &[S], gradient: &[
     from_fn(|d| (gradient[c][d] - u[c] / u[0] * gradient[0][d]) / u[0])
 }
 
+/// The squared magnitude of the vorticity.
+pub(super) fn spin<S: Scalar, const D: usize>(u: &[S], gradient: &[[S; D]]) -> S {
+    let rate: [[S; D]; D] = from_fn(|i| specific_gradient(u, gradient, 1 + i));
+    (0..D).flat_map(|i| (0..i).map(move |j| (rate[i][j] - rate[j][i]).powi(2))).sum()
+}
+
 /// The Euler flux of the first `carried` unknowns along `direction`. Those past the energy move with the gas.
 pub(super) fn euler_flux<S: Scalar, const N: usize, const D: usize>(
     u: [S; N],

@@ -14,6 +14,9 @@ const SMOOTHING: f64 = 0.05;
 pub(crate) struct Roe {
     /// The speed that is typical of the waves that move with the gas, over that of the free stream.
     pub shear_speed: f64,
+    /// Sound is upwinded as if it ran at this share of its speed. In slow flow its true speed would damp jumps of the
+    /// velocity far too much and those of the pressure too little (Guillard and Viozat, Computers and Fluids 28, 1999).
+    pub pace: f64,
 }
 
 impl Roe {
@@ -42,11 +45,11 @@ impl Roe {
             magnitude(speed, mach * self.shear_speed),
         );
         // All waves at the contact's speed, and what the two acoustic waves add to that.
-        let (even, odd) = ((fast + slow) * 0.5 - contact, (fast - slow) * 0.5);
+        let (even, odd) = (|scale: f64| (fast + slow) * (0.5 * scale) - contact, (fast - slow) * 0.5);
         let pressure_jump = (b.pressure - a.pressure) / sound;
         let speed_jump = density * dot(from_fn(|d| b.velocity[d] - a.velocity[d]), normal);
-        let along_state = (even * pressure_jump + odd * speed_jump) / sound;
-        let along_normal = odd * pressure_jump + even * speed_jump;
+        let along_state = (even(self.pace.recip()) * pressure_jump + odd * speed_jump) / sound;
+        let along_normal = odd * pressure_jump + even(self.pace) * speed_jump;
         let acoustic = |c: usize| match c {
             0 => along_state,
             c if c <= D => along_state * velocity[c - 1] + along_normal * normal[c - 1],

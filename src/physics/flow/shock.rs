@@ -9,6 +9,7 @@
 use std::array::from_fn;
 
 use super::gas::{Gas, specific_gradient};
+use super::smooth::{ramp, step};
 use super::transport::{Local, Traits, Transport};
 use crate::ad::{Scalar, Tangent};
 use crate::physics::{NodeField, dot};
@@ -25,18 +26,6 @@ const NEARLY_SONIC: [f64; 2] = [0.4, 0.9];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct ArtificialViscosity;
-
-/// Zero below zero and nearly x well above `width`, with two continuous derivatives.
-fn ramp<S: Scalar>(x: S, width: f64) -> S {
-    let x = x.max(S::zero());
-    x.powi(3) / (x * x + width * width)
-}
-
-/// Rises from zero to one between the two ends, with two continuous derivatives.
-fn step<S: Scalar>(x: S, [from, to]: [f64; 2]) -> S {
-    let t = ((x - from) / (to - from)).max(S::zero()).min(S::one());
-    t.powi(3) * (t * (t * 6.0 - 15.0) + 10.0)
-}
 
 /// The length that the solution resolves along the chord.
 fn resolution<S: Scalar, const N: usize, const D: usize>(at: &Local<S, N, D>) -> S {

@@ -4,6 +4,7 @@ use std::array::from_fn;
 
 use super::gas::{FREE_PRESSURE, Gas};
 use crate::ad::Scalar;
+use crate::physics::dot;
 
 /// The operating point. These are the parameters of the equation, so derivatives by them exist.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -16,15 +17,24 @@ pub(crate) struct FreeStream<S = f64> {
 }
 
 /// How many parameters a [`FreeStream`] makes.
-pub(crate) const PARAMETERS: usize = 6;
+pub(crate) const PARAMETERS: usize = 7;
+const LAG: usize = 5;
+const CIRCULATION: usize = 6;
 
 impl<S: Scalar> FreeStream<S> {
     /// The equation's parameters: the Mach number, the flow's direction, the viscosity per reference
-    /// length, the dynamic pressure, and a zero that only [`lagged`] changes.
+    /// length, the dynamic pressure, and zeros that only [`lagged`] and [`vortex_change`] change.
     pub fn parameters(&self) -> [S; PARAMETERS] {
         let angle = self.alpha * (std::f64::consts::PI / 180.0);
-        [self.mach, angle.cos(), angle.sin(), self.mach / self.reynolds, self.mach * self.mach * 0.5, S::zero()]
+        let given = [self.mach, angle.cos(), angle.sin(), self.mach / self.reynolds, self.mach * self.mach * 0.5];
+        from_fn(|k| given.get(k).copied().unwrap_or(S::zero()))
     }
+}
+
+/// The Mach number and the Reynolds number in the parameters.
+pub(crate) fn mach_and_reynolds(parameters: &[f64]) -> [f64; 2] {
+    let Stream::<_, 2> { mach, viscosity, .. } = Stream::of(parameters);
+    [mach, mach / viscosity]
 }
 
 /// The same parameters with the viscosity multiplied.
@@ -36,7 +46,17 @@ pub(crate) fn thickened(parameters: &[f64], factor: f64) -> Vec<f64> {
 
 /// The same parameters without this share of the production of young turbulence. They serve for a Jacobian only.
 pub(crate) fn lagged(parameters: &[f64], share: f64) -> Vec<f64> {
-    [&parameters[..PARAMETERS - 1], &[share]].concat()
+    let mut lagged = parameters.to_vec();
+    lagged[LAG] = share;
+    lagged
+}
+
+/// The change of the parameters that gives the far field the vortex of a lift coefficient. Above the speed of sound
+/// there is none.
+pub(crate) fn vortex_change(parameters: &[f64], lift: f64) -> Vec<f64> {
+    let (mach, mut change) = (parameters[0], vec![0.0; PARAMETERS]);
+    change[CIRCULATION] = 0.5 * mach * lift * (1.0 - mach * mach).max(0.0).sqrt();
+    change
 }
 
 /// The parameters of [`FreeStream::parameters`], by name.
@@ -46,6 +66,8 @@ pub(super) struct Stream<S, const D: usize> {
     pub viscosity: S,
     pub dynamic_pressure: S,
     pub lag: S,
+    /// Per reference length, times Prandtl and Glauert's factor.
+    circulation: S,
 }
 
 impl<S: Scalar, const D: usize> Stream<S, D> {
@@ -56,11 +78,23 @@ impl<S: Scalar, const D: usize> Stream<S, D> {
             direction,
             viscosity: parameters[3],
             dynamic_pressure: parameters[4],
-            lag: parameters[5],
+            lag: parameters[LAG],
+            circulation: parameters[CIRCULATION],
         }
     }
 
     pub fn gas(&self) -> Gas<S, D> {
         Gas { density: S::one(), velocity: self.direction.map(|x| x * self.mach), pressure: S::constant(FREE_PRESSURE) }
+    }
+
+    /// The gas at so many reference lengths from the vortex, to first order in the circulation (Thomas and Salas, AIAA
+    /// Journal 24, 1986).
+    pub fn far_gas(&self, [x, y]: [S; 2]) -> Gas<S, D> {
+        let (free, across) = (self.gas(), (y * self.direction[0] - x * self.direction[1]) * self.mach.min(S::one()));
+        let swirl = self.circulation / ((x * x + y * y - across * across + 1e-12) * std::f64::consts::TAU);
+        let induced: [S; D] = from_fn(|d| if d < 2 { swirl * [y, -x][d] } else { S::zero() });
+        let suction = dot(free.velocity, induced);
+        let velocity = from_fn(|d| free.velocity[d] + induced[d]);
+        Gas { density: free.density - suction, velocity, pressure: free.pressure - suction }
     }
 }

@@ -11,6 +11,10 @@ pub(super) struct Local<'a, S, const N: usize, const D: usize> {
     pub own: usize,
     /// The value of its [`Traits::field`].
     pub field: S,
+    pub field_slope: [S; D],
+    pub position: [S; D],
+    /// The length of the cell.
+    pub size: S,
     pub stream: &'a Stream<S, D>,
     /// The molecular, dynamic one.
     pub viscosity: S,
@@ -45,6 +49,11 @@ pub(super) trait Transport {
 
     fn eddy_viscosity<S: Scalar, const N: usize, const D: usize>(&self, at: &Local<S, N, D>) -> S {
         S::zero()
+    }
+
+    /// The share of the eddy viscosity that acts.
+    fn intermittency<S: Scalar, const N: usize, const D: usize>(&self, at: &Local<S, N, D>) -> S {
+        S::one()
     }
 
     /// Adds its diffusive flux, of its own unknown and of any other.

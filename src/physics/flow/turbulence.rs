@@ -1,9 +1,7 @@
 //! The negative Spalart-Allmaras model, without the trip term, in the conservative form of Allmaras,
 //! Johnson and Spalart (ICCFD7-1902, 2012).
 
-use std::array::from_fn;
-
-use super::gas::{Gas, specific_gradient};
+use super::gas::{Gas, specific_gradient, spin};
 use super::stream::Stream;
 use super::transport::{Local, Traits, Transport};
 use crate::ad::Scalar;
@@ -27,8 +25,6 @@ const R_LIMIT: f64 = 10.0;
 /// Turbulent flow upwinds shear waves this much more. Without it the thin layer at the nose, which no
 /// affordable mesh resolves along the wall, grows waves that stall Newton.
 const SHEAR_DAMPING: f64 = 6.0;
-/// The free stream's ν̃ over its kinematic viscosity: enough for the flow to be turbulent from the nose.
-const FREE_RATIO: f64 = 3.0;
 
 /// The unknown is ρ ν̃ over this many reference lengths, which makes it about as large as the momentum,
 /// so that norms weigh the equations alike.
@@ -43,7 +39,17 @@ const YOUNG: f64 = 30.0;
 const LEAST_DISTANCE: f64 = 1e-12;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct SpalartAllmaras;
+pub(crate) struct SpalartAllmaras {
+    /// The free stream's ν̃ over its kinematic viscosity.
+    free_ratio: f64,
+}
+
+impl SpalartAllmaras {
+    /// With enough ν̃ for the flow to be turbulent from the nose.
+    pub const FULLY_TURBULENT: Self = Self { free_ratio: 3.0 };
+    /// Transition keeps the eddy viscosity from acting, so there can be enough to close a bubble at the nose.
+    pub const GATED: Self = Self { free_ratio: 10.0 };
+}
 
 impl Transport for SpalartAllmaras {
     fn traits(&self) -> Traits {
@@ -51,7 +57,7 @@ impl Transport for SpalartAllmaras {
     }
 
     fn entering<S: Scalar, const D: usize>(&self, stream: &Stream<S, D>, density: S) -> Option<S> {
-        Some(density * stream.viscosity * (FREE_RATIO / UNIT))
+        Some(density * stream.viscosity * (self.free_ratio / UNIT))
     }
 
     fn eddy_viscosity<S: Scalar, const N: usize, const D: usize>(&self, at: &Local<S, N, D>) -> S {
@@ -79,6 +85,11 @@ impl Transport for SpalartAllmaras {
         u[..4].copy_from_slice(&gas.into_state([0.0; 4]));
         u[own] += working * stream.mach;
     }
+}
+
+/// ν̃ over the kinematic viscosity, for the model whose unknown follows this one's.
+pub(super) fn working_ratio<S: Scalar, const N: usize, const D: usize>(at: &Local<S, N, D>) -> S {
+    Turbulence::new(&Local { own: at.own - 1, ..*at }).chi
 }
 
 /// The model at one point.
@@ -138,8 +149,7 @@ impl<S: Scalar> Turbulence<S> {
 
     fn source<const N: usize, const D: usize>(&self, at: &Local<S, N, D>, gradient: &[[S; D]]) -> S {
         let (u, distance, speed) = (&at.u, at.field, at.stream.mach);
-        let rate: [[S; D]; D] = from_fn(|i| specific_gradient(u, gradient, 1 + i));
-        let spin = (0..D).flat_map(|i| (0..i).map(move |j| (rate[i][j] - rate[j][i]).powi(2))).sum::<S>();
+        let spin = spin(u, gradient);
         let rounding = speed * (VORTICITY_ROUNDING / self.length) * ((distance / self.length).powi(2) + 1.0);
         let vorticity = (spin + (rounding * 1e-6).powi(2)) / (spin + rounding * rounding).sqrt();
         let (slope, unit) = (specific_gradient(u, gradient, at.own), UNIT * self.length);

@@ -12,10 +12,13 @@ pub(crate) enum FlowQuantity {
     Alpha,
     CpMin,
     CpMisfit,
+    /// Where the layer turns turbulent, as a share of the chord.
+    XtrUpper,
+    XtrLower,
 }
 
 impl FlowQuantity {
-    pub const NAMES: [(&str, Self); 8] = [
+    pub const NAMES: [(&str, Self); 10] = [
         ("cd", Self::Cd),
         ("cl", Self::Cl),
         ("cm", Self::Cm),
@@ -24,6 +27,8 @@ impl FlowQuantity {
         ("alpha", Self::Alpha),
         ("cp_min", Self::CpMin),
         ("cp_misfit", Self::CpMisfit),
+        ("xtr_upper", Self::XtrUpper),
+        ("xtr_lower", Self::XtrLower),
     ];
 }
 

@@ -1,7 +1,7 @@
 //! Makes a contour ready to spline: its axes, its direction, and its faults.
 
 use super::listed::{Listed, Refusal, points, refuse};
-use crate::shape::fit::{FEWEST_POINTS, closing_length, without_base};
+use crate::shape::fit::{FEWEST_POINTS, TrailingEdge, closing_length, gap};
 use crate::shape::plane::{difference, distance};
 use crate::shape::{Point, polygon};
 
@@ -21,7 +21,11 @@ const LEAST_AREA: f64 = 1e-5;
 const SHORT_STEP: f64 = 0.02;
 
 /// The contour's points, clockwise and at about unit chord along x.
-pub(super) fn prepare(mut listed: Vec<Listed>, warnings: &mut Vec<String>) -> Result<Vec<Point>, Refusal> {
+pub(super) fn prepare(
+    mut listed: Vec<Listed>,
+    edge: TrailingEdge,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Point>, Refusal> {
     set_axes(&mut listed, warnings);
     if polygon::area(&points(&listed)) > 0.0 {
         listed.reverse();
@@ -32,11 +36,10 @@ pub(super) fn prepare(mut listed: Vec<Listed>, warnings: &mut Vec<String>) -> Re
     if polygon::area(&points).abs() < LEAST_AREA {
         return refuse(listed[0].line, "the contour has no thickness: its two surfaces are the same line");
     }
-    let surfaces = polygon::local(&points[without_base(&points)]);
-    let (lower, upper) = (surfaces[0], surfaces[surfaces.len() - 1]);
-    let gap = distance(lower, upper);
-    if gap > ROUND_OFF {
-        let state = if upper[1] < lower[1] { "crossed" } else { "open" };
+    let [run, rise] = gap(&points);
+    let gap = run.hypot(rise);
+    if gap > ROUND_OFF && !edge.keeps(&points) {
+        let state = if rise < 0.0 { "crossed" } else { "open" };
         let (gap_text, percent) = (format!("{gap:.1e}"), 100.0 * closing_length(gap));
         warnings.push(format!(
             "the trailing edge is {state} by {gap_text} chords; it was closed at its middle, over the last {percent:.0}% of the chord"

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::listed::{Refusal, points};
 use super::{contour, order, rows, table};
 use crate::shape::plane::distance;
-use crate::shape::{Airfoil, Point, ShapeError, polygon};
+use crate::shape::{Airfoil, Point, ShapeError, TrailingEdge, polygon};
 
 /// The largest file, in bytes.
 const LARGEST_FILE: u64 = 8 << 20;
@@ -13,7 +13,7 @@ const LARGEST_FILE: u64 = 8 << 20;
 /// An airfoil as a user named it or wrote it down.
 #[derive(Clone, Debug)]
 pub(crate) struct Section {
-    /// Closed, and of about unit chord along x.
+    /// Of about unit chord along x.
     pub airfoil: Airfoil,
     pub given: Given,
     /// What was changed or left out, each with the file's name.
@@ -51,28 +51,28 @@ impl Section {
         match Airfoil::naca(name) {
             Some(Ok(airfoil)) => Ok(Self { given: Given::measure(&airfoil.outline()), airfoil, warnings: vec![] }),
             Some(Err(error)) if !path.is_file() => Err(error),
-            _ => Self::read(&path),
+            _ => Self::read(&path, TrailingEdge::BluntIfThick),
         }
     }
 
     /// Reads a coordinate file.
-    pub fn read(path: &Path) -> Result<Self, ShapeError> {
+    pub fn read(path: &Path, edge: TrailingEdge) -> Result<Self, ShapeError> {
         let text =
             crate::text::read(path, LARGEST_FILE).map_err(|error| Refusal { line: None, cause: error.to_string() });
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
         let refused = |Refusal { line, cause }| ShapeError::File { path: path.to_owned(), line, cause };
-        let mut section = text.and_then(|text| Self::parse(&text, &stem)).map_err(refused)?;
+        let mut section = text.and_then(|text| Self::parse(&text, &stem, edge)).map_err(refused)?;
         section.warnings.iter_mut().for_each(|warning| *warning = format!("{}: {warning}", path.display()));
         Ok(section)
     }
 
-    pub(super) fn parse(text: &str, untitled: &str) -> Result<Self, Refusal> {
+    pub(super) fn parse(text: &str, untitled: &str, edge: TrailingEdge) -> Result<Self, Refusal> {
         let mut warnings = Vec::new();
         let (title, rows) = rows::read(text, &mut warnings)?;
         let listed = order::contour(table::points(&rows, &mut warnings)?, &mut warnings)?;
         let given = Given::measure(&points(&listed));
-        let points = contour::prepare(listed, &mut warnings)?;
-        let (airfoil, _) = Airfoil::fit(title.unwrap_or_else(|| untitled.to_owned()), &points);
+        let points = contour::prepare(listed, edge, &mut warnings)?;
+        let (airfoil, _) = Airfoil::fit(title.unwrap_or_else(|| untitled.to_owned()), &points, edge);
         Ok(Self { airfoil, given, warnings })
     }
 }

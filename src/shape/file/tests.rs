@@ -1,6 +1,7 @@
 //! Each quirk of real files, applied to one small airfoil.
 
 use super::*;
+use crate::shape::TrailingEdge;
 use crate::shape::plane::{Point, distance};
 
 /// A cambered section with a parabolic nose: thickness 0.3 sqrt(x) (1 - x) + `gap` x, in Selig order.
@@ -34,7 +35,7 @@ fn lednicer(counts: &str) -> String {
 }
 
 fn parse(text: &str) -> Section {
-    Section::parse(text, "untitled").unwrap_or_else(|refusal| panic!("{refusal:?}\n{text}"))
+    Section::parse(text, "untitled", TrailingEdge::Closed).unwrap_or_else(|refusal| panic!("{refusal:?}\n{text}"))
 }
 
 /// Texts of the same airfoil, each with words of the warning that it earns.
@@ -164,7 +165,7 @@ fn what_is_not_one_airfoil_is_refused_by_line_and_cause() {
         (mapped(|x, _| [x, 0.0]), 1, "no thickness"),
         ("0.5 0.5\n".repeat(20_001), 20_001, "more than 20000"),
     ] {
-        let refusal = Section::parse(&text, "").map(|section| section.given).unwrap_err();
+        let refusal = Section::parse(&text, "", TrailingEdge::Closed).map(|section| section.given).unwrap_err();
         assert!(refusal.cause.contains(cause) && refusal.line == Some(line), "{refusal:?} for {cause}");
     }
 }
@@ -187,7 +188,7 @@ fn mutated_files_are_refused_or_give_a_finite_closed_curve() {
             }
         }
         let text = lines.join("\n");
-        if let Ok(Section { airfoil, given, .. }) = Section::parse(&text, "") {
+        if let Ok(Section { airfoil, given, .. }) = Section::parse(&text, "", TrailingEdge::Closed) {
             read += 1;
             assert!(airfoil.outline().iter().flatten().all(|value| value.abs() < 10.0), "{text}");
             assert!(distance(airfoil.point(-1.0), airfoil.point(1.0)) < 1e-12, "{text}");

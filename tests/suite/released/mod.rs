@@ -31,18 +31,29 @@ fn departures(found: &Value, run: &Value, relative: f64) -> Vec<String> {
     places.iter().map(|place| format!("{name}: {place}")).collect()
 }
 
+/// The value of a key. The release's estimates of the error lacked the part of the far field, so that is taken out.
+fn as_released(object: &Value, key: &str) -> Value {
+    match object[key].as_f64().zip(object[format!("{key}_farfield")].as_f64()) {
+        Some((whole, part)) => (whole - part).into(),
+        None => object[key].clone(),
+    }
+}
+
 /// Texts may be reworded.
 fn compare(found: &Value, released: &Value, allowance: &Allowance, place: &str) -> Vec<String> {
     let key = place.rsplit('/').next().unwrap();
-    let within =
-        |key: &dyn std::fmt::Display, found, released| compare(found, released, allowance, &format!("{place}/{key}"));
     let agrees = match (found, released) {
         (Value::Object(_), Value::Object(released)) => {
-            return released.iter().flat_map(|(key, value)| within(key, &found[key], value)).collect();
+            let of_key = |(key, value): (&String, _)| {
+                compare(&as_released(found, key), value, allowance, &format!("{place}/{key}"))
+            };
+            return released.iter().flat_map(of_key).collect();
         }
         (Value::Array(_), Value::Array(_)) if key == "warnings" => true,
         (Value::Array(found), Value::Array(released)) if found.len() == released.len() => {
-            return (0..found.len()).flat_map(|k| within(&k, &found[k], &released[k])).collect();
+            return (0..found.len())
+                .flat_map(|k| compare(&found[k], &released[k], allowance, &format!("{place}/{k}")))
+                .collect();
         }
         (Value::Number(found), Value::Number(released)) => {
             let [found, released] = [found, released].map(|number| number.as_f64().unwrap());

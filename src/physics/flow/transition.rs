@@ -1,0 +1,164 @@
+//! Transition by the e^N method. As in Coder and Maughmer's model (AIAA Journal 52, 2014), the amplification factor n is
+//! carried with the gas. `docs/transition.md` has the equations and their reasons.
+//!
+//! It is mixed across the layer and drifts out of it, so it is one number for each place on the wall, as in an integral
+//! method. Spalart-Allmaras runs everywhere, and n decides how much of its eddy viscosity acts.
+
+use std::array::from_fn;
+
+use super::gas::{Gas, specific_gradient};
+use super::layer::Layer;
+use super::smooth::{ramp, step};
+use super::stream::Stream;
+use super::transport::{Local, Traits, Transport};
+use super::turbulence::working_ratio;
+use crate::ad::Scalar;
+use crate::physics::{NodeField, dot};
+
+/// The unknown is ρ n times the Mach number and this, so that it does not swamp the norm of the residual.
+const UNIT: f64 = 3e-4;
+
+/// Outside the layer, the weight of a height in n falls as this power of it.
+const DRIFT: f64 = 5.0;
+/// n diffuses this many cells upstream. It then rises smoothly even where a bubble is shorter than a cell.
+const FORESIGHT: f64 = 0.35;
+/// Below this Reynolds number of a cell bubbles are resolved, and that fades.
+const FORESIGHT_REYNOLDS: f64 = 3e4;
+
+/// The excess of n over Ncrit: where the eddy viscosity sets in, where breakdown takes over from the waves' growth, where the
+/// last of the eddy viscosity comes on, and where n stops rising.
+const EDDIES: [f64; 2] = [-3.0, 1.0];
+const BREAKDOWN: [f64; 2] = [-2.0, 3.0];
+const COMPLETION: [f64; 2] = [3.0, 9.0];
+const MOST_EXCESS: f64 = 10.0;
+/// In breakdown the excess rises by so much over a length of so many cells, or so many wall distances if that is more.
+const RISE: f64 = 8.0;
+const RISE_CELLS: f64 = 1.8;
+const RISE_HEIGHTS: f64 = 10.0;
+
+/// Below this squared edge speed, over that of the free stream, lies a stagnation point. There n decays this fast.
+const STAGNANT: f64 = 0.25;
+const STAGNANT_DECAY: f64 = 3.0;
+/// Behind a trip the excess rises at least this much for each unit of sqrt(x / chord).
+const TRIP_SLOPE: f64 = 120.0;
+
+/// What makes a boundary layer turbulent.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Onset {
+    pub ncrit: f64,
+    /// On the upper and the lower side, as shares of the chord. One is none.
+    pub trips: [f64; 2],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Transition {
+    pub onset: Onset,
+    /// The x of the nose and of the tail.
+    pub extent: [f64; 2],
+}
+
+impl Transition {
+    /// The unknown per mass for an amplification of one.
+    pub fn unit<S: Scalar>(mach: S) -> S {
+        mach * UNIT
+    }
+
+    pub(super) fn amplification<S: Scalar>(u: &[S], own: usize, mach: S) -> S {
+        u[own] / (u[0] * Self::unit(mach))
+    }
+
+    /// The amplification in one unit of the excess. It shrinks with a low Ncrit, so that no waves mean no eddies.
+    fn grain(&self) -> f64 {
+        (self.onset.ncrit / -EDDIES[0]).min(1.0)
+    }
+
+    fn excess<S: Scalar>(&self, amplification: S) -> S {
+        (amplification - self.onset.ncrit) / self.grain()
+    }
+
+    /// The amplification in a turbulent layer.
+    pub(super) fn top(&self) -> f64 {
+        self.onset.ncrit + MOST_EXCESS * self.grain()
+    }
+
+    /// Rises from zero to one as the amplification passes Ncrit.
+    pub(super) fn progress<S: Scalar>(&self, amplification: S) -> S {
+        step(self.excess(amplification), [-2.0, 2.0])
+    }
+
+    /// sqrt(x / chord), in which cells are about even.
+    pub(super) fn run<S: Scalar>(&self, x: S) -> S {
+        (((x - self.extent[0]) / (self.extent[1] - self.extent[0])).powi(2) + 1e-6).sqrt().sqrt()
+    }
+
+    /// The least amplification at an x on the upper or the lower side, if that has a trip.
+    pub(super) fn tripped<S: Scalar>(&self, x: S, side: usize) -> Option<S> {
+        let trip = Some(self.onset.trips[side]).filter(|&trip| trip < 1.0)?;
+        let excess = (self.run(x) - trip.sqrt()) * TRIP_SLOPE;
+        Some((-ramp(-excess + MOST_EXCESS, 2.0) + MOST_EXCESS) * self.grain() + self.onset.ncrit)
+    }
+}
+
+impl Transport for Transition {
+    fn traits(&self) -> Traits {
+        Traits { field: NodeField::WallDistance, is_carried: true, vanishes_at_walls: false, shear_speed: 0.0 }
+    }
+
+    fn entering<S: Scalar, const D: usize>(&self, _: &Stream<S, D>, _: S) -> Option<S> {
+        Some(S::zero())
+    }
+
+    /// At Ncrit the eddy viscosity is about the molecular one, whatever the Reynolds number, and from there it
+    /// grows with the waves.
+    fn intermittency<S: Scalar, const N: usize, const D: usize>(&self, at: &Local<S, N, D>) -> S {
+        let excess = self.excess(Self::amplification(&at.u, at.own, at.stream.mach));
+        let allowed = excess.min(S::constant(MOST_EXCESS)).exp() * step(excess, EDDIES);
+        let offered = (working_ratio(at).powi(2) + 1.0).sqrt();
+        -offered / (offered + allowed) * (-step(excess, COMPLETION) + 1.0) * Layer::new(at).nearness + 1.0
+    }
+
+    fn diffuse<S: Scalar, const N: usize, const D: usize>(
+        &self,
+        at: &Local<S, N, D>,
+        gradient: [[S; D]; N],
+        flux: &mut [[S; D]; N],
+    ) {
+        let (layer, slope) = (Layer::new(at), specific_gradient(&at.u, &gradient, at.own));
+        let Gas { density, velocity, .. } = layer.gas;
+        let across = at.viscosity + density * layer.mixing() * at.field;
+        let cell_reynolds = density * layer.edge_speed * at.size / at.viscosity;
+        let reach = at.size * cell_reynolds / (cell_reynolds + FORESIGHT_REYNOLDS) * FORESIGHT;
+        let along = density * dot(velocity, slope) / layer.edge_speed * reach * layer.nearness;
+        flux[at.own] = from_fn(|d| across * slope[d] + along * velocity[d]);
+    }
+
+    fn source<S: Scalar, const N: usize, const D: usize>(&self, at: &Local<S, N, D>, gradient: [[S; D]; N]) -> S {
+        let layer = Layer::new(at);
+        let (Layer { gas, edge_speed, fullness, defect, nearness }, mach) = (layer, at.stream.mach);
+        let amplification = Self::amplification(&at.u, at.own, mach);
+        let excess = self.excess(amplification);
+        let length = ((at.size * RISE_CELLS).powi(2) + (at.field * RISE_HEIGHTS).powi(2)).sqrt();
+        let breakdown = step(excess, BREAKDOWN) * (RISE * self.grain()) / length;
+        let room = -ramp(excess - 4.0, 2.0) / ramp(MOST_EXCESS - 4.0, 2.0) + 1.0;
+        let mut rise = (layer.wave_growth(at, &gradient) + breakdown) * room;
+        for (side, outward) in [at.field_slope[1], -at.field_slope[1]].into_iter().enumerate() {
+            if let Some(least) = self.tripped(at.position[0], side) {
+                // Gas that runs forward from a stagnation point belongs to the other side.
+                let belongs = step(outward, [-0.1, 0.1]) * step(gas.velocity[0] / edge_speed, [-0.1, 0.1]);
+                rise += ramp(least - amplification, self.grain()) * belongs * RISE / length;
+            }
+        }
+        // Its mean across the layer is about that of the speed, so n rises per length by about `rise`.
+        let pace = edge_speed * fullness * defect * defect * 5.0;
+        let moving = step((edge_speed / mach).powi(2), [0.0, STAGNANT]);
+        let decay = (-moving + 1.0) * amplification * defect * mach / length * STAGNANT_DECAY;
+        let outward_slope = dot(at.field_slope, specific_gradient(&at.u, &gradient, at.own));
+        let drift = layer.mixing() * fullness * fullness * outward_slope * DRIFT;
+        gas.density * ((pace * rise * moving - decay) * nearness * Self::unit(mach) - drift)
+    }
+
+    /// Turbulent throughout.
+    fn guess(&self, stream: &Stream<f64, 2>, _: f64, _: f64, u: &mut [f64], own: usize) {
+        u[own] = u[0] * Self::unit(stream.mach) * self.top();
+    }
+}
