@@ -17,6 +17,9 @@ const EASIEST_VISCOSITY: f64 = 8.0;
 /// With transition, a solve that has not converged in so many steps rarely will.
 const TRANSITION_STEPS: usize = 45;
 
+/// The most steps before it at degree one, without and with shocks. More lead a layer that separates at the nose astray.
+const LOW_STEPS: [usize; 2] = [10, 25];
+
 /// Below these Mach numbers the flux damps as it does at them: with transition, and in other flows.
 const SLOWEST_TRANSITIONAL: f64 = 0.3;
 const SLOWEST: f64 = 0.1;
@@ -30,7 +33,9 @@ pub(super) fn compose(point: &OperatingPoint, defaults: Defaults, reference: Ref
     let transition = point.onset.map(|onset| flow::Model::Transition(Transition { onset, extent }));
     let eddies = if transition.is_some() { SpalartAllmaras::GATED } else { SpalartAllmaras::FULLY_TURBULENT };
     let turbulence = point.is_turbulent().then_some(flow::Model::Turbulence(eddies));
-    let shocks = point.captures_shocks().then_some(flow::Model::Shocks(ArtificialViscosity));
+    let shocks = point
+        .captures_shocks()
+        .then_some(flow::Model::Shocks(ArtificialViscosity { spares_layers: transition.is_some() }));
     let pace = if defaults == Defaults::First { 1.0 } else { (point.mach / slowest(transition.is_some())).min(1.0) };
     let bare = Flow::new(point.reynolds.map(|_| point.viscosity)).paced(pace);
     let mut flow = [turbulence, transition, shocks].into_iter().flatten().fold(bare, Flow::with);
@@ -69,11 +74,12 @@ pub(crate) fn tactics(flow: &Flow, conditions: &[Condition]) -> Tactics {
     if let Some((_, unknown)) = flow.transition() {
         // A bubble answers to the pressure far round it, which a patch holds.
         tactics.solves_patches = flow.captures_shocks();
+        let low_steps = LOW_STEPS[usize::from(flow.captures_shocks())];
         let (flow, conditions) = (flow.clone(), conditions.to_vec());
         let place = move |discretization: &Discretization, inputs: &Inputs| {
             front::place(&flow, &conditions, discretization, inputs)
         };
-        tactics.front = Some(Front { unknown, place: Box::new(place) });
+        tactics.front = Some(Front { unknown, low_steps, place: Box::new(place) });
     } else if flow.is_turbulent() {
         tactics.lagging = Some(Box::new(lagged));
     } else if flow.is_viscous() {

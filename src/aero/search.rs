@@ -11,6 +11,8 @@ use crate::shape::Parametrisation;
 /// The optimality to reach from a flow with a shock, unless the file gives one. The optimum then lies where a shock is
 /// about to form, at near-kinks of the drag, and the gradient goes on shrinking long after the drag has settled.
 const SHOCK_TOLERANCE: f64 = 3e-2;
+/// Transition answers to slight changes of the shape, so the first steps are this share of their usual length.
+const TRANSITION_STRIDE: f64 = 0.125;
 
 impl Case {
     /// The places in the design of what an optimiser may change.
@@ -62,8 +64,11 @@ impl Case {
         }
         let smoothing = self.body.shapes.as_ref().and_then(Parametrisation::smoothing).unwrap_or_default();
         let walls = Walls::new(&geometry.mesh, &self.body.conditions);
-        let metric = Some(metric(geometry, &walls, &smoothing, design.count, free.len() - design.count));
-        Search { variables: free.iter().map(variable).collect(), metric, settings }
+        let mut metric = metric(geometry, &walls, &smoothing, design.count, free.len() - design.count);
+        if self.flows.iter().any(|flow| flow.transition().is_some()) {
+            metric.iter_mut().flatten().for_each(|entry| *entry /= TRANSITION_STRIDE * TRANSITION_STRIDE);
+        }
+        Search { variables: free.iter().map(variable).collect(), metric: Some(metric), settings }
     }
 
     /// Whether the artificial viscosity is at work in any of the flows.

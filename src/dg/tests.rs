@@ -93,7 +93,7 @@ impl Case {
         use Condition::*;
         let everything = Flow::new(Some(Viscosity::Sutherland))
             .with(flow::Model::Turbulence(SpalartAllmaras::FULLY_TURBULENT))
-            .with(flow::Model::Shocks(ArtificialViscosity));
+            .with(flow::Model::Shocks(ArtificialViscosity { spares_layers: false }));
         [
             Self::new(CellShape::Triangle, [Wall, Outlet, Symmetry, Inlet]),
             Self::new(CellShape::Quad, [Wall, Farfield, Slip, Inlet]),

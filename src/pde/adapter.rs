@@ -179,8 +179,9 @@ impl optimize::Problem for Adapter<'_> {
         self.place(at.design)?;
         let (system, parts, placed) = (self.system(), &self.discrete().statement.parts, &self.placed);
         let frozen = system.each(|k, solver| {
-            // A moving shock outdates the factors in every step, and above degree one they cost too much for that.
-            let is_brief = parts[k].character.has_shocks && solver.lower().is_some();
+            // A moving shock or front outdates the factors in every step, and above degree one they cost too much for that.
+            let is_moving = parts[k].character.has_shocks || solver.tactics.front.is_some();
+            let is_brief = is_moving && solver.lower().is_some();
             let linearize = if is_brief { Solver::linearize } else { Solver::linearize_thoroughly };
             linearize(solver, &system.inputs(k, placed, at.state))
         });

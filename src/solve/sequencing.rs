@@ -16,9 +16,11 @@ const ROUGH_FRONT: f64 = 1e-6;
 
 /// The lowest degree that puts a front in the right place.
 const FRONT_DEGREE: usize = 2;
-/// The share of the residual that is left, or the most steps: at the degree below, at that degree before a front is
-/// placed, and while the other unknowns get used to it.
-const HELD_STAGES: [(f64, usize); 3] = [(5e-4, 10), (2e-3, 5), (3e-4, 8)];
+/// The share of the residual that is left at the degree below.
+const ROUGH_LOW: f64 = 5e-4;
+/// That share and the most steps before a front is placed, and while the other unknowns get used to it.
+const BEFORE_PLACING: (f64, usize) = (2e-3, 5);
+const AFTER_PLACING: (f64, usize) = (3e-4, 8);
 
 /// Holds the front's unknown until the others are near enough to tell where it belongs, and a little longer.
 fn by_placing(
@@ -29,18 +31,18 @@ fn by_placing(
 ) -> Result<Solution, SolveError> {
     let held = Equations { solver: &equations.solver.holding(front.unknown), ..equations };
     let (discretization, low) = (&held.solver.discretization, held.solver.lower().unwrap_or(held.solver));
-    let mut stage = |stage: usize, equations: Equations, first: &[f64], start| {
-        let (share, steps) = HELD_STAGES[stage];
+    let mut stage = |(share, steps): (f64, usize), equations: Equations, first: &[f64], start| {
         let rough =
             Settings { tolerance: rough_tolerance(&equations, share), max_steps: steps.min(settings.max_steps) };
         best_effort(equations, first, start, &rough, observer)
     };
     let low = Equations { solver: low, ..equations };
-    let below = stage(0, low, &first_state(&low), Start::Far)?;
-    let mut state = stage(1, held, &discretization.transfer(&low.solver.discretization, &below), Start::Front)?;
+    let below = stage((ROUGH_LOW, front.low_steps), low, &first_state(&low), Start::Far)?;
+    let mut state =
+        stage(BEFORE_PLACING, held, &discretization.transfer(&low.solver.discretization, &below), Start::Front)?;
     let placed = (front.place)(discretization, &held.inputs(&state));
     (front.unknown..state.len()).step_by(discretization.model.components()).for_each(|k| state[k] = placed[k]);
-    let state = stage(2, held, &state, Start::Front)?;
+    let state = stage(AFTER_PLACING, held, &state, Start::Front)?;
     newton(equations, &state, Start::Front, settings, observer)
 }
 

@@ -16,6 +16,8 @@ type Placing = dyn Fn(&Discretization, &Inputs) -> Vec<f64> + Send + Sync;
 /// An unknown that marks a front, which Newton's method moves by less than a cell a step.
 pub(crate) struct Front {
     pub unknown: usize,
+    /// The most steps at the degree below that at which it is placed.
+    pub low_steps: usize,
     /// From a solution in which it kept its first guess, a state that has a better one.
     pub place: Box<Placing>,
 }

@@ -11,7 +11,7 @@ use crate::physics::flow::{ArtificialViscosity, Condition, Flow, FreeStream, Mod
 use crate::shape::Airfoil;
 use crate::solve::{Progress, Settings, Solver};
 
-const SHOCKS: Model = Model::Shocks(ArtificialViscosity);
+const SHOCKS: Model = Model::Shocks(ArtificialViscosity { spares_layers: false });
 
 /// The forces of a solve, with its Newton steps and GMRES iterations at all degrees.
 struct Counted {

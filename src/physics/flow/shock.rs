@@ -8,7 +8,7 @@
 
 use std::array::from_fn;
 
-use super::gas::{Gas, specific_gradient};
+use super::gas::{Gas, specific_gradient, spin};
 use super::smooth::{ramp, step};
 use super::transport::{Local, Traits, Transport};
 use crate::ad::{Scalar, Tangent};
@@ -25,7 +25,11 @@ const VISCOSITY_ONSET: f64 = 0.01;
 const NEARLY_SONIC: [f64; 2] = [0.4, 0.9];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct ArtificialViscosity;
+pub(crate) struct ArtificialViscosity {
+    /// Whether the sensor is off where the gas turns faster than it is compressed (Ducros and others, Journal of
+    /// Computational Physics 152, 1999). Ripples in a laminar layer would otherwise set it off.
+    pub spares_layers: bool,
+}
 
 /// The length that the solution resolves along the chord.
 fn resolution<S: Scalar, const N: usize, const D: usize>(at: &Local<S, N, D>) -> S {
@@ -66,7 +70,11 @@ impl Transport for ArtificialViscosity {
         let (u, gas) = (at.u, Gas::<S, D>::of(&at.u));
         let compression = -(0..D).map(|d| specific_gradient(&u, &gradient, 1 + d)[d]).sum::<S>() * resolution(at);
         let squared_mach = dot(gas.velocity, gas.velocity) / gas.temperature();
-        let sensor = ramp(compression - THRESHOLD, SENSOR_ONSET) * step(squared_mach, NEARLY_SONIC);
+        let mut sensor = ramp(compression - THRESHOLD, SENSOR_ONSET) * step(squared_mach, NEARLY_SONIC);
+        if self.spares_layers {
+            let square = compression * compression + THRESHOLD * THRESHOLD;
+            sensor *= square / (square + spin(&u, &gradient) * resolution(at).powi(2));
+        }
         (sensor - u[at.own]) / resolution(at)
     }
 }
