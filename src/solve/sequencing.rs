@@ -20,7 +20,9 @@ const FRONT_DEGREE: usize = 2;
 const ROUGH_LOW: f64 = 5e-4;
 /// That share and the most steps before a front is placed, and while the other unknowns get used to it.
 const BEFORE_PLACING: (f64, usize) = (2e-3, 5);
-const AFTER_PLACING: (f64, usize) = (3e-4, 8);
+const AFTER_PLACING: (f64, usize) = (3e-4, 6);
+/// Placing it hardly shows in the residual, so these steps come in between whatever that is.
+const ON_PLACING: (f64, usize) = (0.0, 2);
 
 /// Holds the front's unknown until the others are near enough to tell where it belongs, and a little longer.
 fn by_placing(
@@ -42,6 +44,7 @@ fn by_placing(
         stage(BEFORE_PLACING, held, &discretization.transfer(&low.solver.discretization, &below), Start::Front)?;
     let placed = (front.place)(discretization, &held.inputs(&state));
     (front.unknown..state.len()).step_by(discretization.model.components()).for_each(|k| state[k] = placed[k]);
+    let state = stage(ON_PLACING, held, &state, Start::Front)?;
     let state = stage(AFTER_PLACING, held, &state, Start::Front)?;
     newton(equations, &state, Start::Front, settings, observer)
 }
