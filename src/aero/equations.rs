@@ -14,10 +14,11 @@ use crate::solve::{Front, Settings, Tactics};
 /// A laminar solve that fails starts again at this many times the viscosity.
 const EASIEST_VISCOSITY: f64 = 8.0;
 
-/// With transition, a solve that has not converged in so many steps rarely will.
+/// The most Newton steps with transition. They are dear, and more would keep users waiting for news of a failure.
 const TRANSITION_STEPS: usize = 45;
 
-/// The most steps before it at degree one, without and with shocks. More lead a layer that separates at the nose astray.
+/// The most steps at degree one before its front is placed, without and with shocks. More lead a layer that separates
+/// at the nose astray.
 const LOW_STEPS: [usize; 2] = [10, 25];
 
 /// Below these Mach numbers the flux damps as it does at them: with transition, and in other flows.
@@ -72,7 +73,7 @@ pub(crate) fn tactics(flow: &Flow, conditions: &[Condition]) -> Tactics {
             Some(Box::new(move |parameters, carried| guessing.first_guess(parameters, &carried[2..])));
     }
     if let Some((_, unknown)) = flow.transition() {
-        // A bubble answers to the pressure far round it, which a patch holds.
+        // At its front, patches cost more than they gain.
         tactics.solves_patches = flow.captures_shocks();
         let low_steps = LOW_STEPS[usize::from(flow.captures_shocks())];
         let (flow, conditions) = (flow.clone(), conditions.to_vec());

@@ -29,6 +29,15 @@ impl<'a> Equations<'a> {
         Inputs { state, nodes: self.nodes, parameters: self.parameters }
     }
 
+    /// Where a cold solve starts.
+    pub fn first_state(&self) -> Vec<f64> {
+        let Solver { discretization, tactics, .. } = self.solver;
+        match &tactics.first_guess {
+            Some(guess) => discretization.project_carried(self.nodes, &|carried| guess(self.parameters, carried)),
+            None => discretization.uniform_state(&(tactics.uniform)(self.parameters)),
+        }
+    }
+
     pub fn least_positive(&self, state: &[f64]) -> Vec<f64> {
         self.solver.discretization.least_positive(&self.inputs(state))
     }

@@ -11,6 +11,7 @@ mod linear;
 pub(crate) mod memory;
 mod newton;
 mod patch;
+mod placing;
 mod pseudo_time;
 mod sequencing;
 mod solver;

@@ -2,9 +2,9 @@
 
 use super::SolveError;
 use super::iterate::Equations;
-use super::newton::{Observer, Settings, Solution, best_effort, newton, rough_tolerance};
+use super::newton::{Observer, Settings, Solution, newton, rough_tolerance};
+use super::placing::by_placing;
 use super::step_control::Start;
-use super::tactics::Front;
 
 /// The tolerance at the lower degrees. Their error is far larger than this already.
 const ROUGH: f64 = 3e-3;
@@ -16,45 +16,6 @@ const ROUGH_FRONT: f64 = 1e-6;
 
 /// The lowest degree that puts a front in the right place.
 const FRONT_DEGREE: usize = 2;
-/// The share of the residual that is left at the degree below.
-const ROUGH_LOW: f64 = 5e-4;
-/// That share and the most steps before a front is placed, and while the other unknowns get used to it.
-const BEFORE_PLACING: (f64, usize) = (2e-3, 5);
-const AFTER_PLACING: (f64, usize) = (3e-4, 6);
-/// Placing it hardly shows in the residual, so these steps come in between whatever that is.
-const ON_PLACING: (f64, usize) = (0.0, 2);
-
-/// Holds the front's unknown until the others are near enough to tell where it belongs, and a little longer.
-fn by_placing(
-    equations: Equations,
-    front: &Front,
-    settings: &Settings,
-    observer: Observer,
-) -> Result<Solution, SolveError> {
-    let held = Equations { solver: &equations.solver.holding(front.unknown), ..equations };
-    let (discretization, low) = (&held.solver.discretization, held.solver.lower().unwrap_or(held.solver));
-    let mut stage = |(share, steps): (f64, usize), equations: Equations, first: &[f64], start| {
-        let rough =
-            Settings { tolerance: rough_tolerance(&equations, share), max_steps: steps.min(settings.max_steps) };
-        best_effort(equations, first, start, &rough, observer)
-    };
-    let low = Equations { solver: low, ..equations };
-    let below = stage((ROUGH_LOW, front.low_steps), low, &first_state(&low), Start::Far)?;
-    let mut state =
-        stage(BEFORE_PLACING, held, &discretization.transfer(&low.solver.discretization, &below), Start::Front)?;
-    let placed = (front.place)(discretization, &held.inputs(&state));
-    (front.unknown..state.len()).step_by(discretization.model.components()).for_each(|k| state[k] = placed[k]);
-    let state = stage(ON_PLACING, held, &state, Start::Front)?;
-    let state = stage(AFTER_PLACING, held, &state, Start::Front)?;
-    newton(equations, &state, Start::Front, settings, observer)
-}
-
-fn first_state(&Equations { solver, nodes, parameters }: &Equations) -> Vec<f64> {
-    match &solver.tactics.first_guess {
-        Some(guess) => solver.discretization.project_carried(nodes, &|carried| guess(parameters, carried)),
-        None => solver.discretization.uniform_state(&(solver.tactics.uniform)(parameters)),
-    }
-}
 
 pub(super) fn by_degree(equations: Equations, settings: &Settings, observer: Observer) -> Result<Solution, SolveError> {
     let (solver, front) = (equations.solver, equations.solver.tactics.front.as_ref());
@@ -76,7 +37,7 @@ pub(super) fn by_degree(equations: Equations, settings: &Settings, observer: Obs
                 (discretization.transfer(&lower.discretization, &below.state), start)
             }
             // A degree too low to resolve the flow may have no solution where this one has.
-            Some((_, Err(_))) | None => (first_state(&equations), Start::Far),
+            Some((_, Err(_))) | None => (equations.first_state(), Start::Far),
         };
     newton(equations, &state, start, settings, observer)
 }

@@ -98,7 +98,8 @@ impl Edition {
     /// The mesher of today.
     pub const LATEST: Self = Self { rings_per_decade: 2.0, ..Self::FIRST };
 
-    /// The mesher of release 0.1.0. What that release had no use for aside, it never changes.
+    /// The mesher of release 0.1.0. It never changes, but for the numbers of transition and of a base, which that
+    /// release did not have.
     pub const FIRST: Self = Self {
         cells: [[[36.0, 13.0], [72.0, 16.0]], [[60.0, 24.0], [80.0, 26.0]], [[86.0, 20.0], [104.0, 22.0]]],
         spanned: 500.0,

@@ -16,7 +16,8 @@ const BUBBLE_THICKNESSES: f64 = 200.0;
 const NEARLY_SEPARATED: [f64; 2] = [2.9, 3.9];
 const UNRESOLVED_GAIN: f64 = 1.2;
 
-/// No layer is laminar at these Reynolds numbers of the wall distance. So wakes stay turbulent, whatever their amplification.
+/// No layer is laminar at these Reynolds numbers of the wall distance. So wakes stay turbulent, whatever their
+/// amplification.
 const TOO_THICK: [f64; 2] = [3e4, 1.5e5];
 
 #[derive(Clone, Copy)]
@@ -52,8 +53,8 @@ impl<S: Scalar, const D: usize> Layer<S, D> {
         self.edge_speed * (self.defect * MIXING[0] + MIXING[1])
     }
 
-    /// The rise of the amplification per length that this point speaks for. The numbers in it are fitted to the Falkner-Skan profiles, so
-    /// that its mean across the layer is the envelope's.
+    /// The rise of the amplification per length that this point speaks for. The numbers in it are fitted to the
+    /// Falkner-Skan profiles, so that its mean across the layer is the envelope's.
     pub fn wave_growth<const N: usize>(&self, at: &Local<S, N, D>, gradient: &[[S; D]]) -> S {
         let shear = (spin(&at.u, gradient) + (at.stream.mach * (0.1 / at.length)).powi(2)).sqrt() / self.edge_speed;
         // This is about the same at all heights of a profile, and rises as that nears separation.

@@ -1,5 +1,5 @@
-//! Transition by the e^N method. As in Coder and Maughmer's model (AIAA Journal 52, 2014), the amplification factor n is
-//! carried with the gas. `docs/transition.md` has the equations and their reasons.
+//! Transition by the e^N method. As in Coder's AFT model, which NASA's Turbulence Modeling Resource sets out, the
+//! amplification factor n is carried with the gas. `docs/transition.md` has the equations.
 //!
 //! It is mixed across the layer and drifts out of it, so it is one number for each place on the wall, as in an integral
 //! method. Spalart-Allmaras runs everywhere, and n decides how much of its eddy viscosity acts.
@@ -25,8 +25,8 @@ const FORESIGHT: f64 = 0.35;
 /// Below this Reynolds number of a cell bubbles are resolved, and that fades.
 const FORESIGHT_REYNOLDS: f64 = 3e4;
 
-/// The excess of n over Ncrit: where the eddy viscosity sets in, where breakdown takes over from the waves' growth, where the
-/// last of the eddy viscosity comes on, and where n stops rising.
+/// The excess of n over Ncrit: where the eddy viscosity sets in, where breakdown joins the waves' growth, where
+/// the last of the eddy viscosity comes on, and where n stops rising.
 const EDDIES: [f64; 2] = [-3.0, 1.0];
 const BREAKDOWN: [f64; 2] = [-2.0, 3.0];
 const COMPLETION: [f64; 2] = [3.0, 9.0];

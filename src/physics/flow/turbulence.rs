@@ -47,7 +47,7 @@ pub(crate) struct SpalartAllmaras {
 impl SpalartAllmaras {
     /// With enough ν̃ for the flow to be turbulent from the nose.
     pub const FULLY_TURBULENT: Self = Self { free_ratio: 3.0 };
-    /// Transition keeps the eddy viscosity from acting, so there can be enough to close a bubble at the nose.
+    /// Transition keeps the eddy viscosity from acting, so there can be enough that turbulence is never young.
     pub const GATED: Self = Self { free_ratio: 10.0 };
 }
 
