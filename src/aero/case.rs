@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::body::Body;
-use super::equations::{compose, settings, tactics};
+use super::equations::{compose, max_steps, tactics};
 use super::functions::Functions;
 use super::meshing::mesh_settings;
 use super::walls::walls;
@@ -174,6 +174,7 @@ impl Heritage<'_> {
                 }),
                 character: character(flow),
                 hold: if let Angle::Lift(cl) = *angle { Some(hold(cl)) } else { None },
+                max_steps: max_steps(flow, problem.solver),
                 outside: body.is_in_free_air().then(|| Box::new(vortex) as _),
             });
         }
@@ -181,7 +182,7 @@ impl Heritage<'_> {
             variables: functions.angle_of(parts.len()),
             parts,
             functions: functions.clone(),
-            settings: settings(&problem),
+            settings: problem.solver.settings(),
             estimate: problem.estimate,
             adaptation: problem.adaptation,
             monitor: self.log.clone(),

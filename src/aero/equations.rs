@@ -8,14 +8,13 @@ use crate::physics::flow::{
     self, ArtificialViscosity, Condition, FORCES, Flow, PARAMETERS, Reference, SpalartAllmaras, Transition, lagged,
     thickened,
 };
-use crate::problem::{Defaults, OperatingPoint, Problem, SolverKeys};
+use crate::problem::{Defaults, OperatingPoint, SolverKeys};
 use crate::solve::{Front, Settings, Tactics};
 
 /// A laminar solve that fails starts again at this many times the viscosity.
 const EASIEST_VISCOSITY: f64 = 8.0;
 
-/// The most Newton steps where all points have transition. They are dear, and more would keep users waiting for news of
-/// a failure.
+/// The most Newton steps with transition. They are dear, and more would keep users waiting for news of a failure.
 const TRANSITION_STEPS: usize = 40;
 
 /// At these CFL numbers the Jacobian has half of the terms that it may lag in: with transition, and without.
@@ -102,13 +101,9 @@ fn rough(parameters: &[f64]) -> Vec<f64> {
     thickened(parameters, (reynolds / ROUGH_REYNOLDS).max(1.0))
 }
 
-/// The solver's settings for all operating points of a problem.
-pub(super) fn settings(problem: &Problem) -> Settings {
-    let mut keys = problem.solver;
-    if problem.points.iter().all(|point| point.onset.is_some()) {
-        keys.max_steps.get_or_insert(TRANSITION_STEPS);
-    }
-    keys.settings()
+/// The most Newton steps for a flow, if they are not those that the keys give.
+pub(super) fn max_steps(flow: &Flow, keys: SolverKeys) -> Option<usize> {
+    flow.transition().filter(|_| keys.max_steps.is_none()).map(|_| TRANSITION_STEPS)
 }
 
 impl SolverKeys {

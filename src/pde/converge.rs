@@ -43,7 +43,10 @@ impl Discrete {
             .map(|state| solver.solve_warm(&placed.inputs(part, state), &self.warm_settings(solver), observer))
         {
             Some(result @ (Ok(_) | Err(SolveError::Interrupted))) => result,
-            _ => solver.solve_cold(nodes, parameters, &statement.settings, observer),
+            _ => {
+                let max_steps = statement.parts[part].max_steps.unwrap_or(statement.settings.max_steps);
+                solver.solve_cold(nodes, parameters, &Settings { max_steps, ..statement.settings }, observer)
+            }
         };
         result.map_err(|error| statement.failure(part, Task::State(&placed.design), error))
     }

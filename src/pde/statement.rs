@@ -38,6 +38,8 @@ pub(crate) struct Part {
     pub parameters: Box<Parameters>,
     pub character: Character,
     pub hold: Option<Hold>,
+    /// It takes the place of the [`Statement::settings`]' most Newton steps.
+    pub max_steps: Option<usize>,
     /// Where the mesh is cut out of a domain without end.
     pub outside: Option<Box<Outside>>,
 }

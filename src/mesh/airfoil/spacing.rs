@@ -22,7 +22,7 @@ impl Columns {
         let recipe = Recipe::new(settings);
         let [lower, upper] = [-1.0, 1.0].map(|side| Surface::new(line, &recipe, side, bend_window));
         let tail = line.arc(1.0);
-        let base = line.has_base().then(|| (line.physical(1.0) - line.physical(-1.0)).norm());
+        let base = line.has_base().then(|| line.width(1.0));
         let wake = Grading {
             scale: base
                 .map_or(f64::INFINITY, |height| height * settings.edition.base_scale)
@@ -88,7 +88,7 @@ pub(super) fn base_rows(line: &Unwrapped, settings: &MeshSettings) -> usize {
 
 /// From one side of the wake to its middle, in the true plane, with a first cell about as high as that outside.
 fn base_grading(line: &Unwrapped, settings: &MeshSettings, t: f64) -> Grading {
-    let (length, first) = (0.5 * (line.physical(t) - line.physical(-t)).norm(), rows(line, settings, t)[1]);
+    let (length, first) = (0.5 * line.width(t), rows(line, settings, t)[1]);
     Grading { scale: 2.0 * line.point(t).norm() * first, length, slack: 0.0, near: 1.0 }
 }
 

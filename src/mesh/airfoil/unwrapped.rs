@@ -62,6 +62,11 @@ impl<'a> Unwrapped<'a> {
         complex(self.airfoil.point(side)) + c64::new(x, y + side * apart)
     }
 
+    /// The distance in that plane between the two sides at a parameter.
+    pub fn width(&self, t: f64) -> f64 {
+        (self.physical(t) - self.physical(-t)).norm()
+    }
+
     pub fn has_base(&self) -> bool {
         self.opening.is_some()
     }

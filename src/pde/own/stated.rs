@@ -132,6 +132,7 @@ impl<'a> Stated<'a> {
             outside: None,
             character: Character { may_be_rough: true, ..Character::default() },
             hold: None,
+            max_steps: None,
         };
         let statement = Statement {
             variables: design.len(),

@@ -3,7 +3,7 @@
 
 use super::Transition;
 use super::envelope::growth;
-use super::gas::GAMMA;
+use super::gas::{GAMMA, isentropic_square};
 use crate::linalg::plane::distance;
 
 /// A place on the way of a boundary layer.
@@ -52,8 +52,8 @@ struct Edge {
 impl Edge {
     fn new(mach: f64, cp: f64) -> Self {
         let (pressure, heat) = ((1.0 + 0.5 * GAMMA * mach * mach * cp).max(0.01), 0.5 * (GAMMA - 1.0) * mach * mach);
-        let temperature = pressure.powf((GAMMA - 1.0) / GAMMA);
-        let square = (1.0 + (1.0 - temperature) / heat).max(1e-4);
+        let square = (isentropic_square(mach, pressure / GAMMA) / (mach * mach)).max(1e-4);
+        let temperature = 1.0 + heat * (1.0 - square);
         let viscosity = (temperature + 0.6 * heat * square).powf(1.76) / pressure;
         Self { speed: square.sqrt(), viscosity, shape: 0.2 * heat * square / temperature }
     }
@@ -63,9 +63,11 @@ impl Transition {
     /// The amplification at each station, from a stagnation point or a sharp nose on. `reynolds` is per unit of length.
     pub fn forecast(&self, stations: &[Station], mach: f64, reynolds: f64) -> Vec<f64> {
         let (mut integral, mut layer_shape, mut amplification) = (0.0, shape(0.1), 0.0);
+        let mut last_speed = stations.first().map_or(0.0, |first| Edge::new(mach, first.cp).speed);
         let advance = |pair: &[Station]| {
             let (last, here, x) = (&pair[0], &pair[1], pair[1].position[0]);
-            let (from, edge) = (Edge::new(mach, last.cp).speed, Edge::new(mach, here.cp));
+            let edge = Edge::new(mach, here.cp);
+            let from = std::mem::replace(&mut last_speed, edge.speed);
             let length = distance(last.position, here.position).max(f64::MIN_POSITIVE);
             let (step, slope, reynolds) =
                 (length / STEPS as f64, (edge.speed - from) / length, reynolds / edge.viscosity);
@@ -114,7 +116,8 @@ mod tests {
     #[test]
     fn a_trip_a_shock_and_reverse_flow_each_end_the_laminar_run() {
         let (shock, reverse) = (|at: &mut Station| at.shock_sensor = 0.03, |at: &mut Station| at.is_separated = true);
-        for x in [front(0.1, 0.1, |_| ()), front(0.8, 1.0, shock), front(0.1, 1.0, reverse)] {
+        assert!((front(0.1, 0.1, |_| ()) - 0.1).abs() < 0.005);
+        for x in [front(0.8, 1.0, shock), front(0.1, 1.0, reverse)] {
             assert!((0.095..0.125).contains(&x), "{x}");
         }
     }

@@ -50,6 +50,12 @@ impl<S: Scalar, const D: usize> Gas<S, D> {
     }
 }
 
+/// The squared speed that a free stream reaches at a pressure without loss.
+pub(super) fn isentropic_square<S: Scalar>(mach: S, pressure: S) -> S {
+    let cooling = -(pressure * GAMMA).powf((GAMMA - 1.0) / GAMMA) + 1.0;
+    mach * mach + cooling * (2.0 / (GAMMA - 1.0))
+}
+
 /// The gradient of a conserved quantity `c` per mass, from that of the quantity and of density.
 pub(super) fn specific_gradient<S: Scalar, const D: usize>(u: &[S], gradient: &[[S; D]], c: usize) -> [S; D] {
     from_fn(|d| (gradient[c][d] - u[c] / u[0] * gradient[0][d]) / u[0])

@@ -1,7 +1,7 @@
 //! What a single point can tell of the boundary layer that it lies in.
 
 use super::envelope::growth;
-use super::gas::{GAMMA, Gas, spin};
+use super::gas::{Gas, isentropic_square, spin};
 use super::smooth::step;
 use super::transport::Local;
 use crate::ad::Scalar;
@@ -38,8 +38,7 @@ impl<S: Scalar, const D: usize> Layer<S, D> {
     pub fn new<const N: usize>(at: &Local<S, N, D>) -> Self {
         let (gas, mach) = (Gas::<S, D>::of(&at.u), at.stream.mach);
         let (square, rounding) = (dot(gas.velocity, gas.velocity), (mach * 0.05).powi(2));
-        let cooling = -(gas.pressure * GAMMA).powf((GAMMA - 1.0) / GAMMA) + 1.0;
-        let loss = mach * mach + cooling * (2.0 / (GAMMA - 1.0)) - square;
+        let loss = isentropic_square(mach, gas.pressure) - square;
         let edge_square = square + (loss + (loss * loss + (rounding * 4.0).powi(2)).sqrt()) * 0.5 + rounding;
         let is_thick = step(gas.density * mach * at.field / at.viscosity, TOO_THICK);
         let is_behind = step(dot(at.field_slope, at.stream.direction), BEHIND);
