@@ -33,7 +33,8 @@ impl LaminarCase {
         .expect("it meshes")
         .mesh;
         let flow = Flow::new(Some(Viscosity::Constant));
-        let model = flow_model(&flow, &[Condition::Wall, Condition::Farfield], &Integrands::NONE).expect("it traces");
+        let model = flow_model(&flow, &[Condition::Wall, Condition::Farfield], &[true, false], &Integrands::NONE)
+            .expect("it traces");
         let solver = Solver::new(
             Discretization::uniform(Arc::new(mesh), Arc::new(model), degree),
             Arc::new(tactics(&flow, &[])),

@@ -11,6 +11,8 @@
 
 mod text;
 
+mod memory;
+
 mod linalg;
 
 pub mod ad;
@@ -40,6 +42,9 @@ mod store;
 pub mod study;
 
 mod report;
+
+#[cfg(test)]
+mod fuzz;
 
 #[doc(hidden)]
 pub mod cli;

@@ -2,13 +2,13 @@
 
 use std::sync::OnceLock;
 
-use super::walls::{Walls, walls};
+use super::walls::{Walls, solid};
 use super::{Grid, Meshed, WallPoint};
 use crate::ad::Scalar;
 use crate::mesh::{Deformation, MeshError};
 use crate::pde::Motion;
 use crate::physics::flow::{Condition, Reference};
-use crate::problem::{Channel, Design, Domain, InputError, Measure, Problem};
+use crate::problem::{Channel, Defaults, Design, Domain, InputError, Measure, Problem};
 use crate::shape::{Airfoil, Modes, Parametrisation, Point, ShapeKind};
 
 pub(crate) struct Body {
@@ -16,8 +16,13 @@ pub(crate) struct Body {
     pub meshed: Meshed,
     /// One for each boundary of the mesh.
     pub conditions: Vec<Condition>,
+    /// For each boundary, whether it belongs to the body: its forces count, and a design moves it.
+    pub counted: Vec<bool>,
+    /// Those boundaries.
     pub walls: Walls,
     pub reference: Reference,
+    /// Its size to the flow, which depends on no key.
+    pub length: f64,
     /// `None` if the walls are not one airfoil.
     pub shapes: Option<Parametrisation>,
     /// From the shape variables to the points of the wall.
@@ -67,7 +72,16 @@ impl Body {
                 (path.file_name().unwrap_or_default().to_string_lossy().into_owned(), conditions.clone(), *reference)
             }
         };
-        let walls = Walls::new(&meshed.mesh, &conditions);
+        let (counted, length) = match &problem.domain {
+            // A checkpoint of the first release has the unknown of turbulence per reference length.
+            Domain::File { counted, .. } if problem.defaults == Defaults::First => (counted.clone(), reference.length),
+            Domain::File { counted, .. } => {
+                let size = |chosen: Vec<bool>| Walls::new(&meshed.mesh, &chosen).size();
+                (counted.clone(), size(solid(&conditions)).or_else(|| size(vec![true; counted.len()])).unwrap_or(1.0))
+            }
+            _ => (solid(&conditions), 1.0),
+        };
+        let walls = Walls::new(&meshed.mesh, &counted);
         let (shapes, modes) = match (&problem.domain, &meshed.grid) {
             (Domain::Airfoil { airfoil, .. }, Some(Grid { wall, .. })) => {
                 parametrise(airfoil, problem).map(|shapes| (Some(shapes.clone()), shapes.modes(wall)))?
@@ -75,7 +89,7 @@ impl Body {
             _ => recognise(&title, &walls, problem)?,
         };
         let (variables, radial) = (problem.design.count, OnceLock::new());
-        Ok(Self { title, meshed, conditions, walls, reference, shapes, modes, variables, radial })
+        Ok(Self { title, meshed, conditions, counted, walls, reference, length, shapes, modes, variables, radial })
     }
 
     /// Whether a point of the wall lies on the base of a blunt trailing edge.
@@ -85,12 +99,21 @@ impl Body {
 
     /// Whether a far field lies all round it.
     pub fn is_in_free_air(&self) -> bool {
-        self.conditions.iter().all(|&condition| condition.is_body() || condition == Condition::Farfield)
+        self.conditions
+            .iter()
+            .zip(&self.counted)
+            .all(|(&condition, &counts)| counts || condition == Condition::Farfield)
             && self.walls.contours.iter().all(|wall| wall.closed)
     }
 
     fn radial(&self) -> Option<&Radial> {
         self.radial.get()?.as_ref().ok()
+    }
+
+    /// The memory that the prepared motion of the mesh holds.
+    pub fn motion_bytes(&self) -> f64 {
+        let modes = 8 * self.variables * self.walls.contours.iter().map(|wall| wall.nodes.len()).sum::<usize>();
+        self.radial().map_or(0.0, |radial| radial.deformation.bytes) + modes as f64
     }
 
     fn deformation(&self) -> &Deformation {
@@ -142,7 +165,7 @@ impl Motion for Body {
 
     fn prepare(&self) -> Result<(), MeshError> {
         let set_up = || {
-            let deformation = Deformation::new(&self.meshed.mesh, &walls(&self.conditions))?;
+            let deformation = Deformation::new(&self.meshed.mesh, &self.counted)?;
             let area_slopes = self.modes.transpose(&deformation.transpose(&self.walls.area_gradient()));
             Ok(Radial { deformation, area_slopes })
         };

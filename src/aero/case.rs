@@ -3,19 +3,19 @@
 use std::sync::Arc;
 
 use super::body::Body;
+use super::demand::{self, Work};
 use super::equations::{compose, max_steps, tactics};
 use super::functions::Functions;
 use super::meshing::mesh_settings;
-use super::walls::walls;
+use super::walls::solid;
 use super::wording::Advice;
 use super::{Formulation, Log, Meshed, Observer, integrals};
 use crate::ad::Scalar;
-use crate::dg::modes;
 use crate::mesh::{CellShape, Edition};
-use crate::pde::{Character, Discrete, Geometry, Hold, Motion, Number, Part, Placed, Statement};
-use crate::physics::flow::{Condition, Flow, FreeStream, Reference, vortex_change};
-use crate::problem::{Angle, Domain, InputError, LIFT_SLOPE, Measure, OperatingPoint, Problem, Quantity, Resolution};
-use crate::solve::{Front, memory};
+use crate::pde::{Character, Discrete, Geometry, Hold, Monitor, Motion, Number, Part, Placed, Statement};
+use crate::physics::flow::{Condition, Flow, FreeStream, vortex_change};
+use crate::problem::{Angle, Channel, Domain, InputError, LIFT_SLOPE, Measure, OperatingPoint, Problem, Quantity};
+use crate::solve::Front;
 
 /// The largest change of the angle in one step towards a given lift, in degrees. Larger ones arrive sooner but may leap past the stall.
 const LARGEST_TURN: f64 = 3.0;
@@ -60,7 +60,8 @@ impl Case {
             formulation.sign,
         ));
         problem.warnings.iter().for_each(|warning| log.warn(warning));
-        Heritage { formulation, log: &log, edition, parent: None }.mesh(problem, stored)
+        problem.target.iter().for_each(|target| log.stage(&format!("the target has {}", target.source)));
+        Heritage { formulation, log: &log, edition, parent: None }.mesh(problem, stored).inspect(Self::review_walls)
     }
 
     fn heritage(&self) -> Heritage<'_> {
@@ -111,28 +112,34 @@ impl Case {
         self.discrete.place(&design.collect::<Vec<_>>()).map_err(refuse)
     }
 
-    /// Makes ready for derivatives of the functions, and refuses formulas that have no meaning on this mesh.
-    pub fn check_functions(&self) -> Result<(), InputError> {
+    /// Makes ready for derivatives of the functions. Refuses formulas that have no meaning on this mesh, and work that does
+    /// not fit in memory.
+    pub fn prepare_for(&self, work: Work) -> Result<(), InputError> {
         self.formulation().fault().map_or(Ok(()), |fault| Err(InputError::new(fault)))?;
         let of_airfoil = |quantity| matches!(quantity, Quantity::Shape(measure) if measure != Measure::Area);
         if self.body.shapes.is_none() && self.formulation().quantities().any(of_airfoil) {
             let cause = "the thicknesses and `nose_radius` need walls that are the outline of one airfoil";
             return Err(self.problem.error("", "optimize", cause));
         }
-        self.body.prepare().map_err(|error| self.problem.error("mesh", "file", error))
+        self.body.prepare().map_err(|error| self.problem.error("mesh", "file", error))?;
+        demand::check(&self.problem, work, counts(&self.discrete.geometry), self.body.motion_bytes())
     }
 }
 
 impl Heritage<'_> {
     fn mesh(&self, problem: Problem, stored: Option<Meshed>) -> Result<Case, InputError> {
         if let (Some(settings), None) = (mesh_settings(&problem, self.edition), &stored) {
-            check_memory(&problem, [0, settings.cells[0] * settings.cells[1]])?;
+            demand::check(&problem, Work::Solve, [0, settings.cells[0] * settings.cells[1]], 0.0)?;
+        }
+        if let Domain::Channel(Channel { shape, cells: [along, across], .. }) = problem.domain {
+            let counts = if shape == CellShape::Quad { [0, along * across] } else { [2 * along * across, 0] };
+            demand::check(&problem, Work::Solve, counts, 0.0)?;
         }
         let meshed = stored.map_or_else(|| Meshed::new(&problem, self.edition, self.log), Ok)?;
         let (mesh, body) = (meshed.mesh.clone(), Arc::new(Body::new(&problem, meshed)?));
         let sticky = body.conditions.iter().map(|&condition| condition == Condition::Wall).collect();
         let degrees = vec![problem.degree; mesh.cells.len()];
-        let geometry = Geometry::new(mesh, body.clone(), walls(&body.conditions), sticky);
+        let geometry = Geometry::new(mesh, body.clone(), solid(&body.conditions), sticky);
         self.state(problem, body, Arc::new(geometry), &degrees)
     }
 
@@ -143,9 +150,13 @@ impl Heritage<'_> {
         geometry: Arc<Geometry>,
         degrees: &[usize],
     ) -> Result<Case, InputError> {
-        check_memory(&problem, [CellShape::Triangle, CellShape::Quad].map(|shape| geometry.mesh.count(shape)))?;
+        demand::check(&problem, Work::Solve, counts(&geometry), 0.0)?;
         let functions = Arc::new(Functions::new(self.formulation.clone(), &problem, body.clone()));
-        let flow = |point| compose(point, problem.defaults, body.reference, body.walls.extent());
+        let flow = |point| {
+            let mut flow = compose(point, problem.defaults, body.walls.extent());
+            (flow.reference, flow.length) = (body.reference, body.length);
+            flow
+        };
         let flows: Vec<_> = problem.points.iter().map(flow).collect();
         let mut parts: Vec<Part> = Vec::new();
         for (point, flow) in flows.iter().enumerate() {
@@ -154,13 +165,13 @@ impl Heritage<'_> {
             let model = match flows.iter().zip(&parts).chain(inherited).find(|(other, _)| *other == flow) {
                 Some((_, twin)) => twin.model.clone(),
                 None => Arc::new(
-                    integrals::model(&problem, flow, &body.conditions, &self.formulation.customs())
-                        .map_err(InputError::new)?,
+                    integrals::model(&problem, flow, &body, &self.formulation.customs()).map_err(InputError::new)?,
                 ),
             };
             let (OperatingPoint { mach, reynolds, angle, .. }, variable) =
                 (&problem.points[point], functions.angle_of(point));
-            let [mach, reynolds] = [*mach, reynolds.unwrap_or(1.0)].map(Number::constant);
+            let [mach, reynolds] =
+                [*mach, reynolds.unwrap_or(1.0) * (body.length / body.reference.length)].map(Number::constant);
             // The given lifts are the first requirements.
             let function = 1 + parts.iter().filter(|part| part.hold.is_some()).count();
             let (range, integral) = (problem.design.alpha_range, integrals::LIFT);
@@ -194,6 +205,10 @@ impl Heritage<'_> {
     }
 }
 
+fn counts(geometry: &Geometry) -> [usize; 2] {
+    [CellShape::Triangle, CellShape::Quad].map(|shape| geometry.mesh.count(shape))
+}
+
 fn vortex(parameters: &[f64], integrals: &[f64]) -> Vec<f64> {
     vortex_change(parameters, integrals[integrals::LIFT])
 }
@@ -207,24 +222,4 @@ fn character(flow: &Flow) -> Character {
         estimate_steps: if flow.is_turbulent() { TURBULENT_STEPS } else { 0 },
         least_degree: if flow.transition().is_some() { Front::DEGREE } else { 0 },
     }
-}
-
-/// `counts` holds the triangles and the quadrilaterals.
-fn check_memory(problem: &Problem, counts: [usize; 2]) -> Result<(), InputError> {
-    let components = |point| compose(point, problem.defaults, Reference::UNIT_CHORD, [0.0, 1.0]).components();
-    let components = problem.points.iter().map(components).max().unwrap_or(0);
-    let bytes = |degree| {
-        let part = |(shape, count)| memory::needed(count, modes(shape, degree) * components, CellShape::sides(shape));
-        [CellShape::Triangle, CellShape::Quad].into_iter().zip(counts).map(part).sum::<f64>()
-            * problem.points.len() as f64
-    };
-    let estimate = if problem.estimate || problem.adaptation.is_some() { bytes(problem.degree + 1) } else { 0.0 };
-    memory::check(bytes(problem.degree) + estimate).map_err(|cause| {
-        let key = match problem.domain {
-            Domain::Airfoil { resolution: Resolution::Cells(_), .. } => "cells",
-            _ => "degree",
-        };
-        let cells = counts[0] + counts[1];
-        problem.error("mesh", key, format!("a solve on {cells} cells at `mesh.degree` {} {cause}", problem.degree))
-    })
 }

@@ -52,7 +52,11 @@ impl Case {
         Convergence::run(self.problem.degree, done, cases.len(), |done| {
             let case = &cases[done.len()];
             self.log.begin(&format!("solving on {} cells", case.discrete.degrees().len()))?;
-            let level = case.solve_at(case.start()?, &[])?.level()?;
+            let solution = case.solve_at(case.start()?, &[])?;
+            if done.len() + 1 == cases.len() {
+                solution.review();
+            }
+            let level = solution.level()?;
             keep(Saved::Levels([done, std::slice::from_ref(&level)].concat()));
             Ok(level)
         })
@@ -80,7 +84,8 @@ impl Solution {
             vec![Scalar::powi(gas.pressure / Scalar::powf(gas.density, GAMMA) / FREE_PRESSURE - 1.0, 2), Scalar::one()]
         };
         let integrands = Integrands { count: 2, volume: &volume, ..Integrands::NONE };
-        let model = flow_model(flow, &self.case.body.conditions, &integrands).map_err(InputError::new)?;
+        let model = flow_model(flow, &self.case.body.conditions, &self.case.body.counted, &integrands)
+            .map_err(InputError::new)?;
         let discretization =
             Discretization::new(discrete.geometry.mesh.clone(), Arc::new(model), discrete.degrees().to_vec());
         let integrals = discretization.integrals(&self.solved.inputs(point));

@@ -5,14 +5,17 @@ use crate::ad::{AdError, Scalar, Symbol};
 use crate::dg::{Discretization, Inputs, Integrands, Model};
 use crate::physics::BoundarySample;
 use crate::physics::flow::{
-    self, ArtificialViscosity, Condition, FORCES, Flow, PARAMETERS, Reference, SpalartAllmaras, Transition, lagged,
-    thickened,
+    self, ArtificialViscosity, Condition, FORCES, Flow, PARAMETERS, SpalartAllmaras, Transition, lagged, thickened,
 };
 use crate::problem::{Defaults, OperatingPoint, SolverKeys};
 use crate::solve::{Front, Settings, Tactics};
 
 /// A laminar solve that fails starts again at this many times the viscosity.
 const EASIEST_VISCOSITY: f64 = 8.0;
+
+/// An inviscid flow with so much false drag may have separated, as behind a flap's hinge. A higher degree would keep that
+/// eddy, which nothing wears down.
+const SEPARATING_DRAG: f64 = 0.04;
 
 /// The most Newton steps with transition. They are dear, and more would keep users waiting for news of a failure.
 const TRANSITION_STEPS: usize = 40;
@@ -25,7 +28,7 @@ const HALF_LAG: f64 = 1e7;
 /// grows a sawtooth there, which degree two does not shed.
 const ROUGH_REYNOLDS: f64 = 1.5e6;
 
-/// The [`Tactics::floor`] with transition. It is per reference length, as the Jacobian grows with the size of the cells.
+/// The [`Tactics::floor`] with transition. It is per length of the body, as the Jacobian grows with the size of the cells.
 const FLOOR: f64 = 1e-17;
 
 /// Below these Mach numbers the flux damps as it does at them: with transition, and in other flows.
@@ -36,8 +39,8 @@ fn slowest(has_transition: bool) -> f64 {
     if has_transition { SLOWEST_TRANSITIONAL } else { SLOWEST }
 }
 
-/// The walls reach over the `extent` in x.
-pub(super) fn compose(point: &OperatingPoint, defaults: Defaults, reference: Reference, extent: [f64; 2]) -> Flow {
+/// Round a body of unit length, whose walls reach over the `extent` in x.
+pub(super) fn compose(point: &OperatingPoint, defaults: Defaults, extent: [f64; 2]) -> Flow {
     let transition = point.onset.map(|onset| flow::Model::Transition(Transition { onset, extent }));
     let eddies = if transition.is_some() { SpalartAllmaras::GATED } else { SpalartAllmaras::FULLY_TURBULENT };
     let turbulence = point.is_turbulent().then_some(flow::Model::Turbulence(eddies));
@@ -46,17 +49,20 @@ pub(super) fn compose(point: &OperatingPoint, defaults: Defaults, reference: Ref
         .then_some(flow::Model::Shocks(ArtificialViscosity { spares_layers: transition.is_some() }));
     let pace = if defaults == Defaults::First { 1.0 } else { (point.mach / slowest(transition.is_some())).min(1.0) };
     let bare = Flow::new(point.reynolds.map(|_| point.viscosity)).paced(pace);
-    let mut flow = [turbulence, transition, shocks].into_iter().flatten().fold(bare, Flow::with);
-    flow.reference = reference;
-    flow
+    [turbulence, transition, shocks].into_iter().flatten().fold(bare, Flow::with)
 }
 
-/// Traces a flow with a condition for each boundary of the mesh. The integrals are the [`FORCES`],
-/// followed by `extra`.
-pub(crate) fn flow_model(flow: &Flow, conditions: &[Condition], extra: &Integrands) -> Result<Model, AdError> {
+/// Traces a flow with a condition for each boundary of the mesh. The integrals are the [`FORCES`] on those that are
+/// `counted`, followed by `extra`.
+pub(crate) fn flow_model(
+    flow: &Flow,
+    conditions: &[Condition],
+    counted: &[bool],
+    extra: &Integrands,
+) -> Result<Model, AdError> {
     let none = [Symbol::zero(); FORCES.len()];
     let boundary = |k: usize, sample: &BoundarySample<Symbol>| {
-        let forces = if conditions[k].is_body() { flow.reference.forces(sample) } else { none };
+        let forces = if counted[k] { flow.reference.forces(sample) } else { none };
         [&forces[..], &(extra.boundary)(k, sample)].concat()
     };
     let integrands = Integrands {
@@ -82,11 +88,14 @@ pub(crate) fn tactics(flow: &Flow, conditions: &[Condition]) -> Tactics {
         tactics.lagging = Some(Box::new(move |parameters, cfl| lagged(parameters, half / (half + cfl))));
     } else if flow.is_viscous() {
         tactics.easing = Some(Box::new(|parameters, ease| thickened(parameters, EASIEST_VISCOSITY.powf(ease))));
+    } else if !flow.captures_shocks() {
+        let most = SEPARATING_DRAG * flow.length / flow.reference.length;
+        tactics.misleads = Some(Box::new(move |drag| drag > most));
     }
     if let Some((_, unknown)) = flow.transition() {
         // At its front, patches cost more than they gain.
         tactics.solves_patches = flow.captures_shocks();
-        tactics.floor = FLOOR * flow.reference.length;
+        tactics.floor = FLOOR * flow.length;
         let (flow, conditions) = (flow.clone(), conditions.to_vec());
         let place = move |discretization: &Discretization, inputs: &Inputs| {
             front::place(&flow, &conditions, discretization, inputs)

@@ -1,7 +1,7 @@
 //! A guess of where a flow turns turbulent, from the pressure on its walls, as a field to start a solve from.
 
 use super::objective::wall_point;
-use super::walls::Walls;
+use super::walls::{Walls, solid};
 use crate::dg::{Discretization, Inputs};
 use crate::linalg::plane::{difference, distance, dot};
 use crate::physics::Point;
@@ -14,7 +14,7 @@ const SPREAD: f64 = 0.25;
 
 /// The ways of the boundary layers on each wall, from its stagnation point to either end.
 fn ways(flow: &Flow, discretization: &Discretization, inputs: &Inputs, conditions: &[Condition]) -> Vec<Vec<Station>> {
-    let (walls, mut ways) = (Walls::new(&discretization.mesh, conditions), Vec::new());
+    let (walls, mut ways) = (Walls::new(&discretization.mesh, &solid(conditions)), Vec::new());
     for wall in &walls.contours {
         let faces = walls.faces(wall).into_iter();
         let samples: Vec<_> = faces.flat_map(|face| discretization.boundary_samples(inputs, face, &PLACES)).collect();
@@ -55,8 +55,7 @@ pub(super) fn place(
     let Some((transition, own)) = flow.transition() else { return inputs.state.to_vec() };
     let ways = ways(flow, discretization, inputs, conditions);
     let [mach, reynolds] = flow::mach_and_reynolds(inputs.parameters);
-    let forecasts: Vec<_> =
-        ways.iter().map(|way| transition.forecast(way, mach, reynolds / flow.reference.length)).collect();
+    let forecasts: Vec<_> = ways.iter().map(|way| transition.forecast(way, mach, reynolds / flow.length)).collect();
     let amplification = |point: [f64; 2]| {
         let beside = |(way, forecast): (&Vec<Station>, &Vec<f64>), k: usize| {
             let (from, along) = (way[k].position, difference(way[k + 1].position, way[k].position));

@@ -2,12 +2,13 @@
 //!
 //! In order: the forces, two for `cp_min`, one for `cp_misfit`, two for the transition on each side, then those of users' objectives.
 
+use super::body::Body;
 use super::custom::Custom;
 use super::equations::flow_model;
 use super::objective::{FieldPoint, wall_point};
 use crate::ad::{AdError, Scalar, Symbol};
 use crate::dg::{Integrands, Model};
-use crate::physics::flow::{Condition, FORCES, Flow, Gas};
+use crate::physics::flow::{FORCES, Flow, Gas};
 use crate::physics::{BoundarySample, Sample};
 use crate::problem::{FlowQuantity, Problem};
 
@@ -49,7 +50,7 @@ fn field_point<S: Scalar>(Sample { at, state, gradient }: &Sample<S>) -> FieldPo
 pub(super) fn model(
     problem: &Problem,
     flow: &Flow,
-    conditions: &[Condition],
+    Body { conditions, counted, .. }: &Body,
     customs: &[&Custom],
 ) -> Result<Model, AdError> {
     let with_customs = |mut densities: Vec<Symbol>, of_custom: &dyn Fn(&Custom) -> Vec<Symbol>| {
@@ -61,7 +62,7 @@ pub(super) fn model(
     };
     let volume = |sample: &Sample<Symbol>| with_customs(Vec::new(), &|custom| custom.in_field(&field_point(sample)));
     let boundary = |boundary: usize, sample: &BoundarySample<Symbol>| {
-        if !conditions[boundary].is_body() {
+        if !counted[boundary] {
             return Vec::new();
         }
         let point = wall_point(sample);
@@ -75,7 +76,12 @@ pub(super) fn model(
             custom.on_wall(&point)
         })
     };
-    flow_model(flow, conditions, &Integrands { count: count(customs) - SUCTION, volume: &volume, boundary: &boundary })
+    flow_model(
+        flow,
+        conditions,
+        counted,
+        &Integrands { count: count(customs) - SUCTION, volume: &volume, boundary: &boundary },
+    )
 }
 
 /// How many integrals each flow has.

@@ -66,6 +66,8 @@ pub(crate) struct Log {
     /// -1 if the objective is maximised.
     sign: f64,
     warnings: Mutex<Vec<String>>,
+    /// The topics that have had their warning.
+    topics: Mutex<Vec<[usize; 2]>>,
     steps: Mutex<Vec<NewtonStep>>,
 }
 
@@ -75,7 +77,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl Log {
     pub fn new(observer: Arc<dyn Observer>, points: Vec<String>, sign: f64) -> Self {
-        Self { observer, points, sign, warnings: Mutex::default(), steps: Mutex::default() }
+        Self { observer, points, sign, warnings: Mutex::default(), topics: Mutex::default(), steps: Mutex::default() }
     }
 
     pub fn warn(&self, warning: impl ToString) {
@@ -83,6 +85,15 @@ impl Log {
         if !known.contains(&warning) {
             self.observer.warning(&warning);
             known.push(warning);
+        }
+    }
+
+    /// Looks for a warning, unless the topic has had one.
+    pub fn warn_once(&self, topic: [usize; 2], find: impl FnOnce() -> Option<String>) {
+        let is_new = !lock(&self.topics).contains(&topic);
+        if let Some(warning) = is_new.then(find).flatten() {
+            lock(&self.topics).push(topic);
+            self.warn(warning);
         }
     }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Log;
-use super::walls::walls;
+use super::walls::solid;
 use crate::mesh::{AirfoilMesh, Edition, FlowHints, Mesh, MeshError, MeshSettings, NodeMap, Regime};
 use crate::problem::{Angle, Domain, InputError, OperatingPoint, Problem};
 use crate::shape::Airfoil;
@@ -84,7 +84,7 @@ impl Meshed {
             }
             Domain::File { path, mesh, conditions, .. } => {
                 let mut mesh = Mesh::clone(mesh);
-                let changes = mesh.curve_walls(&walls(conditions)).map_err(|error| InputError::in_file(path, error))?;
+                let changes = mesh.curve_walls(&solid(conditions)).map_err(|error| InputError::in_file(path, error))?;
                 changes.iter().for_each(|change| log.warn(format!("{}: {change}", path.display())));
                 (mesh, None)
             }

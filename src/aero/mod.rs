@@ -5,6 +5,7 @@ mod case;
 mod check;
 mod convergence;
 mod custom;
+mod demand;
 mod equations;
 mod formulation;
 mod front;
@@ -18,6 +19,7 @@ mod metric;
 mod objective;
 mod optimum;
 mod polar;
+mod review;
 mod saved;
 mod search;
 mod solution;
@@ -30,6 +32,7 @@ mod wording;
 
 pub(crate) use case::Case;
 pub use check::Check;
+pub(crate) use demand::Work;
 #[cfg(feature = "bench")]
 pub(crate) use equations::{flow_model, tactics};
 pub(crate) use formulation::{Formulation, Requirement, Term};

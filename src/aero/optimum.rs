@@ -64,6 +64,7 @@ impl Case {
             outcome,
             seconds: 0.0,
         };
+        optimum.solution.iter().chain([&optimum.initial]).for_each(Solution::review);
         let closed = setback.map_or_else(|| optimum.close(jacobians.unwrap_or_default()), |error| Err(error.into()));
         if self.log.interrupted() && optimum.status != Status::Interrupted {
             (optimum.status, optimum.message) =

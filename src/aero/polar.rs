@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::{Case, Flows, Keep, PolarPoint, Saved, Solution, Trail};
 use crate::linalg::add_scaled;
 use crate::pde::{Monitor, Placed};
-use crate::problem::{ALPHAS, Angle, InputError, LIFTS, MACHS, StudyError, quoted};
+use crate::problem::{ALPHAS, Angle, InputError, LIFTS, MACHS, StudyError};
+use crate::text::quoted;
 
 const MOST_POINTS: usize = 1000;
 
@@ -38,7 +39,7 @@ pub(crate) struct Sweep {
 }
 
 impl Sweep {
-    /// Reads `FROM:TO:STEP`, with both ends included, or a single value.
+    /// Reads `FROM:TO:STEP`, upward or downward with both ends included, or a single value.
     pub fn parse(swept: Swept, text: &str) -> Result<Self, InputError> {
         let refuse = |cause: &str| Err(InputError::new(format!("--{} {}: {cause}", swept.name(), quoted(text))));
         let numbers: Option<Vec<f64>> =
@@ -57,8 +58,8 @@ impl Sweep {
         let steps = ((to - from) / step + 1e-9).floor();
         match () {
             () if step == 0.0 => refuse("the step is zero"),
-            () if step < 0.0 || to < from => {
-                refuse("the step is backward; go from the lower value to the higher in positive steps")
+            () if (to - from) * step < 0.0 => {
+                refuse("the step is backward; it is negative if and only if TO is below FROM")
             }
             () if steps >= MOST_POINTS as f64 => {
                 refuse(&format!("the sweep has more points than the limit of {MOST_POINTS}"))
@@ -115,6 +116,7 @@ impl Case {
                 Ok((solution, plain)) => {
                     trail.flows.push_back((value, Flows { design: plain.placed.design, states: plain.states }));
                     trail.flows.drain(..trail.flows.len().saturating_sub(REMEMBERED));
+                    solution.review();
                     case = solution.case.clone();
                     solution.solved.shortfall.clone().map_or_else(|| Ok(solution.figures()), Err)
                 }
@@ -179,6 +181,7 @@ mod tests {
         let values = |text| Sweep::parse(Swept::Alpha, text).unwrap().values;
         assert_eq!(values("0:0.3:0.1"), [0.0, 0.1, 0.2, 0.3]);
         assert_eq!(values("-2:3:2"), [-2.0, 0.0, 2.0]);
+        assert_eq!(values("0:-0.3:-0.1"), [0.0, -0.1, -0.2, -0.3]);
         assert_eq!(values("4"), [4.0]);
     }
 

@@ -1,8 +1,8 @@
 //! What an optimiser may change of a case, and when it may stop.
 
-use super::Case;
 use super::metric::{ANGLE_SCALE, SHAPE_SCALE, metric};
 use super::walls::Walls;
+use super::{Case, Work};
 use crate::optimize::Variable;
 use crate::pde::{Search, Solved};
 use crate::problem::{Angle, Comparison, FlowQuantity, InputError, Quantity};
@@ -27,7 +27,7 @@ impl Case {
 
     /// Refuses settings that contradict each other only in an optimisation.
     pub fn check_optimization(&self) -> Result<(), InputError> {
-        self.check_functions()?;
+        self.prepare_for(Work::Optimize)?;
         let (problem, design) = (&self.problem, &self.problem.design);
         if let Some(k) = (0..design.count).find(|&k| !(design.lower[k]..=design.upper[k]).contains(&design.values[k])) {
             let key = if design.values[k] < design.lower[k] { "lower" } else { "upper" };
@@ -64,7 +64,7 @@ impl Case {
             settings.tolerance = KINK_TOLERANCE;
         }
         let smoothing = self.body.shapes.as_ref().and_then(Parametrisation::smoothing).unwrap_or_default();
-        let walls = Walls::new(&geometry.mesh, &self.body.conditions);
+        let walls = Walls::new(&geometry.mesh, &self.body.counted);
         let mut metric = metric(geometry, &walls, &smoothing, design.count, free.len() - design.count);
         if self.problem.has_transition() {
             metric.iter_mut().flatten().for_each(|entry| *entry /= TRANSITION_STRIDE * TRANSITION_STRIDE);

@@ -36,7 +36,9 @@ impl Case {
             keep(Saved::Flows(Flows { design: solved.placed.design.clone(), states: solved.states.clone() }));
         }
         let (solved, jacobians) = solved.refined(jacobians)?;
-        Ok((self.solution(solved), jacobians))
+        let solution = self.solution(solved);
+        solution.review();
+        Ok((solution, jacobians))
     }
 
     /// Solves on the mesh as it is, from `guesses` or else from free stream.
@@ -115,7 +117,7 @@ impl Solution {
     }
 
     pub(crate) fn walls(&self) -> Walls {
-        Walls::new(&self.solved.discrete.geometry.mesh, &self.case.body.conditions)
+        Walls::new(&self.solved.discrete.geometry.mesh, &self.case.body.counted)
     }
 
     /// The points along each wall.

@@ -2,6 +2,7 @@
 
 use super::objective::wall_point;
 use super::{Solution, WallPoint};
+use crate::linalg::add_scaled;
 use crate::mesh::BoundaryFace;
 use crate::physics::{BoundarySample, NodeField};
 
@@ -22,7 +23,8 @@ impl Solution {
         let (cells, unknowns) = (self.solved.cells(), self.solved.unknowns());
         let sizes = [("residual", self.residual()), ("cells", cells as f64), ("unknowns", unknowns as f64)];
         let points = self.case.problem.points.iter().enumerate();
-        let y_plus = points.filter_map(|(k, point)| Some((point.label("y_plus"), self.y_plus(k)?)));
+        let y_plus = points
+            .filter_map(|(k, point)| Some((point.label("y_plus"), self.wall_units(k).into_iter().reduce(f64::max)?)));
         self.quantities().into_iter().chain(y_plus).chain(sizes.map(|(name, value)| (name.to_owned(), value))).collect()
     }
 
@@ -44,21 +46,41 @@ impl Solution {
         walls.contours.iter().map(sample).collect()
     }
 
-    /// The largest y+ of the top of a cell at the wall, a base aside, with the free stream's density and viscosity.
-    /// `None` unless the flow is turbulent.
-    fn y_plus(&self, point: usize) -> Option<f64> {
-        let (fields, reynolds) = (self.case.flows[point].fields(), self.case.problem.points[point].reynolds?);
-        let (place, width) = (2 + fields.iter().position(|&field| field == NodeField::WallDistance)?, 2 + fields.len());
-        let (walls, inputs) = (self.walls(), self.solved.inputs(point));
+    /// The name of each wall, whether it counts or not, with its `cd`, `cl` and `cm`.
+    pub(crate) fn boundary_forces(&self, point: usize) -> Vec<(&str, [f64; 3])> {
+        let (body, inputs) = (&self.case.body, self.solved.inputs(point));
+        let discretization = &self.solved.discrete.solvers[point].discretization;
+        let mut sums = vec![[0.0; 3]; body.conditions.len()];
+        for face in discretization.mesh.boundary_faces.iter().filter(|face| body.conditions[face.boundary].is_solid()) {
+            for (length, sample) in discretization.boundary_rule(&inputs, face) {
+                add_scaled(&mut sums[face.boundary], length, &body.reference.forces(&sample)[..3]);
+            }
+        }
+        let named = discretization.mesh.boundaries.iter().zip(sums).zip(&body.conditions);
+        named.filter(|(_, condition)| condition.is_solid()).map(|((name, sum), _)| (name.as_str(), sum)).collect()
+    }
+
+    /// The middle of each face of the walls without slip, a base aside, with the height of its cell in reference lengths,
+    /// given the wall `distance` of a node.
+    pub(super) fn wall_cells(&self, point: usize, distance: impl Fn(usize) -> f64) -> Vec<(WallPoint<f64>, f64)> {
+        let (body, inputs, walls) = (&self.case.body, self.solved.inputs(point), self.walls());
         let of_face = |face: &BoundaryFace| {
-            let distances =
-                walls.mesh.cells[face.trace.cell].nodes.iter().map(|node| inputs.nodes[node * width + place]);
+            let height = walls.mesh.cells[face.trace.cell].nodes.iter().map(|&node| distance(node)).fold(0.0, f64::max);
             let samples = self.solved.discrete.solvers[point].discretization.boundary_samples(&inputs, face, &[0.5]);
-            let (at, height) =
-                (wall_point(&samples[0]), distances.fold(0.0, f64::max) / self.case.body.reference.length);
-            (!self.case.body.is_on_base(&at)).then(|| height * reynolds * (0.5 * at.cf.abs()).sqrt())
+            Some((wall_point(&samples[0]), height / body.reference.length)).filter(|(at, _)| !body.is_on_base(at))
         };
-        walls.contours.iter().flat_map(|wall| walls.faces(wall)).filter_map(of_face).reduce(f64::max)
+        let faces = walls.contours.iter().flat_map(|wall| walls.faces(wall));
+        faces.filter(|face| self.solved.discrete.geometry.sticky[face.boundary]).filter_map(of_face).collect()
+    }
+
+    /// The y+ of the top of each of those cells, with the free stream's density and viscosity. Empty unless the flow is
+    /// turbulent.
+    pub(super) fn wall_units(&self, point: usize) -> Vec<f64> {
+        let (fields, carried) = (self.case.flows[point].fields(), self.solved.inputs(point).nodes);
+        let place = fields.iter().position(|&field| field == NodeField::WallDistance);
+        let Some((place, reynolds)) = place.zip(self.case.problem.points[point].reynolds) else { return Vec::new() };
+        let cells = self.wall_cells(point, |node| carried[node * (2 + fields.len()) + 2 + place]);
+        cells.into_iter().map(|(at, height)| height * reynolds * (0.5 * at.cf.abs()).sqrt()).collect()
     }
 
     /// The sensitivity where faces meet along each wall: the derivative for a hat-shaped bump there, over the

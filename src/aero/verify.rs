@@ -3,11 +3,9 @@
 use std::sync::Arc;
 
 use super::Solution;
+use super::demand::REFINEMENT;
 use crate::pde::Monitor;
 use crate::problem::{Angle, Domain, InputError, Resolution, StudyError};
-
-/// The closing check adds a cell for every so many in each direction, and one degree.
-const REFINEMENT: usize = 10;
 
 impl Solution {
     /// A mesh from a file or an adapted one is kept, and only its degrees rise.

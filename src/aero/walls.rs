@@ -11,23 +11,42 @@ pub(crate) struct Walls {
     pub contours: Vec<Contour>,
 }
 
-/// For each boundary, whether it belongs to the body.
-pub(super) fn walls(conditions: &[Condition]) -> Vec<bool> {
-    conditions.iter().map(|condition| condition.is_body()).collect()
+/// For each boundary, whether it is a wall.
+pub(super) fn solid(conditions: &[Condition]) -> Vec<bool> {
+    conditions.iter().map(|condition| condition.is_solid()).collect()
 }
 
 impl Walls {
-    pub fn new(mesh: &Arc<Mesh>, conditions: &[Condition]) -> Self {
-        Self { contours: mesh.contours(&walls(conditions)), mesh: mesh.clone() }
+    /// Of the boundaries that are `chosen`.
+    pub fn new(mesh: &Arc<Mesh>, chosen: &[bool]) -> Self {
+        Self { contours: mesh.contours(chosen), mesh: mesh.clone() }
     }
 
     pub fn points(&self) -> Vec<[f64; 2]> {
-        self.contours.iter().flat_map(|wall| &wall.nodes).map(|&node| self.mesh.nodes[node]).collect()
+        self.contours.iter().flat_map(|wall| self.mesh.points(wall)).collect()
     }
 
     /// The x of the nose and of the tail.
     pub fn extent(&self) -> [f64; 2] {
         range(&self.points(), 0)
+    }
+
+    /// The longer side of the box round the closed bodies, or round all walls if there are none.
+    pub fn size(&self) -> Option<f64> {
+        let bodies = self.contours.iter().filter(|wall| self.mesh.is_body(wall));
+        let bodies: Vec<_> = bodies.flat_map(|wall| self.mesh.points(wall)).collect();
+        let points = if bodies.is_empty() { self.points() } else { bodies };
+        [0, 1]
+            .map(|d| range(&points, d))
+            .map(|[low, high]| high - low)
+            .into_iter()
+            .filter(|size| *size > 0.0)
+            .reduce(f64::max)
+    }
+
+    /// Whether each goes round a body, and there is one.
+    pub fn are_bodies(&self) -> bool {
+        !self.contours.is_empty() && self.contours.iter().all(|wall| self.mesh.is_body(wall))
     }
 
     /// The nodes of a wall from end to end. A closed one starts and ends at the joint of faces with the largest x.

@@ -89,7 +89,7 @@ pub(super) struct Run {
 #[derive(Debug, Args)]
 #[group(required = true, multiple = false)]
 pub(super) struct SweepFlags {
-    /// Angles of attack in degrees, both ends included, as in -2:8:1
+    /// Angles of attack in degrees, both ends included, as in -2:8:1, or downward as in 8:-2:-1
     #[arg(long, value_name = "FROM:TO:STEP", allow_hyphen_values = true)]
     pub alpha: Option<String>,
     /// Mach numbers

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
+use super::signals::on_stop;
 use crate::study::{Observer, Progress};
 
 /// The bar's resolution.
@@ -39,7 +40,7 @@ impl Console {
         Self { started: Instant::now(), bar: OnceLock::new(), warnings: Mutex::default() }
     }
 
-    /// From now on the first Ctrl-C asks for a clean stop, and a second ends the program at once.
+    /// From now on the first Ctrl-C or signal asks for a clean stop, and a second ends the program at once.
     pub fn start(&self, flow_tolerance: f64, design_tolerance: f64) {
         let style =
             ProgressStyle::with_template("{spinner} {elapsed:>3} [{bar:10}]{wide_msg}").expect("a valid template");
@@ -49,7 +50,7 @@ impl Console {
             _ = self.bar.set((bar, [flow_tolerance, design_tolerance]));
         }
         let mut first_press = None;
-        let handler = ctrlc::set_handler(move || {
+        let handler = on_stop(move || {
             if first_press.get_or_insert_with(Instant::now).elapsed() > SAME_PRESS {
                 std::process::exit(1);
             }

@@ -2,10 +2,12 @@
 
 mod arguments;
 mod console;
+mod heap;
 mod inspect;
 mod job;
 mod output;
 mod scalar;
+mod signals;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -21,6 +23,7 @@ use console::{Console, printable, tell};
 
 /// Runs the program on the arguments of this process.
 pub fn main() -> ExitCode {
+    heap::fit_address_space();
     let console = Arc::new(Console::new());
     let (json, answer) = match Arguments::try_parse() {
         Ok(arguments) => (arguments.json, answer(arguments, &console)),

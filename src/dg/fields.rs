@@ -2,10 +2,10 @@
 
 use super::batch::Group;
 use super::model::Place;
-use super::quadrature::{cell_rule, points_for};
+use super::quadrature::{cell_rule, gauss, points_for};
 use super::sweep::{Scratch, Work};
 use super::{Discretization, Inputs, basis};
-use crate::ad::{Scalar, Single};
+use crate::ad::{Scalar, Single, Tangent};
 use crate::mesh::{BoundaryFace, Patch};
 use crate::physics::BoundarySample;
 
@@ -78,6 +78,22 @@ impl Discretization {
         let (coefficients, components) = (&state[self.pattern.range(cell)], self.model.components());
         let value = |c: usize| functions.iter().zip(coefficients.chunks(components)).map(|(f, mode)| f * mode[c]).sum();
         (0..components).map(value).collect()
+    }
+
+    /// The points of a boundary face at which its integrals are taken, each with its share of the length.
+    pub fn boundary_rule(&self, inputs: &Inputs, face: &BoundaryFace) -> Vec<(f64, BoundarySample<f64>)> {
+        let (cell, width) = (&self.mesh.cells[face.trace.cell], self.model.node_width());
+        let (places, weights) = gauss(points_for(self.degrees[face.trace.cell]));
+        let [from, to] = face.trace.span.map(|t| cell.shape.side_point(face.trace.side, t));
+        let length = |(&t, weight): (&f64, f64)| {
+            let point = [0, 1].map(|d| Tangent::new(from[d] + t * (to[d] - from[d]), [to[d] - from[d]]));
+            let blend = cell.shape.lagrange(self.mesh.order, point);
+            let along = |d: usize| {
+                blend.iter().zip(&cell.nodes).map(|(f, node)| f.slope[0] * inputs.nodes[node * width + d]).sum()
+            };
+            weight * f64::hypot(along(0), along(1))
+        };
+        places.iter().zip(weights).map(length).zip(self.boundary_samples(inputs, face, &places)).collect()
     }
 
     /// What the integrands see at the fractions `t` along a boundary face, which runs with the domain on its left.

@@ -65,7 +65,7 @@ impl Case {
     fn of(flow: Flow, mach: f64, shape: CellShape, conditions: [Condition; 4]) -> Self {
         let mesh = wavy_square(shape, 5);
         let boundary =
-            |k: usize, wall: &_| if conditions[k].is_body() { flow.reference.forces(wall).to_vec() } else { vec![] };
+            |k: usize, wall: &_| if conditions[k].is_solid() { flow.reference.forces(wall).to_vec() } else { vec![] };
         let integrands = Integrands {
             count: 5,
             volume: &|sample| vec![sample.state[0] * sample.gradient[1][0]],

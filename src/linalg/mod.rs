@@ -16,5 +16,5 @@ mod vector;
 pub(crate) use gmres::{Convergence, gmres};
 pub(crate) use matrix::{BlockMatrix, Pattern, Transpose, split};
 pub(crate) use parallel::in_parallel;
-pub(crate) use preconditioner::{Plan, Preconditioner};
+pub(crate) use preconditioner::{MOST_FACTORS, Plan, Preconditioner};
 pub(crate) use vector::{add_scaled, difference, dot, moved, negated, norm, ratio, scaled, unit, weighted_norm};

@@ -8,7 +8,7 @@ use super::ordering::{minimum_degree, minimum_discarded_fill};
 use super::{BlockMatrix, Pattern, Transpose};
 
 /// The most values in an exact factorisation: a gigabyte.
-const MOST_FACTORS: usize = 1 << 28;
+pub(crate) const MOST_FACTORS: usize = 1 << 28;
 
 /// The part of a preconditioner that depends on the pattern alone.
 pub(crate) struct Plan {
@@ -25,8 +25,9 @@ impl Plan {
 
     /// `levels` lists choices for the number of coarse unknowns in each block, poorest first. The richest is
     /// taken whose exact factorisation needs at most `price` times the flops of ILU(0), and fits [`MOST_FACTORS`].
-    /// The poorest is worth any price: without a coarse level, iterations grow with the mesh.
-    pub fn new(pattern: &Pattern, components: usize, levels: &[Vec<usize>], price: f64) -> Self {
+    /// The poorest is worth any price: without a coarse level, iterations grow with the mesh. Those after the second may
+    /// hold no more than so many `spare` values.
+    pub fn new(pattern: &Pattern, components: usize, levels: &[Vec<usize>], price: f64, spare: usize) -> Self {
         let elimination = minimum_degree(pattern);
         let budget = price * (0..pattern.blocks()).map(|i| 5.0 * (pattern.size(i) as f64).powi(3)).sum::<f64>();
         let affordable = |&(level, sizes): &(usize, &Vec<usize>)| {
@@ -35,7 +36,7 @@ impl Plan {
                 let front: usize = later.iter().map(|&j| sizes[j]).sum();
                 (flops, values) = (flops + (size * front * front) as f64, values + 2 * size * front);
             }
-            (level == 0 || flops <= budget) && values <= MOST_FACTORS
+            (level == 0 || flops <= budget) && values <= MOST_FACTORS && (level < 2 || values <= spare)
         };
         let coarse =
             levels.iter().enumerate().rfind(affordable).map(|(_, sizes)| Arc::new(Fronts::new(&elimination, sizes)));

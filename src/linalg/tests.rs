@@ -59,7 +59,8 @@ fn block_products_equal_plain_ones() {
 #[test]
 fn fronts_solve_exactly() {
     let matrix = grid_matrix([6, 5]);
-    let defects = defects(&matrix, &Plan::new(&matrix.pattern, 4, &level(&matrix, usize::MAX), f64::INFINITY));
+    let defects =
+        defects(&matrix, &Plan::new(&matrix.pattern, 4, &level(&matrix, usize::MAX), f64::INFINITY, usize::MAX));
     assert!(defects.iter().all(|&defect| defect < 1e-3), "{defects:?}");
 }
 
@@ -73,7 +74,7 @@ fn ilu_is_exact_on_a_chain_but_not_on_a_grid() {
 fn gmres_reaches_the_residual_that_it_claims() {
     let matrix = grid_matrix([6, 5]);
     let preconditioner =
-        Preconditioner::new(&Plan::new(&matrix.pattern, 4, &level(&matrix, 4), 10.0), &matrix).unwrap();
+        Preconditioner::new(&Plan::new(&matrix.pattern, 4, &level(&matrix, 4), 10.0, usize::MAX), &matrix).unwrap();
     let wide = |x: Vec<f32>| x.into_iter().map(f64::from).collect::<Vec<_>>();
     let narrow = |x: &[f64]| x.iter().map(|&x| x as f32).collect::<Vec<_>>();
     for transpose in BOTH {

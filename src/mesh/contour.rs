@@ -62,6 +62,15 @@ impl Mesh {
         contours
     }
 
+    pub fn points(&self, contour: &Contour) -> Vec<[f64; 2]> {
+        contour.nodes.iter().map(|&node| self.nodes[node]).collect()
+    }
+
+    /// Whether a contour goes round a body, and not round the fluid or from one boundary to another.
+    pub fn is_body(&self, contour: &Contour) -> bool {
+        contour.closed && polygon_area(&self.points(contour)) <= 0.0
+    }
+
     /// The nodes at which a side starts and ends.
     pub(super) fn ends(&self, face: Trace) -> [usize; 2] {
         let along = self.side_nodes(face.cell, face.side);

@@ -8,8 +8,9 @@ use super::{Geometry, Part, Statement};
 use crate::ad::slopes;
 use crate::dg::{Discretization, Inputs};
 use crate::linalg::unit;
+use crate::memory;
 use crate::mesh::MeshError;
-use crate::solve::{Solver, memory};
+use crate::solve::{Footprint, Solver};
 
 /// The highest polynomial degree that can be asked for.
 pub(crate) const HIGHEST_DEGREE: usize = 8;
@@ -100,8 +101,10 @@ impl Discrete {
 
 /// Says why there is no room for the solutions on a mesh together with their estimates.
 pub(super) fn room_to_estimate(statement: &Statement, geometry: &Geometry, degrees: &[usize]) -> Result<(), String> {
-    let bytes = |part: &Part, more: usize| {
-        memory::needed_on(&geometry.mesh, |cell| degrees[cell] + more, part.model.components())
+    let bytes = |part: &Part| {
+        let [own, higher] =
+            [0, 1].map(|more| Footprint::on(&geometry.mesh, |cell| degrees[cell] + more, part.model.components()));
+        own.solve() + higher.estimate(part.character.estimate_steps > 0)
     };
-    memory::check(statement.parts.iter().map(|part| bytes(part, 0) + bytes(part, 1)).sum())
+    memory::check(statement.parts.iter().map(bytes).sum())
 }

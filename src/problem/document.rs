@@ -7,7 +7,9 @@ use std::path::{Path, PathBuf};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::error::{Excerpt, InputError, quoted};
+use super::error::{Excerpt, InputError};
+use super::typed;
+use crate::text::quoted;
 
 /// Longer lines are not shown under an error.
 const LONGEST_EXCERPT: usize = 200;
@@ -59,12 +61,19 @@ pub(super) struct Document {
     pub path: PathBuf,
     text: String,
     pub root: Vec<Node>,
+    pub warnings: Vec<String>,
 }
 
 impl Document {
     pub fn parse(path: &Path, text: &str) -> Result<Self, InputError> {
-        let mut document = Self { path: path.to_owned(), text: text.to_owned(), root: Vec::new() };
-        match DeTable::parse(text) {
+        let mut document =
+            Self { path: path.to_owned(), text: text.to_owned(), root: Vec::new(), warnings: Vec::new() };
+        if DeTable::parse(text).is_err() {
+            let warning;
+            (document.text, warning) = typed::mend(text);
+            document.warnings.extend(warning.map(|warning| format!("{}: {warning}", path.display())));
+        }
+        match DeTable::parse(&document.text) {
             Ok(table) => document.root = entries(table.get_ref(), &Origin::File),
             Err(error) => {
                 let origin = error.span().map_or(Origin::Nowhere, Origin::File);
@@ -74,6 +83,7 @@ impl Document {
                 return Err(document.error(&origin, key, cause));
             }
         }
+        respell(&mut document.root);
         Ok(document)
     }
 
@@ -87,7 +97,14 @@ impl Document {
         let refuse = |cause: &str| InputError::new(format!("--set {}: {cause}", quoted(assignment)));
         let shape = || refuse("expected KEY=VALUE, such as flow.mach=0.6");
         let (key, text) = assignment.split_once('=').ok_or_else(shape)?;
-        let keys: Vec<_> = key.splitn(DEEPEST_KEY, '.').map(|key| key.trim().trim_matches('"')).collect();
+        let mut keys: Vec<_> =
+            key.splitn(DEEPEST_KEY, '.').map(|key| key.trim().trim_matches('"').to_owned()).collect();
+        for k in 0..keys.len() {
+            if k != 1 || !["boundaries", "point"].contains(&&*keys[0]) {
+                keys[k] = spelt(&keys[k]);
+            }
+        }
+        let keys: Vec<_> = keys.iter().map(String::as_str).collect();
         if keys.contains(&"") {
             return Err(shape());
         }
@@ -132,21 +149,30 @@ impl Document {
     }
 }
 
-/// What a word processor, a Windows path or a national keyboard does to a line.
+/// For the faults that cannot be mended.
 fn syntax_hint(line: &str) -> &'static str {
     let decimal_comma = |w: &[u8]| w[0].is_ascii_digit() && w[1] == b',' && w[2].is_ascii_digit();
-    if line.contains(['“', '”', '‘', '’', '„']) {
-        "; use straight quotes"
-    } else if line.contains('\\') {
+    if line.contains('\\') {
         "; put a path with backslashes in single quotes, or use forward slashes"
-    } else if line.contains(['\u{a0}', '\u{200b}', '\u{feff}', '\u{202f}']) {
-        "; the line holds a no-break or invisible space"
-    } else if line.contains(['−', '–']) {
-        "; write a minus sign as -"
     } else if !line.contains('[') && line.as_bytes().windows(3).any(decimal_comma) {
         "; write numbers with a decimal point and no commas"
     } else {
         ""
+    }
+}
+
+/// A key in any letter case, and with hyphens for underscores.
+fn spelt(key: &str) -> String {
+    key.to_lowercase().replace('-', "_")
+}
+
+/// Gives all keys their usual spelling, but for the names of boundaries.
+fn respell(nodes: &mut [Node]) {
+    for node in nodes {
+        node.key = spelt(&node.key);
+        if let (Value::Table(inner) | Value::List(inner), false) = (&mut node.value, node.key == "boundaries") {
+            respell(inner);
+        }
     }
 }
 

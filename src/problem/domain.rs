@@ -9,7 +9,7 @@ use super::{Channel, Defaults, FlowModel, InputError, OperatingPoint};
 use crate::mesh::{Edition, FlowHints, Mesh, MeshError, MeshFile, MeshSize};
 use crate::pde::Adaptation;
 use crate::physics::flow::{Condition, Reference};
-use crate::shape::{Airfoil, Section, TrailingEdge};
+use crate::shape::{Airfoil, Section, TrailingEdge, range};
 
 /// The far field, in chords, leaves out the vortex of the lift, which adds about 0.03 cl² / distance to the drag. The near
 /// one serves where that is lost in other errors: in laminar flow, and on a mesh with no more than so many rows.
@@ -61,8 +61,23 @@ pub(crate) enum Domain {
         path: PathBuf,
         mesh: Arc<Mesh>,
         conditions: Vec<Condition>,
+        /// For each boundary, whether it is a wall whose forces count.
+        counted: Vec<bool>,
         reference: Reference,
     },
+}
+
+impl Domain {
+    /// The x of the nose and of the tail of the walls that count.
+    pub(super) fn extent(&self) -> [f64; 2] {
+        match self {
+            Self::Airfoil { airfoil, .. } => range(&airfoil.outline(), 0),
+            Self::Channel(channel) => channel.extent,
+            Self::File { mesh, counted, .. } => {
+                range(&mesh.contours(counted).iter().flat_map(|wall| mesh.points(wall)).collect::<Vec<_>>(), 0)
+            }
+        }
+    }
 }
 
 /// The domain and the polynomial degree.
@@ -85,9 +100,8 @@ pub(super) fn read(
     }
     let domain = match (geometry.get("airfoil"), mesh.get("file")) {
         (Some(airfoil), None) => {
-            let strays =
-                [root.table("boundaries")?.entries().next(), mesh.get("reference_length"), mesh.get("moment_center")];
-            if let Some(stray) = strays.into_iter().flatten().next() {
+            let strays = ["reference_length", "moment_center", "forces"].into_iter().filter_map(|key| mesh.get(key));
+            if let Some(stray) = root.table("boundaries")?.entries().chain(strays).next() {
                 return Err(stray.error("applies only to a mesh of your own, given by `mesh.file`"));
             }
             let edge = geometry.read("trailing_edge", |entry| entry.choice(&TRAILING_EDGES))?;
@@ -172,5 +186,31 @@ fn from_file(path: PathBuf, root: &Table, warnings: &mut Vec<String>) -> Result<
     let file = MeshFile::read(&path).map_err(refuse)?;
     let conditions = file.assign(table).map_err(refuse)?;
     warnings.extend(file.warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
-    Ok(Domain::File { path, mesh: Arc::new(file.mesh), conditions, reference: Reference { length, moment_center } })
+    let counted = mesh.read("forces", |list| counted(list, &file, &conditions))?;
+    let counted = counted.unwrap_or_else(|| conditions.iter().map(|condition| condition.is_solid()).collect());
+    Ok(Domain::File {
+        path,
+        mesh: Arc::new(file.mesh),
+        conditions,
+        counted,
+        reference: Reference { length, moment_center },
+    })
+}
+
+fn counted(list: &Entry, file: &MeshFile, conditions: &[Condition]) -> Result<Vec<bool>, InputError> {
+    let mut counted = vec![false; conditions.len()];
+    for entry in list.items(usize::MAX)? {
+        let key = entry
+            .text()
+            .map(str::to_owned)
+            .or_else(|error| entry.number(..).map(|tag| tag.to_string()).or(Err(error)))?;
+        for &boundary in file.boundaries(&key).map_err(|error| entry.error(error))? {
+            if !conditions[boundary].is_solid() {
+                let name = &file.mesh.boundaries[boundary];
+                return Err(entry.error(format!("`{name}` is neither `wall` nor `slip`, so it bears no force")));
+            }
+            counted[boundary] = true;
+        }
+    }
+    if counted.contains(&true) { Ok(counted) } else { Err(list.error("is empty; name at least one wall")) }
 }

@@ -68,20 +68,3 @@ impl InputError {
         Self::new(format!("{}: {cause}", path.display()))
     }
 }
-
-/// The known word that is most like a misspelt one.
-pub(crate) fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> &'a str {
-    let word: String = word.chars().take(64).collect::<String>().to_lowercase();
-    let likeness = |other: &str| {
-        let other = other.to_lowercase();
-        strsim::normalized_damerau_levenshtein(&word, &other) + strsim::jaro_winkler(&word, &other)
-    };
-    known.into_iter().min_by(|a, b| likeness(b).total_cmp(&likeness(a))).unwrap_or_default()
-}
-
-/// Users' text in backquotes, cut to a length that suits a message.
-pub(crate) fn quoted(text: &str) -> String {
-    const LONGEST: usize = 80;
-    let shown: String = text.chars().take(LONGEST).map(|c| if c.is_control() { ' ' } else { c }).collect();
-    format!("`{shown}{}`", if text.chars().nth(LONGEST).is_some() { "..." } else { "" })
-}

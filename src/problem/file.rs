@@ -7,7 +7,7 @@ use super::common::read_solver;
 use super::document::Document;
 use super::goals::{self, Goals};
 use super::table::Table;
-use super::target::Target;
+use super::target::{Setting, Target};
 use super::{Defaults, Design, Domain, InputError, OperatingPoint, ScalarProblem, SolverKeys, design, domain, flow};
 use crate::pde::Adaptation;
 
@@ -91,7 +91,7 @@ impl Problem {
         if let Some(equation) = root.get("equation") {
             return Err(equation.error("a `Study` is of a flow; solve other equations with `aerograd::pde`"));
         }
-        let (mut warnings, mut inputs) = (Vec::new(), vec![document.path.clone()]);
+        let (mut warnings, mut inputs) = (document.warnings.clone(), vec![document.path.clone()]);
         let points = flow::read(&root, defaults, &mut warnings)?;
         let (domain, degree) = domain::read(&root, &points, defaults, &mut inputs, &mut warnings)?;
         let solver = read_solver(&root.table("solver")?)?;
@@ -101,7 +101,11 @@ impl Problem {
         let design = design::read(&root.table("design")?, optimize.get("target_cp").is_some())?;
         let goals = goals::read(&optimize, &points)?;
         let target_file = optimize.read("target_cp", |entry| entry.file())?;
-        let target = target_file.as_deref().map(Target::read).transpose()?;
+        let read_target = |path| {
+            let is_airfoil = matches!(domain, Domain::Airfoil { .. });
+            Target::read(path, &Setting { points: &points, extent: domain.extent(), is_airfoil }, &mut warnings)
+        };
+        let target = target_file.as_deref().map(read_target).transpose()?;
         inputs.extend(target_file);
         let name = document.name();
         Ok(Self {

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::table::{Entry, Table};
 use super::{Defaults, InputError};
-use crate::physics::flow::{Onset, Viscosity};
+use crate::physics::flow::{GAMMA, Onset, Viscosity};
 
 pub(crate) const MACHS: RangeInclusive<f64> = 1e-3..=5.0;
 pub(crate) const ALPHAS: RangeInclusive<f64> = -180.0..=180.0;
@@ -90,6 +90,14 @@ impl OperatingPoint {
             && self.mach + MACH_PER_DEGREE * degrees.abs() >= CRITICAL_MACH
             && self.reynolds.is_none_or(|reynolds| reynolds > THICK_SHOCK_REYNOLDS);
         self.shocks.unwrap_or(likely)
+    }
+
+    /// From a vacuum to well above the pressure of gas that comes to rest without loss. Viscosity adds to that at a nose.
+    pub fn cp_range(&self) -> [f64; 2] {
+        let unit = 0.5 * GAMMA * self.mach * self.mach;
+        let at_rest = ((1.0 + 0.5 * (GAMMA - 1.0) * self.mach * self.mach).powf(GAMMA / (GAMMA - 1.0)) - 1.0) / unit;
+        let viscous = self.reynolds.map_or(0.0, |reynolds| 30.0 / reynolds.sqrt() + 100.0 / reynolds);
+        [-1.0 / unit - viscous, 1.2 * at_rest + viscous]
     }
 
     /// How formulas and results call one of its quantities.

@@ -1,11 +1,11 @@
 //! `[optimize]`.
 
 use super::InputError;
-use super::error::quoted;
 use super::formula::{Comparison, FlowQuantity, Formula, Quantity};
 use super::table::{Entry, Table, between};
 use super::{Angle, OperatingPoint};
 use crate::optimize::{FirstHessian, Method, Settings};
+use crate::text::quoted;
 
 const MOST_CONSTRAINTS: usize = 200;
 

@@ -19,6 +19,7 @@ pub(super) const SECTIONS: [(&str, &[&str]); 8] = [
             "file",
             "reference_length",
             "moment_center",
+            "forces",
             "triangles",
             "distortion",
             "cd_tolerance",

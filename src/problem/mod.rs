@@ -17,13 +17,13 @@ mod table;
 mod target;
 #[cfg(test)]
 mod tests;
+mod typed;
 
 pub(crate) use channel::Channel;
 pub(crate) use common::SolverKeys;
 pub(crate) use defaults::Defaults;
 pub(crate) use design::Design;
 pub(crate) use domain::{Domain, Resolution};
-pub(crate) use error::quoted;
 pub use error::{InputError, StudyError};
 pub(crate) use file::{Problem, Subject, template};
 pub(crate) use flow::{ALPHAS, Angle, FlowModel, LIFT_SLOPE, LIFTS, MACHS, OperatingPoint};

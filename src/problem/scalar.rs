@@ -8,11 +8,14 @@ use super::common::{SolverKeys, cell_shape, degree, read_solver, spatial};
 use super::document::Document;
 use super::formula::Formula;
 use super::table::{Entry, Table};
+use crate::memory;
 use crate::mesh::{CellShape, MeshFile};
 use crate::pde::{Domain, PdeError};
 use crate::physics::poisson::Prescribed;
 
 const DEFAULT_CELLS: [usize; 2] = [8, 8];
+/// Of the mesh alone.
+const BYTES_PER_CELL: f64 = 1000.0;
 const CONDITIONS: [(&str, Prescribed); 2] = [("dirichlet", Prescribed::Value), ("neumann", Prescribed::Slope)];
 
 pub(crate) enum ScalarModel {
@@ -64,7 +67,7 @@ impl ScalarProblem {
         root.only(&["version", "equation", "mesh", "boundaries", "solver"], cause)?;
         mesh.only(&["cells", "degree", "triangles", "distortion", "file"], cause)?;
         root.table("solver")?.only(&["tolerance", "max_iterations"], cause)?;
-        let (mut inputs, mut warnings) = (vec![document.path.clone()], Vec::new());
+        let (mut inputs, mut warnings) = (vec![document.path.clone()], document.warnings.clone());
         let (domain, square, file) = if let Some(path) = mesh.read("file", Entry::file)? {
             ["cells", "triangles", "distortion"].into_iter().try_for_each(|key| mesh.at_most_one("file", key))?;
             let file = MeshFile::read(&path).map_err(|error| InputError::in_file(&path, error))?;
@@ -74,6 +77,8 @@ impl ScalarProblem {
         } else {
             let cells = mesh.read("cells", |entry| entry.pair(|n| n.whole(1..=100_000)))?.unwrap_or(DEFAULT_CELLS);
             let distortion = mesh.read("distortion", |entry| entry.number(0.0..=0.8))?.unwrap_or(0.0);
+            let count = 2.0 * cells[0] as f64 * cells[1] as f64;
+            memory::check(count * BYTES_PER_CELL).map_err(|cause| mesh.error("cells", format!("the mesh {cause}")))?;
             let square = Square { shape: cell_shape(&mesh)?, cells, distortion };
             (square.mesh(1).map_err(|error| mesh.error("cells", error))?, Some(square), None)
         };
@@ -113,15 +118,24 @@ fn read_model(root: &Table, domain: &Domain, file: Option<&MeshFile>) -> Result<
         });
     }
     equation.only(&["model", "source", "boundary", "slope", "exact"], "applies only to advection")?;
-    let (names, mut neumann) = (domain.boundaries().collect::<Vec<_>>(), Vec::new());
-    for entry in boundaries.entries() {
-        let by_name = || names.iter().position(|name| name.eq_ignore_ascii_case(entry.key()));
-        let unknown = || entry.error(format!("there is no such boundary; the mesh has `{}`", names.join("`, `")));
-        let boundary = file.map_or_else(by_name, |file| file.boundary(entry.key())).ok_or_else(unknown)?;
-        if entry.choice(&CONDITIONS)? == Prescribed::Slope {
-            neumann.push(names[boundary].to_owned());
+    let names: Vec<_> = domain.boundaries().collect();
+    let given = boundaries.entries().map(|entry| Ok((entry.key(), entry.choice(&CONDITIONS)?)));
+    let given = given.collect::<Result<Vec<_>, InputError>>()?;
+    let conditions = match file {
+        Some(file) => file.conditions(given).map_err(|error| root.error("boundaries", error))?,
+        None => {
+            if let Some((key, _)) =
+                given.iter().find(|(key, _)| !names.iter().any(|name| name.eq_ignore_ascii_case(key)))
+            {
+                return Err(
+                    boundaries.error(key, format!("there is no such boundary; the mesh has `{}`", names.join("`, `")))
+                );
+            }
+            names.iter().map(|name| Some(given.iter().find(|(key, _)| name.eq_ignore_ascii_case(key))?.1)).collect()
         }
-    }
+    };
+    let is_neumann = |(_, condition): &(_, Option<Prescribed>)| *condition == Some(Prescribed::Slope);
+    let neumann: Vec<_> = names.iter().zip(conditions).filter(is_neumann).map(|(name, _)| name.to_string()).collect();
     if names.iter().all(|name| neumann.iter().any(|other| other == name)) {
         return Err(
             root.error("boundaries", "with `neumann` everywhere the solution is not unique; make one `dirichlet`")

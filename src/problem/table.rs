@@ -5,8 +5,9 @@ use std::ops::{Bound, RangeBounds, RangeInclusive};
 use std::path::{Path, PathBuf};
 
 use super::document::{Document, Node, Origin, Value};
-use super::error::{InputError, nearest, quoted};
+use super::error::InputError;
 use super::keys::{SECTIONS, keys_of};
+use crate::text::{quoted, suggestion};
 
 type Read<T> = Result<T, InputError>;
 
@@ -37,11 +38,14 @@ impl<'a> Table<'a> {
 
     fn checked(self) -> Read<Self> {
         let Some(known) = keys_of(&self.name) else { return Ok(self) };
+        if let Some(again) = known.iter().find_map(|key| self.entries().filter(|entry| entry.key() == *key).nth(1)) {
+            return Err(again.error("is given twice, in two spellings"));
+        }
         let Some(stray) = self.entries().find(|entry| !known.contains(&entry.key())) else { return Ok(self) };
         let home = SECTIONS.iter().rfind(|(name, keys)| !name.is_empty() && keys.contains(&stray.key()));
         Err(match home {
             Some((name, _)) => stray.error(format!("unknown key here; did you mean `{name}.{}`?", stray.key())),
-            None => stray.error(format!("unknown key; did you mean `{}`?", nearest(stray.key(), known))),
+            None => stray.error(format!("unknown key; {}", suggestion(stray.key(), known))),
         })
     }
 
@@ -139,23 +143,35 @@ impl<'a> Entry<'a> {
         }
     }
 
+    /// NaN unless it is a number, in quotes or not.
+    fn as_number(&self) -> f64 {
+        match &self.node.value {
+            Value::Number(number) => *number,
+            Value::Text(text) => text.trim().parse().unwrap_or(f64::NAN),
+            _ => f64::NAN,
+        }
+    }
+
     /// A finite number in a range.
     pub fn number(&self, range: impl RangeBounds<f64>) -> Read<f64> {
-        match self.node.value {
-            Value::Number(number) if number.is_finite() && range.contains(&number) => Ok(number),
+        match self.as_number() {
+            number if number.is_finite() && range.contains(&number) => Ok(number),
             _ => Err(self.expected(describe(&range))),
         }
     }
 
     pub fn whole(&self, range: RangeInclusive<usize>) -> Read<usize> {
-        match self.node.value {
-            Value::Number(n) if n >= 0.0 && n.fract() == 0.0 && range.contains(&(n as usize)) => Ok(n as usize),
+        match self.as_number() {
+            n if n >= 0.0 && n.fract() == 0.0 && range.contains(&(n as usize)) => Ok(n as usize),
             _ => Err(self.expected(format!("a whole number from {} to {}", range.start(), range.end()))),
         }
     }
 
     pub fn flag(&self) -> Read<bool> {
-        if let Value::Flag(flag) = self.node.value { Ok(flag) } else { Err(self.expected("true or false")) }
+        let Value::Flag(flag) = self.node.value else {
+            return self.choice(&[("true", true), ("false", false)]).map_err(|_| self.expected("true or false"));
+        };
+        Ok(flag)
     }
 
     pub fn text(&self) -> Read<&'a str> {
@@ -171,9 +187,8 @@ impl<'a> Entry<'a> {
         let list = names().collect::<Vec<_>>().join(" | ");
         let word = self.text().map_err(|_| self.expected(format!("one of {list}")))?;
         let found = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(&word.replace('_', "-")));
-        found.map(|(_, value)| *value).ok_or_else(|| {
-            self.error(format!("{} is not one of {list}; did you mean `{}`?", quoted(word), nearest(word, names())))
-        })
+        let unknown = || self.error(format!("{} is unknown; {}", quoted(word), suggestion(word, names())));
+        found.map(|(_, value)| *value).ok_or_else(unknown)
     }
 
     /// An existing file, named from the folder of the problem file. An override may also name one
@@ -181,7 +196,11 @@ impl<'a> Entry<'a> {
     pub fn file(&self) -> Read<PathBuf> {
         let name = self.text()?;
         let folder = self.document.path.parent().unwrap_or(Path::new(""));
-        let mut places = vec![folder.join(name), folder.join(name.replace('\\', "/"))];
+        // In double quotes, the backslashes of `data\new\tip.dat` have become control characters.
+        let escapes =
+            [('\\', "/"), ('\n', "/n"), ('\t', "/t"), ('\r', "/r"), ('\u{8}', "/b"), ('\u{c}', "/f"), ('\u{1b}', "/e")];
+        let with_slashes = escapes.iter().fold(name.to_owned(), |name, (escape, meant)| name.replace(*escape, meant));
+        let mut places = vec![folder.join(name), folder.join(with_slashes)];
         if matches!(self.node.origin, Origin::Override) {
             places.push(name.into());
         }

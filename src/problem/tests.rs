@@ -40,12 +40,14 @@ fn faults_in_the_file_name_the_line_the_key_and_the_cause() {
     let nested = format!("cl = {}", "[".repeat(100_000));
     for (more, expected) in [
         ("viscocity = 'constant'", "line 8: flow.viscocity: unknown key; did you mean `viscosity`?"),
+        ("velocity_ratio = 3", "unknown key; choose from model, mach,"),
+        ("Mach = 0.3", "line 8: flow.mach: is given twice"),
         ("degree = 3", "did you mean `mesh.degree`?"),
         ("[optimise]", "did you mean `optimize`?"),
         ("cl = 0.5", "line 8: flow.cl: contradicts `flow.alpha`"),
         ("model = 'laminer'", "did you mean `laminar`?"),
         ("[mesh]\ndegree = 2.5", "line 9: mesh.degree: expected a whole number from 0 to 8, found 2.5"),
-        ("[mesh]\nfarfield = 1,5", "line 9: farfield: not valid TOML"),
+        ("[mesh]\nfarfield = 1,500", "line 9: farfield: not valid TOML"),
         ("[mesh]\nfarfield = inf", "mesh.farfield: expected a finite number"),
         ("[boundaries]\nairfoil = 'slip'", "boundaries.airfoil: applies only"),
         ("[design]\ncount = 3\nvalues = [0, 0]", "design.values: has 2 numbers, but `design.count` is 3"),
@@ -83,22 +85,35 @@ fn faults_in_overrides_name_the_key() {
 }
 
 #[test]
-fn mutated_files_never_panic() {
-    let uncommented = template("naca2412").replace("\n# ", "\n");
-    let mut random = fastrand::Rng::with_seed(7);
-    let pieces = ["=", "[", "]", "\"", "é", "\n", ".", "-", "1e999", "(", "^", "{", "[[point]]", "\\", "0"];
-    let sources = [template("naca2412"), uncommented];
-    let mut accepted = 0;
-    for round in 0..1500 {
-        let mut text: Vec<char> = sources[round % 2].chars().collect();
-        for _ in 0..random.usize(1..4) {
-            let at = random.usize(..text.len() - 8);
-            text.splice(at..at + random.usize(..8), pieces[random.usize(..pieces.len())].chars());
-        }
-        match Problem::parse(Path::new("wing.toml"), &text.iter().collect::<String>(), &[]) {
-            Ok(_) => accepted += 1,
-            Err(error) => assert!(error.to_string().starts_with("wing.toml"), "{error}"),
-        }
+fn a_file_as_a_typist_saves_it_reads_like_the_clean_one() {
+    let clean = parse("", &[]).unwrap().points;
+    for (from, to, warning) in [
+        ("[flow]\nmach", "[FLOW]\nMach", ""),
+        ("0.5", "'0.5'", ""),
+        ("0.5", "0,5  # cruise", "line 5 is not valid TOML and was read as `mach = 0.5`"),
+        ("0.5", ".5", "line 5"),
+        ("\"naca0012\"", "“naca0012”", "line 2"),
+        ("\"naca0012\"", "NACA 0012", "line 2"),
+        (" = ", "\u{a0}= ", "3 more"),
+        ("[geometry]", "My wing\n```toml\n[geometry]", "line 1 is not valid TOML and was skipped"),
+    ] {
+        let problem = Problem::parse(Path::new("wing.toml"), &PLAIN.replace(from, to), &[]).unwrap();
+        let said = problem.warnings.concat();
+        assert!(
+            problem.points == clean && said.contains(warning) && said.is_empty() == warning.is_empty(),
+            "{to}: {said}"
+        );
     }
-    assert!((1..1500).contains(&accepted));
+    assert!(parse("[Design]\nVary-Alpha = True", &["DESIGN.Count=3"]).unwrap().design.vary_alpha);
+}
+
+#[test]
+fn fuzzed_problem_files_are_refused_by_name_or_read() {
+    let samples =
+        [template("naca2412"), template("naca2412").replace("\n# ", "\n"), PLAIN.to_owned()].map(String::into_bytes);
+    let accepted = crate::fuzz::run(&samples, 1500, |bytes| {
+        let problem = Problem::parse(Path::new("wing.toml"), &crate::text::decode(bytes), &[]);
+        problem.inspect_err(|error| assert!(error.to_string().starts_with("wing.toml"), "{error}")).is_ok()
+    });
+    assert!((0.05..0.95).contains(&accepted), "{accepted}");
 }

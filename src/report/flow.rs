@@ -4,7 +4,7 @@ use super::markup::{Cell, Table};
 use super::page::Page;
 use super::picture::Picture;
 use super::plot::{Plot, Scale};
-use super::{Answer, Findings, Folder, Status, field, layers, object};
+use super::{Answer, Findings, Folder, Status, field, forces, layers, object};
 use crate::aero::Case;
 use crate::study::{Solution, StudyError, WallPoint};
 
@@ -142,8 +142,9 @@ impl Findings for Solution {
     fn answer(&self) -> Answer {
         let message = format!("The flow converged to a relative residual of {:.1e}.", self.residual());
         Answer {
-            fields: object(self.figures()).into_iter().chain(layers::bubbles(self)).collect(),
-            summary: figures(self).plain(),
+            fields: object(self.figures()).into_iter().chain(layers::bubbles(self)).chain(forces::json(self)).collect(),
+            summary: figures(self).plain()
+                + &forces::table(self).map(|table| format!("\n{}", table.plain())).unwrap_or_default(),
             ..Answer::new(Status::Converged, message)
         }
     }
@@ -151,6 +152,7 @@ impl Findings for Solution {
     fn publish(&self, folder: &Folder, page: &mut Page) -> Result<(), StudyError> {
         page.section("Result");
         page.card("Quantities", &figures(self).html(), "");
+        forces::table(self).inspect(|table| page.card("Forces on each wall", &table.html(), ""));
         let shape = Plot::new("x", "y").true_to_scale().lines("", self.outlines());
         page.card("Shape", &shape.svg(), "");
         publish(self, None, folder, page)?;

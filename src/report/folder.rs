@@ -4,11 +4,14 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use crate::store::{self, PARTIAL, write_whole};
+use crate::store::{self, PARTIAL, sync_folder, write_whole};
 use crate::study::{InputError, StudyError};
 
 /// Where the results of earlier runs go, one numbered folder for each.
 const EARLIER: &str = "earlier";
+
+/// It stays when the run ends, since another run may be about to lock it.
+const LOCK: &str = ".aerograd-lock";
 
 /// The files that runs write. Nothing else in the folder is ever touched.
 const RESULTS: [&str; 13] = [
@@ -33,7 +36,7 @@ const POINT_RESULTS: [[&str; 2]; 2] = [["surface", "csv"], ["flow", "vtu"]];
 /// A folder that this run alone writes to.
 pub(crate) struct Folder {
     pub path: PathBuf,
-    /// Holds the lock, where the system can lock a folder.
+    /// Holds the lock, where the system has locks.
     _lock: Option<File>,
 }
 
@@ -42,9 +45,20 @@ impl Folder {
     pub fn open(path: &Path) -> Result<Option<Self>, InputError> {
         let refuse = |error| InputError::in_file(path, format!("cannot be used as the output folder (--out): {error}"));
         fs::create_dir_all(path).and_then(|()| tempfile::tempfile_in(path)).map_err(refuse)?;
-        let lock = File::open(path).ok();
-        let busy = lock.as_ref().is_some_and(|folder| matches!(folder.try_lock(), Err(TryLockError::WouldBlock)));
-        Ok((!busy).then(|| Self { path: path.to_owned(), _lock: lock }))
+        Ok(Self::lock(path, File::open(path)))
+    }
+
+    /// Locks the `opened` folder, or else a file in it: Windows cannot open a folder, and NFS cannot lock one.
+    fn lock(path: &Path, opened: io::Result<File>) -> Option<Self> {
+        let lock =
+            |file: io::Result<File>| file.map_err(TryLockError::Error).and_then(|file| file.try_lock().map(|()| file));
+        let locked = match lock(opened) {
+            Err(TryLockError::Error(_)) => {
+                lock(File::options().create(true).write(true).truncate(false).open(path.join(LOCK)))
+            }
+            locked => locked,
+        };
+        (!matches!(locked, Err(TryLockError::WouldBlock))).then(|| Self { path: path.to_owned(), _lock: locked.ok() })
     }
 
     pub fn write(&self, name: &str, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), StudyError> {
@@ -89,6 +103,7 @@ impl Folder {
                 fs::rename(self.path.join(&name), target.join(&name))?;
             }
         }
+        [&target, &earlier, &self.path].into_iter().try_for_each(|folder| sync_folder(folder))?;
         Ok(Some(target))
     }
 
@@ -117,4 +132,19 @@ fn is_result(name: &str) -> bool {
     let parts: Vec<_> = name.split('.').collect();
     RESULTS.contains(&name)
         || matches!(parts[..], [stem, extension] | [stem, _, extension] if POINT_RESULTS.contains(&[stem, extension]))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_lock_holds_where_a_folder_cannot_be_opened() {
+        let folder = tempfile::tempdir().unwrap();
+        let lock = || Folder::lock(folder.path(), Err(io::ErrorKind::PermissionDenied.into()));
+        let first = lock();
+        assert!(first.is_some() && lock().is_none());
+        drop(first);
+        assert!(lock().is_some());
+    }
 }

@@ -8,6 +8,7 @@ mod field;
 mod findings;
 mod flow;
 mod folder;
+mod forces;
 mod gradient;
 mod layers;
 pub(crate) mod markup;

@@ -182,6 +182,9 @@ impl Findings for Optimum {
         for ((_, solution), key) in self.stages().into_iter().zip(["initial", "final", "verified"]) {
             answer = answer.with(key, object(solution.figures()));
         }
+        if let Some(target) = &self.initial.case.problem.target {
+            answer.message += &format!(" The target has {}.", target.source);
+        }
         answer
             .with("objective", self.objective)
             .with("initial_objective", self.initial_objective)

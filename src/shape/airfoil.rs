@@ -11,6 +11,8 @@ use super::{Point, polygon};
 const PIECES: usize = 300;
 /// Steps on each surface of a written file. XFOIL takes the points as its panels only up to about 280 in all.
 const WRITTEN_STEPS: usize = 120;
+/// In degrees. Ordinary sections have their edges at heights that differ by less.
+const LEAST_SHEAR: f64 = 1.5;
 
 /// A curve that is smooth except at the trailing edge, where its ends meet or a straight base joins them.
 ///
@@ -51,6 +53,12 @@ impl Airfoil {
         distance(self.point(-1.0), self.point(1.0)) > 1e-6 * self.chord.length()
     }
 
+    /// From the x axis, in degrees.
+    pub fn chord_angle(&self) -> f64 {
+        let [run, rise] = difference(self.chord.tail, self.chord.nose);
+        rise.atan2(run).to_degrees()
+    }
+
     /// The angle from the x axis, in degrees, at which it has no lift by the theory of thin airfoils.
     pub fn zero_lift_angle(&self) -> f64 {
         let camber: Vec<_> = steps(WRITTEN_STEPS).map(|t| self.local(t)[0].clamp(0.0, 1.0)).collect();
@@ -60,8 +68,7 @@ impl Airfoil {
             let slope = (height(ends[1]) - height(ends[0])) / (ends[1] - ends[0]).max(f64::EPSILON);
             slope * (weight(ends[1]) - weight(ends[0])) / PI
         };
-        let [run, rise] = difference(self.chord.tail, self.chord.nose);
-        (rise.atan2(run) + camber.windows(2).map(part).sum::<f64>()).to_degrees()
+        self.chord_angle() + camber.windows(2).map(part).sum::<f64>().to_degrees()
     }
 
     /// Points from the trailing edge over the upper surface and back along the lower, closest at the edges.
@@ -101,6 +108,23 @@ impl Airfoil {
     pub(super) fn thickness(&self, x: f64) -> f64 {
         let [lower, upper] = self.across(x);
         self.local(upper)[1] - self.local(lower)[1]
+    }
+
+    /// The same curve with the leading edge and the chord that its file would be read with.
+    pub(super) fn with_own_chord(self) -> Self {
+        Self::new(self.name, self.spline)
+    }
+
+    /// The same curve with its leading edge at the least x and its chord along x, if it is sheared: it spans x from 0 to 1,
+    /// but its edges are at different heights. A design with a free nose is.
+    pub(super) fn upright(&self) -> Option<Self> {
+        let at = bisect([-1.0, 1.0].map(|side| 0.5 * (self.end_knot(side) + self.nose)), |t| {
+            self.spline.velocity(t)[0] < 0.0
+        });
+        let nose = self.spline.point(at);
+        let chord = Chord { nose, tail: [self.chord.tail[0], nose[1]] };
+        let is_sheared = self.chord_angle().abs() > LEAST_SHEAR && (chord.length() - 1.0).abs() < 2e-3;
+        is_sheared.then(|| Self { nose: at, chord, ..self.clone() })
     }
 
     /// The airfoil with the point at each parameter moved by `shift`. It keeps its chord line.

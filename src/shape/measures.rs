@@ -40,6 +40,13 @@ impl Linear {
         })
     }
 
+    /// The limit of each side's depth over sqrt(x) at the nose. Two stations cancel the term in sqrt(x).
+    fn bluntness(family: &Family) -> [Self; 2] {
+        let ([near, far], root) =
+            ([1.0, 4.0].map(|multiple| Self::depths(family, multiple * NOSE_STATION)), NOSE_STATION.sqrt());
+        [0, 1].map(|side| Self::sum(family.basis.count(), [(2.0 / root, &near[side]), (-0.5 / root, &far[side])]))
+    }
+
     fn thickness(family: &Family, x: f64) -> Self {
         Self::sum(family.basis.count(), Self::depths(family, x).iter().map(|depth| (1.0, depth)))
     }
@@ -83,11 +90,13 @@ impl Measures {
         // The trapezoidal rule in the cosine angle.
         let weights = stations(STATIONS).map(|x| PI * (x * (1.0 - x)).sqrt() / (STATIONS + 1) as f64);
         let area = Linear::sum(count, weights.zip(&thicknesses));
-        // Two stations cancel the term in sqrt(x).
-        let [near, far] = [1.0, 4.0].map(|multiple| Linear::depths(family, multiple * NOSE_STATION));
-        let root = NOSE_STATION.sqrt();
-        let sides = [0, 1].map(|side| Linear::sum(count, [(2.0 / root, &near[side]), (-0.5 / root, &far[side])]));
-        let bluntness = Linear::sum(count, sides.iter().map(|side| (1.0, side)));
+        let sides = Linear::bluntness(family);
+        let mut bluntness = Linear::sum(count, sides.iter().map(|side| (1.0, side)));
+        // The two sides of a designed nose may differ in radius, so it matters where they are taken to meet.
+        if let Some(airfoil) = family.airfoil.upright() {
+            bluntness.start =
+                Linear::bluntness(&Family { airfoil, ..family.clone() }).iter().map(|side| side.start).sum();
+        }
 
         // Each side is guarded, or one could turn sharp while the other makes up the radius.
         let nose = ["lower", "upper"].into_iter().zip(&sides).map(|(name, side)| {

@@ -8,6 +8,8 @@ use crate::ad::Scalar;
 
 /// The most shape variables.
 const MOST_VARIABLES: usize = 1000;
+/// A free nose that tilts the chord by more degrees than this makes another point the leading edge.
+const SLIGHT_SHEAR: f64 = 0.5;
 
 /// A starting airfoil and the shapes that a design makes of it. A design has one value for each variable;
 /// all zeros is the starting shape.
@@ -59,7 +61,11 @@ impl Parametrisation {
             start.chord.up().map(|up| up * rise)
         });
         airfoil.chord.nose = airfoil.point(0.0);
-        airfoil
+        if (airfoil.chord_angle() - start.chord_angle()).abs() > SLIGHT_SHEAR {
+            airfoil.with_own_chord()
+        } else {
+            airfoil
+        }
     }
 
     /// For free nodes, the metric in which to measure steps: a symmetric positive definite matrix whose

@@ -8,7 +8,7 @@ use crate::dg::{Inputs, Wanted};
 use crate::linalg::{BlockMatrix, Convergence, Preconditioner, Transpose, gmres, moved, weighted_norm};
 
 /// The most iterations in a GMRES cycle. Longer cycles stall less, and cost memory and orthogonalisation.
-const CYCLE: usize = 100;
+pub(super) const CYCLE: usize = 100;
 /// The most cycles in a solve to full accuracy.
 const CYCLES: usize = 30;
 /// What one cycle with the single-precision matrix is asked for. Rounding voids more.

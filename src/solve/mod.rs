@@ -3,12 +3,12 @@
 
 mod cold;
 mod error;
+mod footprint;
 mod homotopy;
 mod iterate;
 mod limiter;
 mod line_search;
 mod linear;
-pub(crate) mod memory;
 mod newton;
 mod patch;
 mod placing;
@@ -22,6 +22,7 @@ mod tactics;
 pub(crate) mod tests;
 
 pub use error::SolveError;
+pub(crate) use footprint::Footprint;
 pub(crate) use linear::{Linearization, Tolerance};
 pub(crate) use newton::{Progress, Settings, Solution};
 pub(crate) use solver::Solver;

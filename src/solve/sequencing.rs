@@ -26,16 +26,17 @@ pub(super) fn by_degree(equations: Equations, settings: &Settings, observer: Obs
     // Constants in each cell find the outer flow cheaply, but would wipe out a guessed boundary layer.
     let constants = (discretization.degree() == 1 && guess.is_none()).then(|| solver.with_degrees(|_| 0));
     let lower = solver.lower().or(constants.as_ref());
+    let misleads = |below: &Solution| solver.tactics.misleads.as_ref().is_some_and(|test| test(below.integrals[0]));
     let (state, start) =
         match lower.map(|solver| (solver, by_degree(Equations { solver, ..equations }, &rough, observer))) {
             Some((_, Err(SolveError::Interrupted))) => return Err(SolveError::Interrupted),
-            Some((lower, Ok(below))) => {
+            Some((lower, Ok(below))) if constants.is_some() || !misleads(&below) => {
                 let start =
                     if constants.is_some() { Start::Rough } else { guess.map_or(Start::Near, |_| Start::Unresolved) };
                 (discretization.transfer(&lower.discretization, &below.state), start)
             }
-            // A degree too low to resolve the flow may have no solution where this one has.
-            Some((_, Err(_))) | None => (equations.first_state(), Start::Far),
+            // A degree too low to resolve the flow may have no solution where this one has, or one of another kind.
+            _ => (equations.first_state(), Start::Far),
         };
     newton(equations, &state, start, settings, observer)
 }

@@ -18,14 +18,25 @@ pub(super) enum Effort {
     Thorough,
 }
 
-/// The flops that the exact factorisation may take at each effort, over those of ILU(0). It runs several
-/// times as fast a flop, but its memory grows faster than the mesh.
-const LIGHT_PRICE: f64 = 8.0;
-const THOROUGH_PRICE: f64 = 90.0;
+impl Effort {
+    /// The flops that the exact factorisation may take, over those of ILU(0). It runs several times as fast a flop, but its
+    /// memory grows faster than the mesh.
+    pub fn price(self) -> f64 {
+        if self == Self::Light { 8.0 } else { 90.0 }
+    }
+}
 
 /// The constant and the two linear modes. A quadrilateral's bilinear one would double the cost of their factorisation,
 /// and save a tenth of the iterations.
-const LINEAR_MODES: usize = 3;
+pub(super) const LINEAR_MODES: usize = 3;
+
+/// The fronts that wait during a factorisation, and the gaps that they leave in the heap, as a factor on its values.
+pub(super) const FACTOR_SLACK: f64 = 1.3;
+
+/// How many single-precision values the factors beyond the linear modes may have.
+pub(super) fn spare_values() -> f64 {
+    crate::memory::for_speed() / (4.0 * FACTOR_SLACK)
+}
 
 /// Solves the equations of one discretisation, for any node positions and parameters.
 pub(crate) struct Solver {
@@ -108,13 +119,11 @@ impl Solver {
             let size = |(cell, &p): (&Cell, _)| modes(cell.shape, p).min(most(cell.shape)) * model.components();
             mesh.cells.iter().zip(degrees).map(size).collect()
         };
-        let (top, price) = match effort {
-            Effort::Light => (0, LIGHT_PRICE),
-            Effort::Thorough => (self.discretization.degree(), THOROUGH_PRICE),
-        };
+        let top = if effort == Effort::Light { 0 } else { self.discretization.degree() };
         let full = (1..=top).map(|degree| level(&|shape| modes(shape, degree)));
         let levels = || [level(&|_| 1), level(&|_| LINEAR_MODES)].into_iter().chain(full).collect::<Vec<_>>();
-        self.plans[effort as usize].get_or_init(|| Plan::new(pattern, model.components(), &levels(), price))
+        self.plans[effort as usize]
+            .get_or_init(|| Plan::new(pattern, model.components(), &levels(), effort.price(), spare_values() as usize))
     }
 
     /// The same with each cell's degree changed.

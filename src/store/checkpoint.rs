@@ -60,6 +60,7 @@ pub(crate) struct Stored {
 impl Stored {
     pub fn read(folder: &Path) -> Result<Self, InputError> {
         let path = folder.join(FILE_NAME);
+        crate::memory::check_reading(&path, LARGEST_FILE, 4.0).map_err(|cause| InputError::in_file(&path, cause))?;
         let stored = match crate::text::read_bytes(&path, LARGEST_FILE) {
             Ok(bytes) => Self::unpack(&path, &bytes),
             Err(error) if error.kind() == std::io::ErrorKind::NotFound => Err("there is no checkpoint".to_owned()),
@@ -173,6 +174,27 @@ mod tests {
     use super::*;
     use crate::aero::Flows;
     use crate::mesh::{CellShape, rectangle};
+
+    #[test]
+    fn fuzzed_checkpoints_with_a_right_checksum_are_refused_or_read() {
+        let stored = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored");
+        let problem = Problem::read(&stored.join("problem.toml"), &[]).unwrap();
+        let formulation = &crate::aero::Formulation::new(&problem);
+        for version in 1..=VERSION {
+            let body = |name: &str| {
+                let bytes = std::fs::read(stored.join(format!("{version}/{name}"))).unwrap();
+                bytes.splitn(3, |&byte| byte == b'\n').last().unwrap().to_vec()
+            };
+            let accepted = crate::fuzz::run(&["converge", "polar", "nested"].map(body), 150, |body| {
+                let head = format!("{SIGNATURE}{version}\n{:08x}\n", crc32fast::hash(body));
+                let Ok(found) = Stored::unpack(Path::new(""), &[head.as_bytes(), body].concat()) else { return false };
+                let run = Run { command: "converge", sweep: None, problem: &problem, formulation };
+                _ = found.resume(run, Arc::new(()), &Edition::LATEST);
+                true
+            });
+            assert!((0.01..0.9).contains(&accepted), "{accepted}");
+        }
+    }
 
     #[test]
     fn numbers_come_back_exactly_and_every_flipped_bit_and_every_cut_is_noticed() {

@@ -123,11 +123,20 @@ impl Run<'_> {
             (self.sweep.is_some() && problem.estimate && adaptation.is_none()).then(|| (ESTIMATE, "true".to_owned()));
         let onsets = problem.points.iter().map(|point| json!(point.onset.map(|onset| (onset.ncrit, onset.trips))));
         let transition = problem.has_transition().then(|| ("transition", digest(onsets.collect())));
+        let forces = match &problem.domain {
+            Domain::File { conditions, counted, .. }
+                if !conditions.iter().map(|c| c.is_solid()).eq(counted.iter().copied()) =>
+            {
+                Some(("walls whose forces count", digest(json!(counted))))
+            }
+            _ => None,
+        };
         parts
             .into_iter()
             .chain(sweep)
             .chain(estimate)
             .chain(transition)
+            .chain(forces)
             .map(|(name, value)| (name.to_owned(), value))
             .collect()
     }

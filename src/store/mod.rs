@@ -10,4 +10,4 @@ mod whole;
 
 pub(crate) use checkpoint::{Checkpoint, FILE_NAME, Stored};
 pub(crate) use identity::{Identity, Run};
-pub(crate) use whole::{PARTIAL, write_whole};
+pub(crate) use whole::{PARTIAL, sync_folder, write_whole};

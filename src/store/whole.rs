@@ -8,7 +8,7 @@ use crate::problem::StudyError;
 /// How the name of a file begins while it is being written. Only a kill leaves one behind.
 pub(crate) const PARTIAL: &str = ".aerograd-partial-";
 
-/// Fills a temporary file beside `path`, flushes it to the disk and renames it. On any failure the
+/// Fills a temporary file beside `path`, flushes it to the disk, renames it and flushes the folder. On any failure the
 /// file that was there before stays.
 pub(crate) fn write_whole(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), StudyError> {
     let attempt = || {
@@ -19,9 +19,20 @@ pub(crate) fn write_whole(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::
         let mut buffer = BufWriter::new(file.as_file_mut());
         fill(&mut buffer)?;
         buffer.into_inner().map_err(io::IntoInnerError::into_error)?.sync_data()?;
-        file.persist(path).map(drop).map_err(|failure| failure.error)
+        file.persist(path).map_err(|failure| failure.error)?;
+        sync_folder(folder)
     };
     attempt().map_err(|source| StudyError::Write { path: path.to_owned(), source })
+}
+
+/// Flushes the names in a folder to the disk, without which a power cut may undo a renaming. It does nothing where the system
+/// cannot open or flush a folder.
+pub(crate) fn sync_folder(folder: &Path) -> io::Result<()> {
+    use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
+    match std::fs::File::open(folder).and_then(|folder| folder.sync_all()) {
+        Err(error) if matches!(error.kind(), InvalidInput | PermissionDenied | Unsupported) => Ok(()),
+        result => result,
+    }
 }
 
 #[cfg(test)]

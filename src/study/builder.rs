@@ -3,7 +3,9 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::aero::{Case, Check, Formulation, Gradient, Objective, Observer, Optimum, Requirement, Solution, Term};
+use crate::aero::{
+    Case, Check, Formulation, Gradient, Objective, Observer, Optimum, Requirement, Solution, Term, Work,
+};
 use crate::mesh::Edition;
 use crate::pde::Jacobians;
 use crate::problem::{InputError, Problem, Relation, StudyError};
@@ -94,20 +96,20 @@ impl Study {
 
     /// The objective and its gradient at the design of the file, by the adjoint.
     pub fn gradient(&self) -> Result<Gradient, StudyError> {
-        let (solution, jacobians) = self.solve_for_derivatives()?;
+        let (solution, jacobians) = self.solve_for(Work::Solve)?;
         solution.gradient(jacobians)
     }
 
     /// The rows of the objective's exact Hessian by the shape variables, with the flow following the shape. It costs
     /// one linear solve and one tangent-over-adjoint sweep for each variable.
     pub fn hessian(&self) -> Result<Vec<Vec<f64>>, StudyError> {
-        let (solution, jacobians) = self.solve_for_derivatives()?;
+        let (solution, jacobians) = self.solve_for(Work::Check)?;
         solution.hessian(jacobians)
     }
 
     /// Proves the derivatives of the objective and of each constraint by V-curves through whole solves.
     pub fn check(&self) -> Result<Vec<Check>, StudyError> {
-        let (solution, jacobians) = self.solve_for_derivatives()?;
+        let (solution, jacobians) = self.solve_for(Work::Check)?;
         solution.check(jacobians)
     }
 
@@ -116,13 +118,13 @@ impl Study {
     /// Lagrangian's second derivative N_yu by both. It tapes all of J, so it refuses more than 2000 unknowns.
     pub fn check_kernels(&self) -> Result<Vec<Check>, StudyError> {
         let case = self.prepare()?;
-        case.check_functions()?;
+        case.prepare_for(Work::Solve)?;
         case.check_kernels()
     }
 
-    fn solve_for_derivatives(&self) -> Result<(Solution, Jacobians), StudyError> {
+    fn solve_for(&self, work: Work) -> Result<(Solution, Jacobians), StudyError> {
         let case = self.prepare()?;
-        case.check_functions()?;
+        case.prepare_for(work)?;
         case.solve(None, &drop)
     }
 

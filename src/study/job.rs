@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::aero::{Case, Check, Formulation, Gradient, Keep, Observer, Optimum, Polar, Saved, Solution, Sweep};
+use crate::aero::{Case, Check, Formulation, Gradient, Keep, Observer, Optimum, Polar, Saved, Solution, Sweep, Work};
 use crate::mesh::Edition;
 use crate::pde::Convergence;
 use crate::problem::{InputError, Problem, StudyError};
@@ -79,7 +79,8 @@ impl Prepared {
         let (case, mut meshes) = (Arc::new(case), Vec::new());
         match job {
             Job::Optimize => case.check_optimization()?,
-            Job::Gradient | Job::Check => case.check_functions()?,
+            Job::Gradient => case.prepare_for(Work::Solve)?,
+            Job::Check => case.prepare_for(Work::Check)?,
             Job::Converge(levels) => meshes = case.refinements(levels.unwrap_or(LEVELS))?,
             Job::Solve | Job::Polar(_) => {}
         }

@@ -2,13 +2,14 @@
 
 use crate::ad::Scalar;
 use crate::aero::Check;
+use crate::memory;
 use crate::pde::{self, Convergence, Domain, Integral, Level, Monitor, PdeError};
 use crate::physics::advection::Advection;
 use crate::physics::field::Field;
 use crate::physics::poisson::{Poisson, Prescribed};
 use crate::physics::{Equation, Point};
 use crate::problem::{Formula, InputError, ScalarModel, ScalarProblem, StudyError};
-use crate::solve::memory;
+use crate::solve::Footprint;
 
 impl Field for &Formula {
     fn at<S: Scalar>(&self, position: [S; 2]) -> S {
@@ -36,7 +37,10 @@ pub(crate) struct ScalarSolution {
 impl ScalarProblem {
     /// Refuses a refinement study whose last mesh does not fit in memory. One level is a plain solve.
     pub fn check_memory(&self, levels: usize) -> Result<(), InputError> {
-        let bytes = memory::needed_on(&self.domain.mesh, |_| self.degree, 1) * 4f64.powi(levels as i32 - 1);
+        let last = self.domain.mesh.cells.iter().map(|cell| (4f64.powi(levels as i32 - 1), cell.shape, self.degree));
+        let last = Footprint::new(last, 1);
+        // A check keeps one Jacobian while it solves with another.
+        let bytes = last.solve() + last.jacobian();
         let remedy = if levels > 1 { "fewer --levels, " } else { "" };
         memory::check(bytes).map_err(|cause| {
             InputError::in_file(

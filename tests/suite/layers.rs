@@ -8,8 +8,9 @@ use std::path::Path;
 use syn::visit::{self, Visit};
 
 /// Each may use those before it, but for the ones beside it.
-const LAYERS: [(&str, &[&str]); 18] = [
+const LAYERS: [(&str, &[&str]); 19] = [
     ("text", &[]),
+    ("memory", &[]),
     ("ad", &[]),
     ("linalg", &[]),
     ("lowrank", &[]),

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::sandbox::{Sandbox, assert_near, number};
+use crate::sandbox::{Sandbox, assert_near, assert_no_doubt, number, warns};
 
 const FLOW: &str = "[flow]\nmach = 0.4\nreynolds = 500\nalpha = 2\n[design]\ncount = 4\n[mesh]\ndegree = 1\n";
 
@@ -99,18 +99,72 @@ fn exports_read_back() {
     assert_eq!(lines[0], format!("{0} {0} {1}", solved["unknowns"], lines.len() - 1));
 }
 
-/// Schubauer and Skramstad (NACA Report 909) saw it take place between Reynolds numbers of 2.8 and 3.9 million.
+const PLATE: &str = "[boundaries]\nbottom = 'wall'\ntop = 'farfield'\nleft = 'farfield'\nright = 'outlet'\n";
+
+fn graded(first: f64, last: f64, t: f64) -> f64 {
+    first * ((last / first + 1.0).powf(t) - 1.0)
+}
+
+/// In a quiet tunnel it takes place between Reynolds numbers of about 2.8 and 3.9 million.
 #[test]
 fn a_flat_plate_turns_turbulent_where_it_does_in_a_quiet_tunnel() {
-    let (sandbox, graded) =
-        (Sandbox::new(), |first: f64, last: f64, t: f64| first * ((last / first + 1.0).powf(t) - 1.0));
+    let sandbox = Sandbox::new();
     sandbox.write("plate.su2", triangles([30, 16], false, |x, y| [graded(0.005, 1.0, x), graded(2e-5, 0.3, y)]));
-    let boundaries = "[boundaries]\nbottom = 'wall'\ntop = 'farfield'\nleft = 'farfield'\nright = 'outlet'\n";
     sandbox.write(
         "plate.toml",
-        format!("[flow]\nmach = 0.2\nreynolds = 5e6\nncrit = 9\n[mesh]\nfile = 'plate.su2'\n{boundaries}"),
+        format!("[flow]\nmach = 0.2\nreynolds = 5e6\nncrit = 9\n[mesh]\nfile = 'plate.su2'\n{PLATE}"),
     );
     let reynolds = 5e6 * number(&sandbox.converged("solve plate.toml", &[])["xtr_upper"]);
     assert!((2.8e6..3.9e6).contains(&reynolds), "{reynolds}");
     assert!(number(&sandbox.converged("solve plate.toml", &["boundaries.bottom=slip"])["cd"]).abs() < 1e-12);
+}
+
+#[test]
+fn the_force_of_a_turbulent_flow_does_not_depend_on_the_reference_length() {
+    let sandbox = Sandbox::new();
+    let plate = |first: f64| triangles([10, 8], false, |x, y| [graded(0.02, 2.0, x), graded(first, 0.5, y)]);
+    sandbox.write("plate.su2", plate(1e-4));
+    sandbox.write("plate.toml", format!("[flow]\nmach = 0.2\nmodel = 'rans'\n[mesh]\nfile = 'plate.su2'\n{PLATE}"));
+    let solve = |length: f64, more: &str| {
+        let sets =
+            [format!("mesh.reference_length={length}"), format!("flow.reynolds={}", 1e6 * length), more.to_owned()];
+        sandbox.converged("solve plate.toml", &sets.each_ref().map(String::as_str))
+    };
+    let (whole, short) = (solve(2.0, "flow.alpha=0"), solve(0.02, "flow.alpha=0"));
+    assert_near(&json!(0.01 * number(&short["cd"])), &whole["cd"], 1e-10);
+    assert_no_doubt(&whole);
+    sandbox.write("plate.su2", plate(0.1));
+    assert!(warns(&solve(2.0, "flow.model=rans"), "wall units high"));
+    let laminar = sandbox.converged("solve plate.toml", &["flow.model=laminar", "flow.reynolds=1e4", "mesh.degree=1"]);
+    assert!(warns(&laminar, "sqrt(Re) high"), "{laminar}");
+}
+
+#[test]
+fn every_open_boundary_passes_a_uniform_stream_either_way_and_at_any_speed() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "duct.su2",
+        triangles([12, 3], false, |u, v| {
+            [3.0 * u - 1.5, v + (1.0 - v) * 0.01 * (1.0 - (2.0 * u - 1.0).powi(2)).powi(6)]
+        }),
+    );
+    sandbox.write("duct.toml", "[flow]\n[mesh]\nfile = 'duct.su2'\n[boundaries]\nbottom = 'slip'\ntop = 'symmetry'\n");
+    for mach in [0.3, 2.0] {
+        let solve = |[left, right]: [&str; 2], alpha: f64| {
+            let sets = [
+                format!("flow={{mach={mach},alpha={alpha}}}"),
+                format!("boundaries.left={left}"),
+                format!("boundaries.right={right}"),
+            ];
+            sandbox.converged("solve duct.toml", &sets.each_ref().map(String::as_str))
+        };
+        let expected = solve(["farfield"; 2], 0.0);
+        for ends in [["inlet", "outlet"], ["inlet", "farfield"], ["farfield", "outlet"], ["outlet", "inlet"]] {
+            for alpha in [0.0, 180.0] {
+                let (answer, is_backward) = (solve(ends, alpha), (alpha == 180.0) != (ends[0] == "outlet"));
+                assert_near(&answer["cp_min"], &expected["cp_min"], 0.004);
+                assert_eq!(warns(&answer, "acts as a far field"), is_backward, "{ends:?} at {alpha}: {answer}");
+            }
+        }
+    }
 }

@@ -99,6 +99,20 @@ pub fn answer(status: &str, output: std::process::Output) -> Value {
     answer
 }
 
+/// Whether one of an answer's warnings holds these words.
+pub fn warns(answer: &Value, words: &str) -> bool {
+    answer["warnings"].as_array().unwrap().iter().any(|warning| warning.as_str().unwrap().contains(words))
+}
+
+/// Checks that the last look at an answer's flows found nothing.
+#[track_caller]
+pub fn assert_no_doubt(answer: &Value) {
+    assert!(
+        !["at Mach ", "`mesh.reference_length`", "`mesh.forces`"].iter().any(|words| warns(answer, words)),
+        "{answer}"
+    );
+}
+
 pub fn number(value: &Value) -> f64 {
     value.as_f64().unwrap_or_else(|| panic!("{value} is not a number"))
 }

@@ -9,7 +9,7 @@ use std::process::{Command, Stdio};
 use plotters::prelude::*;
 use serde_json::Value;
 
-use crate::sandbox::{Sandbox, number};
+use crate::sandbox::{Sandbox, assert_no_doubt, number};
 use crate::validation::sections;
 
 /// The lifts at which drag and transition are compared.
@@ -72,7 +72,9 @@ impl Case {
         let flow =
             format!("reynolds = {reynolds}\nmach = {mach}\nncrit = {ncrit}\nxtr_upper = {trip}\nxtr_lower = {trip}");
         sandbox.write("wing.toml", format!("[geometry]\nairfoil = '{}'\n[flow]\n{flow}\n", airfoil.display()));
-        sandbox.converged(&format!("{command} wing.toml"), &[])
+        let answer = sandbox.converged(&format!("{command} wing.toml"), &[]);
+        assert_no_doubt(&answer);
+        answer
     }
 
     fn polar(&self) -> Polar {
@@ -212,7 +214,7 @@ fn tripped_drag() {
 #[test]
 #[ignore = "validation"]
 fn transitional_envelope_converges() {
-    let (sandbox, mut rng) = (Sandbox::new(), fastrand::Rng::with_seed(13));
+    let (sandbox, mut rng) = (Sandbox::new(), fastrand::Rng::with_seed(20));
     let is_usual = |section: &String| {
         let output = sandbox.command("inspect --json", &[]).arg(section).output().unwrap();
         (0.06..=0.24).contains(&number(&serde_json::from_slice::<Value>(&output.stdout).unwrap()["max_thickness"]))
@@ -230,6 +232,7 @@ fn transitional_envelope_converges() {
             sandbox.command("solve bare.toml --out out --overwrite --json", &sets.each_ref().map(String::as_str));
         let answer: Value = serde_json::from_slice(&command.output().unwrap().stdout).unwrap();
         println!("{}: {} in {:.0} s", sets.join(" "), answer["status"], number(&answer["seconds"]));
+        answer["warnings"].as_array().unwrap().iter().for_each(|warning| println!("    {warning}"));
         answer["status"] != "converged"
     };
     let failed = (0..40).filter(fails).count();

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::sandbox::{Sandbox, number};
+use crate::sandbox::{Sandbox, assert_no_doubt, number};
 
 /// Runs a command on a file in `problems/`, whatever its status.
 fn run_in(sandbox: &Sandbox, command: &str, problem: &str, sets: &[&str]) -> Value {
@@ -20,6 +20,7 @@ fn converged(command: &str, problem: &str, sets: &[&str]) -> Value {
 /// Solves, prints, and checks each `(quantity, reference, tolerance)`.
 fn compare(problem: &str, sets: &[&str], expected: &[(&str, f64, f64)]) {
     let answer = converged("solve", problem, sets);
+    assert_no_doubt(&answer);
     println!(
         "{problem} {sets:?}: cd {:.6}, cl {:.4}, {:.1} s",
         number(&answer["cd"]),
@@ -174,6 +175,7 @@ fn laminar_optimum_holds_on_a_fresh_mesh_and_under_the_nested_method() {
 /// Optimises, prints, and returns the drag at the start, at the end and in the closing check.
 fn drags(problem: &str) -> [f64; 3] {
     let (best, cold) = (converged("optimize", problem, &[]), number(&converged("solve", problem, &[])["seconds"]));
+    assert_no_doubt(&best);
     let (drags, seconds) =
         (["initial", "final", "verified"].map(|at| number(&best[at]["cd"])), number(&best["seconds"]));
     println!("{problem}: cd {drags:.6?} in {} steps, {seconds:.0} s, {:.0} cold solves", best["steps"], seconds / cold);

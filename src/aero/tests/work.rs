@@ -44,7 +44,7 @@ fn solve_airfoil(
     };
     let nodes: Vec<_> =
         mesh.nodes.iter().enumerate().flat_map(|(k, &node)| node.into_iter().chain(fields(k))).collect();
-    let model = flow_model(&flow, &[Condition::Wall, Condition::Farfield], &Integrands::NONE).unwrap();
+    let model = flow_model(&flow, &[Condition::Wall, Condition::Farfield], &[true, false], &Integrands::NONE).unwrap();
     let solver =
         Solver::new(Discretization::uniform(Arc::new(mesh), Arc::new(model), degree), Arc::new(tactics(&flow, &[])));
     let parameters = FreeStream { mach, alpha, reynolds: reynolds.unwrap_or(1.0) }.parameters();

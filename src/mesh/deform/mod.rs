@@ -9,6 +9,7 @@ use super::node_map::{NodeMap, add_scaled};
 use super::{Contour, Mesh, MeshError, wall_distance};
 use crate::ad::Scalar;
 use crate::linalg::plane::{difference, distance};
+use crate::memory;
 use radial::{Evaluation, Fit};
 
 /// The motion fades to nothing at this many times the size of the walls. Further strains the cells
@@ -26,6 +27,8 @@ const MOST_CENTRES: usize = 8192;
 pub(crate) struct Deformation {
     /// The wall nodes, in the order of [`Mesh::contours`].
     pub wall: Vec<usize>,
+    /// About how much memory it holds.
+    pub bytes: f64,
     /// From the wall nodes to the centres on the wall. The other centres do not move.
     gather: NodeMap,
     moving: usize,
@@ -76,10 +79,14 @@ impl Deformation {
                 centres.len()
             )));
         }
+        let (fit, evaluated) = (8.0 * (centres.len() as f64).powi(2), Evaluation::bytes(centres.len(), points.len()));
+        // The fit is made from three copies of its matrix.
+        memory::check(4.0 * fit + evaluated)
+            .map_err(|cause| MeshError::Walls(format!("deforming the mesh {cause}")))?;
         let spread = spread(mesh, &sources, moving + points.len());
         let evaluation = Evaluation::new(&centres, &points)
             .map_err(|cause| MeshError::Walls(format!("the mesh cannot be deformed: {cause}")))?;
-        Ok(Self { wall, gather, moving, fit: Fit::new(&centres), evaluation, spread })
+        Ok(Self { wall, bytes: fit + evaluated, gather, moving, fit: Fit::new(&centres), evaluation, spread })
     }
 
     /// The displacement of every node.

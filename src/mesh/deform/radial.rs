@@ -84,6 +84,11 @@ impl Evaluation {
         Self::stored(centres, points, centres.len() * points.len() > MOST_DENSE_ENTRIES)
     }
 
+    /// Compressed, a point has the worth of some hundred entries.
+    pub fn bytes(centres: usize, points: usize) -> f64 {
+        8.0 * (centres * points).min(MOST_DENSE_ENTRIES.max(300 * points)) as f64
+    }
+
     fn stored(centres: &[[f64; 2]], points: &[[f64; 2]], compress: bool) -> Result<Self, LowRankError> {
         let entry = |point: usize, k: usize| basis(centres, k, points[point]);
         let compressed = compress.then(|| Compressed::new(centres, points, &entry)).transpose()?;

@@ -95,9 +95,10 @@ impl<'a> Cursor<'a> {
         if self.binary.is_some() { read(self) } else { read(&mut self.fields(what)?) }
     }
 
-    /// Moves to the next occurrence of `text`, if there is one.
+    /// Moves to the next occurrence of `text` in any letter case, if there is one.
     pub fn seek(&mut self, text: &[u8]) -> bool {
-        let found = self.bytes[self.position..].windows(text.len()).position(|window| window == text);
+        let found =
+            self.bytes[self.position..].windows(text.len()).position(|window| window.eq_ignore_ascii_case(text));
         self.position += found.unwrap_or(0);
         found.is_some()
     }

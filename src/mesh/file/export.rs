@@ -7,8 +7,8 @@ use super::su2::{LINE, QUAD, TRIANGLE};
 use crate::mesh::{CellShape, Mesh};
 
 impl Mesh {
-    /// The mesh as an SU2 file, with the nodes at `nodes`. The format has straight sides only, so
-    /// only the corners are written.
+    /// The mesh as an SU2 file, with the nodes at `nodes`. SU2's finite-volume solvers take straight
+    /// sides only, so only the corners are written.
     pub fn to_su2(&self, nodes: &[[f64; 2]]) -> String {
         let mut numbers = vec![None; nodes.len()];
         let mut points = Vec::new();
@@ -41,7 +41,6 @@ impl Mesh {
     }
 
     /// The mesh as a text file of Gmsh's version 2.2, with curved cells and the nodes at `nodes`.
-    /// The order of the mesh is at most 4.
     pub fn to_gmsh(&self, nodes: &[[f64; 2]]) -> String {
         let fluid = self.boundaries.len() + 1;
         let mut text = format!("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n{fluid}\n");

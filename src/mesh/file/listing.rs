@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::MeshFile;
 use super::cursor::Cursor;
+use super::groups::{self, Group, Members};
 use crate::linalg::plane::distance;
 use crate::mesh::measure::polygon_area;
 use crate::mesh::{Cell, CellShape, Mesh, MeshError};
@@ -17,8 +18,8 @@ const SEAM: f64 = 1e-8;
 /// A corner of a quadrilateral counts as straight if it spans less than this share of the area.
 const LEAST_EAR: f64 = 1e-10;
 
-/// The name of the boundary that takes the edges which the file gives to none.
-const UNMARKED: &str = "unmarked";
+/// Of the cells' mappings.
+pub(super) const HIGHEST_ORDER: usize = 6;
 
 /// The index of the node for each point tag.
 type Numbers = HashMap<u64, usize>;
@@ -32,15 +33,11 @@ pub(super) struct Element {
 }
 
 /// A line that belongs to one of the groups.
+#[derive(Clone, Copy)]
 pub(super) struct Edge {
     pub ends: [u64; 2],
     pub group: usize,
     pub mark: usize,
-}
-
-pub(super) struct Group {
-    pub name: Option<String>,
-    pub number: i64,
 }
 
 #[derive(Default)]
@@ -57,6 +54,17 @@ pub(super) struct Listing {
 }
 
 impl Listing {
+    pub fn add_cell(&mut self, cell: Element, order: usize, input: &Cursor) -> Result<(), MeshError> {
+        let before = std::mem::replace(&mut self.order, order);
+        if before != 0 && before != order {
+            return Err(
+                input.error(format!("a cell of order {order} follows cells of order {before}; all must have one"))
+            );
+        }
+        self.elements.push(cell);
+        Ok(())
+    }
+
     pub fn into_mesh(mut self, input: &Cursor) -> Result<MeshFile, MeshError> {
         if self.elements.is_empty() {
             let cause = format!("{}; Gmsh saves them only if the surface is in a physical group", MeshError::Empty);
@@ -66,16 +74,16 @@ impl Listing {
         let (numbers, mut nodes) = self.used_points(input)?;
         self.split_darts(|tag| nodes[numbers[&tag]]);
         let cells = self.cells(&numbers, &mut nodes);
-        let mut groups = HashMap::new();
+        let mut members = Members::new();
         for edge in &self.edges {
             match edge.ends.map(|tag| numbers.get(&tag).copied()) {
-                [Some(a), Some(b)] => _ = groups.entry([a.min(b), a.max(b)]).or_insert(edge.group),
+                [Some(a), Some(b)] => members.entry([a.min(b), a.max(b)]).or_default().push(edge.group),
                 _ if self.closed => return Err(input.error_at(edge.mark, "the line has a point that is in no cell")),
                 _ => {}
             }
         }
-        let unmarked = (!self.closed).then_some(self.groups.len());
-        let group_of = |[a, b]: [usize; 2]| groups.get(&[a.min(b), a.max(b)]).copied().or(unmarked);
+        let is_allowed =
+            |[a, b]: [usize; 2]| (!self.closed || members.contains_key(&[a.min(b), a.max(b)])).then_some(0);
         let mesh = Mesh {
             order: self.order,
             nodes,
@@ -87,11 +95,11 @@ impl Listing {
         let locate = |error| self.locate(error, &mesh, input);
         mesh.check(&mesh.nodes).map_err(locate)?;
         let mesh =
-            Mesh::connect(mesh.order, mesh.nodes.clone(), mesh.cells.clone(), vec![], group_of).map_err(locate)?;
+            Mesh::connect(mesh.order, mesh.nodes.clone(), mesh.cells.clone(), vec![], is_allowed).map_err(locate)?;
         if let Some(cell) = torn_cell(&mesh) {
             return Err(input.error_at(self.elements[cell].mark, "the cell and its neighbour curve apart"));
         }
-        Ok(self.name_boundaries(mesh))
+        Ok(groups::name_boundaries(mesh, &self.groups, &members, self.format, self.warnings))
     }
 
     /// Drops repeats, which Gmsh writes for a surface in two physical groups, and takes a straight
@@ -193,35 +201,6 @@ impl Listing {
             _ => None,
         };
         cell.map(|cell| input.error_at(self.elements[cell].mark, error.to_string())).unwrap_or(error)
-    }
-
-    /// Keeps the groups that have faces, and joins those of one name.
-    fn name_boundaries(mut self, mut mesh: Mesh) -> MeshFile {
-        let mut counts = vec![0; self.groups.len() + 1];
-        mesh.boundary_faces.iter().for_each(|face| counts[face.boundary] += 1);
-        if let Some(count @ 1..) = counts.last() {
-            self.warnings.push(format!("{count} edges of the mesh are in no boundary; they are named `{UNMARKED}`"));
-        }
-        let name = |group: &Group| match &group.name {
-            Some(name) if !name.is_empty() => name.replace(char::is_control, " "),
-            _ => group.number.to_string(),
-        };
-        let groups = self.groups.iter().map(|group| (name(group), Some(group.number)));
-        let (mut indices, mut boundary_of, mut numbers) = (HashMap::new(), Vec::new(), Vec::new());
-        for ((name, number), count) in groups.chain([(UNMARKED.into(), None)]).zip(counts) {
-            if count > 0 {
-                let boundary = *indices.entry(name.clone()).or_insert_with(|| {
-                    mesh.boundaries.push(name.clone());
-                    mesh.boundaries.len() - 1
-                });
-                numbers.extend(number.map(|number| (number, boundary)));
-            } else if number.is_some() {
-                self.warnings.push(format!("`{name}` has no face of its own on the edge of the mesh and is ignored"));
-            }
-            boundary_of.push(indices.get(&name).copied().unwrap_or(0));
-        }
-        mesh.boundary_faces.iter_mut().for_each(|face| face.boundary = boundary_of[face.boundary]);
-        MeshFile { mesh, format: self.format, warnings: self.warnings, numbers }
     }
 }
 

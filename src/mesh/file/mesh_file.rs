@@ -13,41 +13,67 @@ pub(crate) struct MeshFile {
     /// `su2`, `msh2.2-ascii`, `msh4.1-binary` and so on.
     pub format: String,
     pub warnings: Vec<String>,
-    /// The boundary of each Gmsh tag, or of each SU2 marker counted from one.
-    pub(super) numbers: Vec<(i64, usize)>,
+    pub(super) parts: Vec<Part>,
+}
+
+/// What a name in the file stands for.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Part {
+    pub name: String,
+    /// Gmsh's tags, or SU2's markers counted from one.
+    pub numbers: Vec<i64>,
+    pub faces: usize,
+    /// Those that lie wholly within it.
+    pub boundaries: Vec<usize>,
 }
 
 impl MeshFile {
-    /// The boundary with a name, in the exact letter case or else in any, or else with a number.
-    pub fn boundary(&self, key: &str) -> Option<usize> {
-        let (names, lower) = (&self.mesh.boundaries, key.to_lowercase());
-        let by_number = || self.numbers.iter().find(|(number, _)| key.parse() == Ok(*number)).map(|pair| pair.1);
-        let exact = names.iter().position(|name| name == key);
-        exact.or_else(|| names.iter().position(|name| name.to_lowercase() == lower)).or_else(by_number)
+    /// The part with a name, in the exact letter case or else in any, or else with a number.
+    fn part(&self, key: &str) -> Result<&Part, MeshError> {
+        let (parts, lower) = (|| self.parts.iter(), key.to_lowercase());
+        let by_number = || parts().find(|part| key.parse().is_ok_and(|number| part.numbers.contains(&number)));
+        let exact = parts().find(|part| part.name == key);
+        let found = exact.or_else(|| parts().find(|part| part.name.to_lowercase() == lower)).or_else(by_number);
+        found.ok_or_else(|| self.refusal(Some(key), format!("there is no boundary `{key}`")))
     }
 
-    /// The condition of each boundary, from a table of names or numbers that gives each exactly one.
+    /// The boundaries that a name or a number stands for.
+    pub fn boundaries(&self, key: &str) -> Result<&[usize], MeshError> {
+        self.part(key).map(|part| &part.boundaries[..])
+    }
+
+    /// The condition of each boundary that a table of names or numbers gives one. Where groups overlap, the smaller decides.
+    pub fn conditions<'a, T: Clone + PartialEq>(
+        &self,
+        table: impl IntoIterator<Item = (&'a str, T)>,
+    ) -> Result<Vec<Option<T>>, MeshError> {
+        let mut given: Vec<(&Part, T)> = Vec::new();
+        for (key, condition) in table {
+            let part = self.part(key)?;
+            let is_same = |other: &Part| other.faces == part.faces && other.boundaries == part.boundaries;
+            if given.iter().any(|(other, earlier)| is_same(other) && *earlier != condition) {
+                return Err(self.refusal(Some(key), format!("boundary `{}` is given two conditions", part.name)));
+            }
+            given.push((part, condition));
+        }
+        given.sort_by_key(|(part, _)| part.faces);
+        let of_boundary = |boundary| given.iter().find(|(part, _)| part.boundaries.contains(&boundary));
+        Ok((0..self.mesh.boundaries.len()).map(|boundary| of_boundary(boundary).map(|pair| pair.1.clone())).collect())
+    }
+
+    /// The same from a table that must give each boundary one.
     pub fn assign<'a, T: Clone + PartialEq>(
         &self,
         table: impl IntoIterator<Item = (&'a str, T)>,
     ) -> Result<Vec<T>, MeshError> {
-        let names = &self.mesh.boundaries;
-        let refusal = |key: Option<&str>, cause: String| MeshError::Boundaries {
-            key: key.map(String::from),
-            cause,
-            found: self.list(0..names.len()),
-        };
-        let mut conditions = vec![None; names.len()];
-        for (key, condition) in table {
-            let unknown = || refusal(Some(key), format!("there is no boundary `{key}`"));
-            let boundary = self.boundary(key).ok_or_else(unknown)?;
-            if *conditions[boundary].get_or_insert_with(|| condition.clone()) != condition {
-                return Err(refusal(Some(key), format!("boundary `{}` is given two conditions", names[boundary])));
-            }
-        }
-        let missing = self.list((0..names.len()).filter(|&boundary| conditions[boundary].is_none()));
+        let conditions = self.conditions(table)?;
+        let missing = self.list((0..conditions.len()).filter(|&boundary| conditions[boundary].is_none()));
         let conditions: Option<_> = conditions.into_iter().collect();
-        conditions.ok_or_else(|| refusal(None, format!("no condition is given for {missing}")))
+        conditions.ok_or_else(|| self.refusal(None, format!("no condition is given for {missing}")))
+    }
+
+    fn refusal(&self, key: Option<&str>, cause: String) -> MeshError {
+        MeshError::Boundaries { key: key.map(String::from), cause, found: self.list(0..self.mesh.boundaries.len()) }
     }
 
     fn list(&self, boundaries: impl Iterator<Item = usize>) -> String {

@@ -3,6 +3,7 @@
 mod cursor;
 mod export;
 mod gmsh;
+mod groups;
 mod listing;
 mod mesh_file;
 mod read;

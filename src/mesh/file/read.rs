@@ -5,16 +5,19 @@ use std::path::Path;
 use super::cursor::Cursor;
 use super::{MeshFile, gmsh, su2};
 use crate::mesh::MeshError;
-use crate::text;
+use crate::{memory, text};
 
 /// The largest mesh file: some millions of cells, far more than can be solved in memory.
 const LARGEST_FILE: u64 = 512 << 20;
+/// The memory that it takes to read a file and to curve its walls, over the size of the file.
+const EXPANSION: f64 = 25.0;
 
 impl MeshFile {
     /// Reads a file; its content decides the format.
     pub fn read(path: &Path) -> Result<Self, MeshError> {
-        let bytes = text::read_bytes(path, LARGEST_FILE);
-        Self::parse(&bytes.map_err(|error| MeshError::File { line: None, cause: error.to_string() })?)
+        let refuse = |cause: String| MeshError::File { line: None, cause };
+        memory::check_reading(path, LARGEST_FILE, EXPANSION).map_err(refuse)?;
+        Self::parse(&text::read_bytes(path, LARGEST_FILE).map_err(|error| refuse(error.to_string()))?)
     }
 
     /// Whether the bytes are meant as a mesh, sound or not.
@@ -24,7 +27,7 @@ impl MeshFile {
     }
 
     pub fn parse(bytes: &[u8]) -> Result<Self, MeshError> {
-        let text = (!gmsh::is_binary(bytes)).then(|| text::decode(bytes).replace('\u{a0}', " "));
+        let text = (!gmsh::is_binary(bytes)).then(|| with_spaces(&text::decode(bytes)));
         let body = text.as_ref().map_or(bytes, String::as_bytes);
         let mut input = Cursor::new(body);
         let listing = match &text {
@@ -41,4 +44,20 @@ impl MeshFile {
         };
         listing.into_mesh(&input)
     }
+}
+
+/// With spaces for the separators of a word processor or a spreadsheet. Lines that hold a name stay as they are, and so
+/// do decimal commas.
+fn with_spaces(text: &str) -> String {
+    let text = text.replace('\u{a0}', " ").replace('\u{2212}', "-");
+    if !text.contains([',', ';']) {
+        return text;
+    }
+    let line = |line: &str| match line.trim_end_matches([',', ';']) {
+        line if line.contains(['"', '=']) => line.replace("=,", "= ").replace("=;", "= "),
+        line if line.contains(';') => line.replace(';', " "),
+        line if line.contains(' ') && !line.contains(", ") || line.contains('\t') => line.to_owned(),
+        line => line.replace(',', " "),
+    };
+    text.lines().map(|text| line(text) + "\n").collect()
 }

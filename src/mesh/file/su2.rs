@@ -1,12 +1,23 @@
 //! The native text format of SU2.
 
 use super::cursor::Cursor;
-use super::listing::{Edge, Element, Group, Listing};
+use super::groups::Group;
+use super::listing::{Edge, Element, HIGHEST_ORDER, Listing};
 use crate::mesh::{CellShape, MeshError};
 
+/// VTK's types. SU2 adds 100 for each order above the first, and may give a degree of the solution in the ten thousands.
 pub(super) const LINE: i64 = 3;
 pub(super) const TRIANGLE: i64 = 5;
 pub(super) const QUAD: i64 = 9;
+/// VTK's types of order two, which Gmsh writes to such a file.
+const CURVED_LINE: i64 = 21;
+const CURVED_CELLS: [(i64, CellShape, usize); 3] =
+    [(22, CellShape::Triangle, 6), (23, CellShape::Quad, 8), (28, CellShape::Quad, 9)];
+
+const NO_MARKERS: &str = "the boundaries were not saved, or the file is cut short before `NMARK=`. Gmsh writes a marker \
+                          for each Physical Curve, so define one for each boundary and save again";
+const PERIODIC: &str =
+    "periodic markers are not supported; use the mesh from before SU2_MSH, with a condition for each side";
 
 /// Whether some line of the text starts with a keyword that every SU2 mesh has.
 pub(super) fn recognises(text: &str) -> bool {
@@ -15,55 +26,94 @@ pub(super) fn recognises(text: &str) -> bool {
 }
 
 pub(super) fn read(input: &mut Cursor) -> Result<Listing, MeshError> {
-    let mut listing = Listing { format: "su2".into(), order: 1, closed: true, ..Listing::default() };
+    let mut listing = Listing { format: "su2".into(), closed: true, ..Listing::default() };
     let mut missing = vec!["NELEM", "NPOIN", "NMARK"];
-    // What follows the mesh, such as FFD boxes, is not read.
-    while let Some(&next) = missing.first() {
-        let (key, value) = keyword(input, &format!("`{next}=`"))?;
+    while let Some(line) = input.clone().line() {
+        let Some((key, value)) = keyword(line) else {
+            input.line();
+            // SU2 passes over any text between sections, and FFD boxes have numbers of their own.
+            let is_data = line.iter().all(|byte| !byte.is_ascii_alphabetic() || b"eE".contains(byte));
+            match missing.first() {
+                Some(next)
+                    if missing.len() < 3 && is_data && line.iter().any(u8::is_ascii_digit) && !is_comment(line) =>
+                {
+                    return Err(input.unexpected(line, &format!("`{next}=` after as many lines as were announced")));
+                }
+                _ => continue,
+            }
+        };
+        // A marker beyond the stated count would otherwise show only as a hole in the boundary.
+        if key == "MARKERTAG" {
+            read_marker(input, &mut listing)?;
+            continue;
+        }
+        input.line();
         match key.as_str() {
-            "NDIME" if count(input, value)? != 2 => {
-                return Err(input.error(format!("the mesh is {}D; only 2D meshes can be used", count(input, value)?)));
-            }
-            "NZONE" if count(input, value)? > 1 => {
-                return Err(input.error("the mesh has several zones; only a single zone can be used"));
-            }
             "NELEM" | "NPOIN" | "NMARK" if !missing.contains(&key.as_str()) => {
-                return Err(input.error(format!("`{key}=` comes a second time")));
+                return Err(input.error(format!("`{key}=` comes a second time; only a single zone can be used")));
             }
-            "NELEM" => (0..count(input, value)?).try_for_each(|_| read_cell(input, &mut listing))?,
-            "NPOIN" => (0..count(input, value)?).try_for_each(|tag| read_point(input, tag, &mut listing))?,
-            "NMARK" => (0..count(input, value)?).try_for_each(|_| read_marker(input, &mut listing))?,
-            _ => {}
+            "NELEM" => (0..count(input, &value)?).try_for_each(|_| read_cell(input, &mut listing))?,
+            "NPOIN" => (0..count(input, &value)?).try_for_each(|tag| read_point(input, tag, &mut listing))?,
+            "NMARK" => (0..count(input, &value)?).try_for_each(|_| read_marker(input, &mut listing))?,
+            _ => listing.warnings.extend(remark(input, &key, &value)?),
         }
         missing.retain(|name| *name != key);
     }
-    // A marker beyond the stated count would otherwise show only as a hole in the boundary.
-    while keyword(&mut input.clone(), "").is_ok_and(|(key, _)| key == "MARKER_TAG") {
-        read_marker(input, &mut listing)?;
+    match missing[..] {
+        [] | ["NMARK"] if listing.groups.is_empty() => Err(MeshError::File { line: None, cause: NO_MARKERS.into() }),
+        [] | ["NMARK"] => Ok(listing),
+        [next, ..] => Err(input.ended(&format!("`{next}=`"))),
     }
-    Ok(listing)
+}
+
+/// Refuses a setting, or says that it is not followed.
+fn remark(input: &Cursor, key: &str, value: &str) -> Result<Option<String>, MeshError> {
+    let offset = Cursor::new(value.as_bytes()).real("").unwrap_or(0.0);
+    Ok(match key {
+        "NDIME" if count(input, value)? != 2 => {
+            return Err(input.error(format!("the mesh is {}D; only 2D meshes can be used", count(input, value)?)));
+        }
+        "NZONE" if count(input, value)? > 1 => {
+            return Err(input.error("the mesh has several zones; only a single zone can be used"));
+        }
+        // The first is the identity.
+        "NPERIODIC" if count(input, value)? > 1 => Some(format!("`NPERIODIC` is ignored: {PERIODIC}")),
+        "AOAOFFSET" if offset != 0.0 => Some(format!(
+            "`AOA_OFFSET= {offset}` is ignored; SU2 adds it to the angle of attack, so add it to `flow.alpha`"
+        )),
+        "AOSOFFSET" if offset != 0.0 => {
+            Some(format!("`AOS_OFFSET= {offset}` is ignored, since a plane flow has no sideslip"))
+        }
+        "FFDNBOX" if count(input, value)? > 0 => Some(
+            "the boxes of `FFD_NBOX` are ignored; `design.shape = \"ffd\"` lays its own round the walls".to_owned(),
+        ),
+        _ => None,
+    })
+}
+
+fn is_comment(line: &[u8]) -> bool {
+    [&b"%"[..], b"#", b"//"].iter().any(|mark| line.starts_with(mark))
 }
 
 /// The next line that is not a comment.
 fn data<'a>(input: &mut Cursor<'a>, what: &str) -> Result<Cursor<'a>, MeshError> {
     loop {
         let fields = input.fields(what)?;
-        if !fields.clone().line().is_some_and(|line| line.starts_with(b"%")) {
+        if !fields.clone().line().is_some_and(is_comment) {
             return Ok(fields);
         }
     }
 }
 
-/// A line `KEY= value`.
-fn keyword<'a>(input: &mut Cursor<'a>, what: &str) -> Result<(String, &'a str), MeshError> {
-    let line = data(input, what)?.line().unwrap_or_default();
-    let pair = str::from_utf8(line).ok().and_then(|line| line.split_once('='));
-    let (key, value) = pair.ok_or_else(|| input.unexpected(line, what))?;
-    Ok((key.trim().to_ascii_uppercase(), value.trim()))
+/// Of a line `KEY= value`, the key in capitals and letters only, and the value without a comment.
+fn keyword(line: &[u8]) -> Option<(String, String)> {
+    let (key, value) = str::from_utf8(line).ok().filter(|_| !is_comment(line))?.split_once('=')?;
+    let key = key.chars().filter(char::is_ascii_alphabetic).map(|c| c.to_ascii_uppercase()).collect();
+    Some((key, value.split('%').next()?.trim().trim_matches(['"', '\'']).to_owned()))
 }
 
 fn count(input: &Cursor, value: &str) -> Result<u64, MeshError> {
-    let first = value.split(|c: char| c.is_whitespace() || c == '%').next().unwrap_or_default();
+    let first = value.split([' ', '\t', ',', ';', '#']).next().unwrap_or_default();
     first.parse().map_err(|_| input.unexpected(value.as_bytes(), "a count"))
 }
 
@@ -73,35 +123,60 @@ fn read_point(input: &mut Cursor, tag: u64, listing: &mut Listing) -> Result<(),
     Ok(())
 }
 
+/// VTK's type, and SU2's order.
+fn element_type(line: &mut Cursor) -> Result<(i64, usize), MeshError> {
+    let code = line.integer("an element type")?;
+    match (code % 100, code % 10_000 / 100 + 1) {
+        (10 | 12..=14 | 24..=27, _) => Err(line.error("the element is 3D; only 2D meshes can be used")),
+        (68..=70, _) => {
+            Err(line.error(format!("element type {code} is VTK's and not SU2's; save the mesh from Gmsh as .msh")))
+        }
+        (kind, order) if (1..=HIGHEST_ORDER as i64).contains(&order) => Ok((kind, order as usize)),
+        _ => Err(line.error(format!("element type {code} is not of order 1 to {HIGHEST_ORDER}"))),
+    }
+}
+
+fn point_numbers(line: &mut Cursor, count: usize) -> Result<Vec<u64>, MeshError> {
+    (0..count).map(|_| line.size("a point number")).collect()
+}
+
 fn read_cell(input: &mut Cursor, listing: &mut Listing) -> Result<(), MeshError> {
     let mut line = data(input, "the last element")?;
-    let shape = match line.integer("an element type")? {
-        TRIANGLE => CellShape::Triangle,
-        QUAD => CellShape::Quad,
-        10 | 12..=14 => return Err(line.error("the element is 3D; only 2D meshes can be used")),
-        other => return Err(line.error(format!("element type {other} is not a triangle (5) or a quadrilateral (9)"))),
+    let (kind, order) = element_type(&mut line)?;
+    let (shape, order, points) = match (kind, CURVED_CELLS.iter().find(|curved| curved.0 == kind && order == 1)) {
+        (_, Some(&(_, shape, count))) => (shape, 2, point_numbers(&mut line, count)?),
+        (TRIANGLE | QUAD, _) => {
+            let shape = if kind == QUAD { CellShape::Quad } else { CellShape::Triangle };
+            let inward = shape.inward(order);
+            let points = point_numbers(&mut line, inward.len())?;
+            // A straight cell lists its corners in turn, and a curved one its nodes row by row.
+            (shape, order, if order == 1 { points } else { inward.into_iter().map(|place| points[place]).collect() })
+        }
+        _ => return Err(line.error(format!("element type {kind} is not a triangle (5) or a quadrilateral (9)"))),
     };
-    let points = (0..shape.sides()).map(|_| line.size("a point number")).collect::<Result<_, _>>()?;
-    listing.elements.push(Element { shape, points, mark: input.mark });
-    Ok(())
+    listing.add_cell(Element { shape, points, mark: input.mark }, order, input)
 }
 
 fn read_marker(input: &mut Cursor, listing: &mut Listing) -> Result<(), MeshError> {
-    let [name, edges] = ["MARKER_TAG", "MARKER_ELEMS"].map(|wanted| {
-        let what = format!("`{wanted}=`");
-        let (key, value) = keyword(input, &what)?;
-        if key == wanted { Ok(value) } else { Err(input.unexpected(key.as_bytes(), &what)) }
-    });
-    let name = name?.split('%').next().unwrap_or_default().trim().trim_matches(['"', '\'']);
+    // SU2 does not look at how these two are spelt.
+    let mut value = |what: &str| {
+        let line = data(input, what)?.line().unwrap_or_default();
+        let pair = keyword(line).filter(|(key, _)| key.starts_with("MARK"));
+        pair.map(|(_, value)| value).ok_or_else(|| input.unexpected(line, what))
+    };
+    let (name, edges) = (value("`MARKER_TAG=`")?, value("`MARKER_ELEMS=`")?);
+    if name == "SEND_RECEIVE" {
+        return Err(input.error(format!("the marker `{name}` joins periodic sides or partitions, and {PERIODIC}")));
+    }
     let group = listing.groups.len();
-    listing.groups.push(Group { name: Some(name.into()), number: group as i64 + 1 });
-    for _ in 0..count(input, edges?)? {
+    listing.groups.push(Group { name: Some(name), number: group as i64 + 1 });
+    for _ in 0..count(input, &edges)? {
         let mut line = data(input, "the last line of a marker")?;
-        match line.integer("an element type")? {
-            LINE => {}
-            other => return Err(line.error(format!("element type {other} in a marker is not a line (3)"))),
-        }
-        let ends = [line.size("a point number")?, line.size("a point number")?];
+        let ends = match element_type(&mut line)? {
+            (LINE, order) => point_numbers(&mut line, order + 1).map(|points| [points[0], points[order]])?,
+            (CURVED_LINE, 1) => point_numbers(&mut line, 3).map(|points| [points[0], points[1]])?,
+            (other, _) => return Err(line.error(format!("element type {other} in a marker is not a line (3)"))),
+        };
         listing.edges.push(Edge { ends, group, mark: input.mark });
     }
     Ok(())

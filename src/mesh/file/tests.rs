@@ -4,7 +4,7 @@ use crate::mesh::{CellShape, Mesh, MeshError, rectangle};
 /// A 2 x 1 strip: a left-handed square and two triangles, with one unused point.
 const SU2: &str = "% strip\nNDIME= 2\nNPOIN= 7 7\n0 0 0\n1 0 1\n2.0D0 0 2\n9 9 3\n0 1 4\n1 1 5\n2 1 6\n\
     NELEM= 3\n9 0 4 5 1 0\n5 1 2 6 1\n5 1 6 5 2\nNMARK= 2\nMARKER_TAG= Floor\nMARKER_ELEMS= 2\n3 0 1\n3 2 1\n\
-    MARKER_TAG= 7\nMARKER_ELEMS= 4\n3 2 6\n3 6 5\n3 5 4\n3 4 0\nFFD_NBOX= 1\n";
+    MARKER_TAG= 7\nMARKER_ELEMS= 4\n3 2 6\n3 6 5\n3 5 4\n3 4 0\n";
 const POINTS: [[f64; 2]; 7] = [[0.0, 0.0], [1.0, 0.0], [2.0, 0.0], [9.0, 9.0], [0.0, 1.0], [1.0, 1.0], [2.0, 1.0]];
 /// The same strip as blocks of (dimension, entity, type, elements); curves 1 and 2 have physical tags 3 and 7.
 const BLOCKS: [(i32, i32, i32, &[&[u64]]); 5] = [
@@ -149,6 +149,108 @@ fn quirks_are_read_with_a_warning() {
 }
 
 #[test]
+fn what_a_file_asks_for_in_vain_is_named() {
+    let gmsh = gmsh_text();
+    let saved_all = ["1 1 2 3 1", "1 1 2 7 2"]
+        .iter()
+        .fold(gmsh.clone(), |text, head| text.replace(head, &format!("1 1 2 0{}", &head[7..])));
+    for (text, warning) in [
+        (SU2.replace("% strip", "AOA_OFFSET= -1.5\nAOS_OFFSET= 0"), "`AOA_OFFSET= -1.5`"),
+        (format!("{SU2}AOS_OFFSET= 2"), "`AOS_OFFSET= 2`"),
+        (format!("{SU2}FFD_NBOX= 1\nFFD_CORNER_POINTS= 1\n0 0\n"), "`FFD_NBOX`"),
+        (format!("{SU2}NPERIODIC= 3\nPERIODIC_INDEX= 0\n0 0 0\n"), "periodic"),
+        (format!("{gmsh}$Periodic\n1\n1 1 2\n0\n$EndPeriodic\n"), "periodic"),
+        (saved_all, "Mesh.SaveAll"),
+    ] {
+        let warnings = parse(&text).unwrap().warnings;
+        assert!(warnings.len() == 1 && warnings[0].contains(warning), "{warnings:?} for {warning}");
+    }
+}
+
+/// The strip in other dialects of the two programs, and as typists and spreadsheets save it.
+fn dialects() -> Vec<String> {
+    let (old, new) = (gmsh_text(), String::from_utf8(gmsh_strip(4.1, None)).unwrap());
+    let cells = "2 2 1 4\n1 25 65\n1 65 55\n1 55 45\n1 45 5\n1 2 3 1\n1 5 45 55 15\n1 2 2 2\n1 15 25 65\n1 15 65 55\n";
+    let nodes: String = (0..).zip(POINTS).map(|(k, [x, y])| format!("{} {x} {y} 0\n", 10 * k + 5)).collect();
+    let curves = |between: &str| format!("1 {between}0 0 0 2 1 0 1 3 0\n2 {between}0 0 0 2 1 0 1 7 0\n");
+    let partitioned =
+        format!("$PartitionedEntities\n2\n1\n9 1\n0 2 0 0\n{}$EndPartitionedEntities\n", curves("1 8 1 2 "));
+    vec![
+        format!(
+            "My mesh, 2024\n{}",
+            SU2.replace("MARKER_TAG", "markertag").replace("NMARK", "# markers\nof walls\nNMARK")
+        ),
+        SU2.replace("= ", "=").replace(' ', ","),
+        SU2.replace("2.0D0", "2,0").replace(' ', ";"),
+        SU2.replace("\n5 1", "\n30005 1") + "NPERIODIC= 1\nAOA_OFFSET= 0.0\n",
+        format!("A title\n{}", old.replace("$Nodes", "$NODES").replace("$EndElements", "$endelements")),
+        old.replace("$Nodes", "$Entities\n1 0 0 0\n1 0\n$EndEntities\n$Comments\n1 2\n$EndComments\n$Nodes"),
+        old.replace("2.2 0 8", "2 0 8").replace("1 3 \"Floor\"\n2 7 \"fluid\"", "3 \"Floor\"\n8 \"fluid\""),
+        format!("{}{partitioned}{}", &new[..new.find("$Entities").unwrap()], &new[new.find("$Nodes").unwrap()..]),
+        format!(
+            "{}$Entities\n1 2 0 0\n1 9 9 0 9 9 0 0\n{}$EndEntities\n$Nodes\n1 7\n1 2 0 7\n{nodes}$EndNodes\n\
+             $Elements\n4 9\n1 1 1 2\n1 5 15\n1 25 15\n{}$EndElements\n",
+            new[..new.find("$Entities").unwrap()].replace("4.1", "4"),
+            curves(""),
+            cells.replacen("2 2", "2 1", 1),
+        ),
+    ]
+}
+
+#[test]
+fn every_dialect_gives_the_same_mesh() {
+    let expected = format!("{:?}", parse(SU2).unwrap().mesh);
+    for text in dialects() {
+        let file = parse(&text).unwrap_or_else(|error| panic!("{error}\n{text}"));
+        assert_eq!((format!("{:?}", file.mesh), file.warnings), (expected.clone(), vec![]), "{text}");
+    }
+}
+
+/// One cell of order two with a bent floor, given its line and that of the floor's marker.
+fn curved_su2(cell: &str, floor: &str, others: &[&str]) -> String {
+    let points: String =
+        (0..9).map(|k| format!("{} {}\n", k % 3, f64::from(k / 3) + if k == 1 { 0.2 } else { 0.0 })).collect();
+    let edges = [&[floor], others].concat();
+    format!(
+        "NDIME= 2\nNELEM= 1\n{cell}\nNPOIN= 9\n{points}NMARK= 1\nMARKER_TAG= all\nMARKER_ELEMS= {}\n{}\n",
+        edges.len(),
+        edges.join("\n")
+    )
+}
+
+#[test]
+fn curved_cells_of_su2_are_read_in_both_numberings() {
+    for (text, count) in [
+        (curved_su2("109 0 1 2 3 4 5 6 7 8", "103 0 1 2", &["3 2 8", "3 8 6", "3 6 0"]), 9),
+        (curved_su2("28 0 2 8 6 1 5 7 3 4", "21 0 2 1", &["3 2 8", "3 8 6", "3 6 0"]), 9),
+        (curved_su2("105 0 1 2 3 4 6", "103 0 1 2", &["3 2 6", "3 6 0"]), 6),
+        (curved_su2("22 0 2 6 1 4 3", "21 0 2 1", &["3 2 6", "3 6 0"]), 6),
+    ] {
+        let mesh = parse(&text).unwrap().mesh;
+        let found: Vec<_> = mesh.cells[0].nodes.iter().map(|&node| mesh.nodes[node]).collect();
+        assert_eq!(
+            (found.len(), &found[..5]),
+            (count, &[[0.0, 0.0], [1.0, 0.2], [2.0, 0.0], [0.0, 1.0], [1.0, 1.0]][..])
+        );
+    }
+}
+
+#[test]
+fn of_overlapping_groups_the_smaller_has_the_face_and_either_gives_a_condition() {
+    let new = String::from_utf8(gmsh_strip(4.1, None)).unwrap();
+    for text in [
+        new.replace("0 1 3 0", "0 2 7 3 0"),
+        SU2.replace("ELEMS= 4", "ELEMS= 6\n3 0 1\n3 2 1"),
+        gmsh_text().replace("Elements\n10\n", "Elements\n12\n1 1 2 7 1 5 15\n1 1 2 7 1 25 15\n"),
+    ] {
+        let file = parse(&text).unwrap();
+        assert_eq!((file.mesh.face_counts(), file.boundaries("7").unwrap()), (vec![2, 4], &[0, 1][..]), "{text}");
+        assert_eq!(file.assign([("7", 'b')]).unwrap(), ['b', 'b']);
+        assert_eq!(file.assign([("7", 'b'), ("floor", 'a')]).unwrap(), ['a', 'b']);
+    }
+}
+
+#[test]
 fn repeated_collapsed_and_hollow_cells_are_mended() {
     let repeated = gmsh_text().replace("1 15 2 3 1 35", "1 2 2 9 1 15 25 65");
     assert_eq!(parse(&repeated).unwrap().mesh.cells.len(), 3);
@@ -171,6 +273,10 @@ fn refusals_name_the_line_and_the_cause() {
     let gmsh = gmsh_text();
     for (text, from, to, message) in [
         (SU2, "NDIME= 2", "NDIME= 3", "line 2: the mesh is 3D"),
+        (SU2, "NELEM= 3", "NELEM= 2", "line 14: expected `NMARK=` after as many lines"),
+        (SU2, "TAG= 7", "TAG= SEND_RECEIVE", "periodic markers are not supported"),
+        (SU2, &SU2[SU2.find("NMARK").unwrap()..], "", "the boundaries were not saved"),
+        (SU2, "5 1 2 6 1", "69 1 2 6 1", "save the mesh from Gmsh as .msh"),
         (SU2, "% strip", "NZONE= 2", "line 1: the mesh has several zones"),
         (SU2, "1 0 1", "1 nan 1", "line 5: the coordinate NaN"),
         (SU2, "5 1 2 6 1", "5 1 2 60 1", "line 13: the cell uses point 60"),
@@ -178,8 +284,8 @@ fn refusals_name_the_line_and_the_cause() {
         (SU2, "5 1 2 6 1", "5 0 1 2 1", "line 13: the cell at (1.000000, 0.000000) is folded"),
         (SU2, "NELEM= 3", "NELEM= 999999999999", "line 15: expected an element type, found `NMARK=`"),
         (SU2, "3 4 0", "3 4 5", "line 12: the edge of the mesh at (0, 1) belongs to no boundary"),
-        (SU2, "3 4 0\nFFD_NBOX= 1\n", "", "line 24: the file is truncated"),
-        (&gmsh, "2.2 0 8", "4 0 8", "line 2: MSH version 4.0 cannot be read"),
+        (SU2, "3 4 0\n", "", "line 24: the file is truncated"),
+        (&gmsh, "2.2 0 8", "3 0 8", "line 2: MSH version 3.0 cannot be read"),
         (&gmsh, "1 3 2 3 1", "1 4 2 3 1", "line 28: element type 4 is 3D"),
         (&gmsh, "65 2 1 0", "65 2 1 0.5", "line 29: the cell leaves the x-y plane"),
         (&gmsh, "Nodes\n7", "Nodes\n6", "line 17: expected `$EndNodes`"),
@@ -194,39 +300,24 @@ fn refusals_name_the_line_and_the_cause() {
 #[test]
 fn every_truncation_is_refused() {
     for bytes in strips() {
-        let whole = bytes.strip_suffix(b"FFD_NBOX= 1\n").unwrap_or(&bytes).trim_ascii_end();
+        let whole = bytes.trim_ascii_end();
         assert!(MeshFile::parse(whole).is_ok());
         assert!((0..whole.len()).all(|length| MeshFile::parse(&whole[..length]).is_err()));
     }
 }
 
 #[test]
-fn mutated_files_are_refused_or_give_a_sound_mesh() {
+fn fuzzed_files_are_refused_or_give_a_sound_mesh() {
     let curved = rectangle(CellShape::Triangle, [1, 1], 3, |[u, v]| [u, v + 0.2 * u * u]).unwrap();
-    let pieces: [&[u8]; 9] =
-        [b"18446744073709551615", b"2000000000", b"-1", b"1e308", b"\n", b"$", b" ", b"0", &[255; 8]];
-    let mut random = fastrand::Rng::with_seed(4);
-    for original in strips().into_iter().chain([curved.to_gmsh(&curved.nodes).into_bytes()]) {
-        let mut refused = 0;
-        for _ in 0..3000 {
-            let mut bytes = original.clone();
-            for _ in 0..random.usize(1..4) {
-                let at = random.usize(..bytes.len() - 8);
-                let piece = pieces[random.usize(..pieces.len())];
-                match random.u8(..4) {
-                    0 => bytes[at] = random.u8(..),
-                    1 => bytes[at] = random.u8(b'0'..=b'9'),
-                    2 => _ = bytes.drain(at..at + random.usize(..8)),
-                    _ => _ = bytes.splice(at..at + random.usize(..=piece.len().min(8)), piece.iter().copied()),
-                }
-            }
-            match MeshFile::parse(&bytes) {
-                Ok(file) => assert!(file.mesh.check(&file.mesh.nodes).is_ok() && !file.mesh.face_counts().contains(&0)),
-                Err(_) => refused += 1,
-            }
-        }
-        assert!((1000..3000).contains(&refused), "{refused}");
-    }
+    let more = [curved.to_gmsh(&curved.nodes), curved_su2("105 0 1 2 3 4 6", "103 0 1 2", &["3 2 6", "3 6 0"])];
+    let samples: Vec<_> =
+        strips().into_iter().chain(dialects().into_iter().chain(more).map(String::into_bytes)).collect();
+    let accepted = crate::fuzz::run(&samples, 24_000, |bytes| {
+        let sound =
+            |file: &MeshFile| file.mesh.check(&file.mesh.nodes).is_ok() && !file.mesh.face_counts().contains(&0);
+        MeshFile::parse(bytes).inspect(|file| assert!(sound(file))).is_ok()
+    });
+    assert!((0.01..0.67).contains(&accepted), "{accepted}");
 }
 
 #[test]
@@ -234,7 +325,7 @@ fn exported_meshes_read_back() {
     let points =
         |mesh: &Mesh| mesh.cells.iter().flat_map(|cell| &cell.nodes).map(|&n| mesh.nodes[n]).collect::<Vec<_>>();
     for shape in [CellShape::Triangle, CellShape::Quad] {
-        for order in 1..=4 {
+        for order in 1..=6 {
             let mesh = rectangle(shape, [3, 2], order, |[u, v]| [u + 0.1 * v.sin(), v + 0.2 * u * u]).unwrap();
             let mirrored: Vec<_> = mesh.nodes.iter().map(|&[x, y]| [y, x]).collect();
             let [gmsh, su2, left_handed] =

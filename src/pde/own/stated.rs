@@ -17,7 +17,7 @@ use crate::pde::{
     Adaptation, Character, Discrete, DiscreteError, Geometry, HIGHEST_DEGREE, Jacobians, Linearized, Names, Part,
     Search, Solved, Statement, Wording, optimize,
 };
-use crate::solve::{self, Tactics, Tolerance, memory};
+use crate::solve::{self, Footprint, Tactics, Tolerance};
 
 /// Of the linear solves behind gradient and Hessian.
 const LINEAR: Tolerance = Tolerance { aim: 1e-12, enough: 1e-7 };
@@ -85,9 +85,9 @@ impl Choices<'_> {
         if let Some(tolerance) = self.tolerance.filter(|tolerance| !(tolerance.is_finite() && *tolerance > 0.0)) {
             return Err(format!("the tolerance to adapt to is {tolerance}, but must be a positive number"));
         }
-        let bytes = |degree: usize| memory::needed_on(mesh, |_| degree, self.uniform.len());
-        let estimate = if self.estimate || self.tolerance.is_some() { bytes(degree + 1) } else { 0.0 };
-        memory::check(bytes(degree) + estimate)
+        let [own, higher] = [degree, degree + 1].map(|degree| Footprint::on(mesh, |_| degree, self.uniform.len()));
+        let estimate = if self.estimate || self.tolerance.is_some() { higher.estimate(false) } else { 0.0 };
+        crate::memory::check(own.solve() + estimate)
             .map_err(|cause| format!("a solve on {} cells {cause}", mesh.cells.len()))
     }
 }

@@ -3,9 +3,14 @@
 use std::array::from_fn;
 
 use super::gas::{FREE_PRESSURE, GAMMA, Gas};
+use super::smooth::step;
 use super::stream::Stream;
 use crate::ad::Scalar;
 use crate::physics::dot;
+
+/// Where the free stream leaves through an inlet or enters through an outlet, their conditions do not fix the flow. Between
+/// these cosines with the normal they turn into the far field.
+const WRONG_WAY: [f64; 2] = [0.0, 0.1];
 
 /// A boundary condition of a flow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,15 +23,15 @@ pub(crate) enum Condition {
     Symmetry,
     /// The free stream, imposed on the incoming characteristics.
     Farfield,
-    /// The free stream's direction, total pressure and total temperature.
+    /// The free stream's direction, total pressure and total temperature, or above Mach 1 all of its state.
     Inlet,
     /// The free stream's static pressure.
     Outlet,
 }
 
 impl Condition {
-    /// Whether forces on this boundary count.
-    pub fn is_body(self) -> bool {
+    /// Whether it bears a force.
+    pub fn is_solid(self) -> bool {
         matches!(self, Self::Wall | Self::Slip)
     }
 
@@ -47,11 +52,18 @@ impl Condition {
         arm: [S; 2],
         normal: [S; D],
     ) -> Beyond<S, D> {
+        let slant = dot(stream.direction, normal);
         match self {
             Self::Wall | Self::Slip | Self::Symmetry => Beyond::Nothing,
-            Self::Farfield => Beyond::Fresh(stream.far_gas(arm)),
-            Self::Inlet => Beyond::Fresh(inlet(stream, inner, normal)),
-            Self::Outlet => Beyond::Spent(Gas { pressure: S::constant(FREE_PRESSURE), ..inner }),
+            Self::Farfield => Beyond::Gas(stream.far_gas(arm), S::one()),
+            Self::Inlet => {
+                let is_free = S::select(stream.mach - 1.0, S::one(), step(slant, WRONG_WAY));
+                Beyond::Gas(mix(inlet(stream, inner, normal), stream.gas(), is_free), S::one())
+            }
+            Self::Outlet => {
+                let is_free = step(-slant, WRONG_WAY);
+                Beyond::Gas(mix(Gas { pressure: S::constant(FREE_PRESSURE), ..inner }, stream.gas(), is_free), is_free)
+            }
         }
     }
 }
@@ -59,10 +71,17 @@ impl Condition {
 pub(super) enum Beyond<S, const D: usize> {
     /// No gas passes.
     Nothing,
-    /// Gas that brings the models' unknowns from outside.
-    Fresh(Gas<S, D>),
-    /// Gas that keeps those from inside.
-    Spent(Gas<S, D>),
+    /// Gas that brings this share of the models' unknowns from outside, and keeps the rest from inside.
+    Gas(Gas<S, D>, S),
+}
+
+fn mix<S: Scalar, const D: usize>(from: Gas<S, D>, to: Gas<S, D>, share: S) -> Gas<S, D> {
+    let between = |from: S, to: S| from * (-share + 1.0) + to * share;
+    Gas {
+        density: between(from.density, to.density),
+        velocity: from_fn(|d| between(from.velocity[d], to.velocity[d])),
+        pressure: between(from.pressure, to.pressure),
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -102,8 +121,10 @@ fn inlet<S: Scalar, const D: usize>(stream: &Stream<S, D>, inner: Gas<S, D>, nor
     let slant = dot(stream.direction, normal);
     // The speed q solves (invariant − k q slant)² + k q² = total temperature.
     let (a, b, c) = ((slant * slant * k + 1.0) * k, invariant * slant * k, invariant * invariant - total_temperature);
-    let speed = (b + (b * b - a * c).sqrt()) / a;
-    let temperature = total_temperature - speed * speed * k;
+    // The bounds act only on gas that flows back or far too fast, for which there is no such speed.
+    let least = S::constant(1e-30);
+    let speed = (b + (b * b - a * c).max(least).sqrt()) / a;
+    let temperature = (total_temperature - speed * speed * k).max(least);
     let density = temperature.powf(1.0 / (GAMMA - 1.0));
     Gas { density, velocity: stream.direction.map(|x| x * speed), pressure: density * temperature / GAMMA }
 }

@@ -23,6 +23,8 @@ pub(crate) struct Flow {
     /// Those whose unknown moves with the gas come first.
     models: Vec<Model>,
     pub reference: Reference,
+    /// The size of the body. The models scale with it, and the Reynolds number in the parameters is by it.
+    pub length: f64,
 }
 
 fn traits(model: &Model) -> Traits {
@@ -37,6 +39,7 @@ impl Flow {
             viscosity,
             models: Vec::new(),
             reference: Reference::UNIT_CHORD,
+            length: 1.0,
         }
     }
 
@@ -139,7 +142,7 @@ impl Flow {
         let (mut state, stream) = (self.free_state(parameters), Stream::of(parameters));
         for (k, model) in self.models.iter().enumerate() {
             let field = fields[self.field_of(model)];
-            on_model!(model, |model| model.guess(&stream, field, self.reference.length, &mut state, 4 + k));
+            on_model!(model, |model| model.guess(&stream, field, self.length, &mut state, 4 + k));
         }
         state
     }
@@ -163,7 +166,7 @@ impl Flow {
     }
 
     fn molecular_viscosity<S: Scalar, const D: usize>(&self, stream: &Stream<S, D>, u: &[S]) -> S {
-        let (free, temperature) = (stream.viscosity * self.reference.length, Gas::<S, D>::of(u).temperature());
+        let (free, temperature) = (stream.viscosity * self.length, Gas::<S, D>::of(u).temperature());
         self.viscosity.map_or(S::zero(), |law| law.at(free, temperature))
     }
 
@@ -174,7 +177,7 @@ impl Flow {
         stream: &'a Stream<S, D>,
         u: [S; N],
     ) -> Vec<(&'a Model, Local<'a, S, N, D>)> {
-        let (viscosity, length) = (self.molecular_viscosity(stream, &u), self.reference.length);
+        let (viscosity, length) = (self.molecular_viscosity(stream, &u), self.length);
         let Point { position, size, degree, .. } = *at;
         let places = self.places::<D>();
         let view = |(model, own)| {
@@ -239,12 +242,11 @@ impl<const N: usize, const D: usize> Equation<N, D> for Flow {
                 let pressure = Gas::<S, D>::of(&self.boundary_state(at, condition, u, normal)).pressure;
                 return from_fn(|c| if (1..=D).contains(&c) { pressure * normal[c - 1] } else { S::zero() });
             }
-            Beyond::Fresh(gas) => {
-                let mut outer = gas.into_state(u);
-                self.enter(&stream, &mut outer);
-                outer
+            Beyond::Gas(gas, share) => {
+                let (spent, mut fresh) = (gas.into_state(u), gas.into_state(u));
+                self.enter(&stream, &mut fresh);
+                from_fn(|c| if c < D + 2 { fresh[c] } else { spent[c] * (-share + 1.0) + fresh[c] * share })
             }
-            Beyond::Spent(gas) => gas.into_state(u),
         };
         self.numerical_flux(at, u, outer, normal)
     }

@@ -12,7 +12,7 @@ pub(crate) struct FreeStream<S = f64> {
     pub mach: S,
     /// Degrees from the x axis.
     pub alpha: S,
-    /// By the reference length. Unused without viscosity.
+    /// By the length of the body. Unused without viscosity.
     pub reynolds: S,
 }
 
@@ -22,8 +22,8 @@ const LAG: usize = 5;
 const CIRCULATION: usize = 6;
 
 impl<S: Scalar> FreeStream<S> {
-    /// The equation's parameters: the Mach number, the flow's direction, the viscosity per reference
-    /// length, the dynamic pressure, and zeros that only [`lagged`] and [`vortex_change`] change.
+    /// The equation's parameters: the Mach number, the flow's direction, the viscosity per
+    /// length of the body, the dynamic pressure, and zeros that only [`lagged`] and [`vortex_change`] change.
     pub fn parameters(&self) -> [S; PARAMETERS] {
         let angle = self.alpha * (std::f64::consts::PI / 180.0);
         let given = [self.mach, angle.cos(), angle.sin(), self.mach / self.reynolds, self.mach * self.mach * 0.5];

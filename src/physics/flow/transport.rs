@@ -19,7 +19,7 @@ pub(super) struct Local<'a, S, const N: usize, const D: usize> {
     pub stream: &'a Stream<S, D>,
     /// The molecular, dynamic one.
     pub viscosity: S,
-    /// The reference length.
+    /// That of the body.
     pub length: f64,
     /// The polynomial degree of the solution.
     pub degree: S,

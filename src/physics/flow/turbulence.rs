@@ -26,18 +26,18 @@ const R_LIMIT: f64 = 10.0;
 /// affordable mesh resolves along the wall, grows waves that stall Newton.
 const SHEAR_DAMPING: f64 = 6.0;
 
-/// The unknown is ρ ν̃ over this many reference lengths, which makes it about as large as the momentum,
+/// The unknown is ρ ν̃ over this many body lengths, which makes it about as large as the momentum,
 /// so that norms weigh the equations alike.
 const UNIT: f64 = 0.01;
-/// The vorticity's magnitude is rounded off to zero within this many free-stream speeds per reference
+/// The vorticity's magnitude is rounded off to zero within this many free-stream speeds per body
 /// length, to keep its derivative continuous; a boundary layer has hundreds of times more. The width grows with
 /// the squared distance from the wall, which calms a far wake that is unresolved and moves no force.
 const VORTICITY_ROUNDING: f64 = 1.0;
-/// A wall distance above this many reference lengths means that there is no wall, and so no wake.
+/// A wall distance above this many body lengths means that there is no wall, and so no wake.
 const BEYOND_ANY_MESH: f64 = 1e10;
 /// Up to about this χ turbulence is young: it grows in proportion to itself, unchecked by the stress that it exerts.
 const YOUNG: f64 = 30.0;
-/// Keeps the terms in 1 / distance² finite on the wall itself, in reference lengths.
+/// Keeps the terms in 1 / distance² finite on the wall itself, in body lengths.
 const LEAST_DISTANCE: f64 = 1e-12;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -162,7 +162,7 @@ impl<S: Scalar> Turbulence<S> {
     }
 }
 
-/// A flat plate's boundary layer as a first guess, at a distance in reference lengths: the speed over the free
+/// A flat plate's boundary layer as a first guess, at a distance in body lengths: the speed over the free
 /// stream's, and ν̃ over the free stream's speed in the unknown's unit.
 fn wall_layer(distance: f64, reynolds: f64) -> (f64, f64) {
     let (friction_speed, thickness) = ((0.013 * reynolds.powf(-1.0 / 7.0)).sqrt(), 0.08 * reynolds.powf(-1.0 / 7.0));

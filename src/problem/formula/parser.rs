@@ -2,7 +2,7 @@
 
 use super::steps::{Step, constant};
 use super::{FlowQuantity, Measure, Quantity, Relation};
-use crate::problem::error::{nearest, quoted};
+use crate::text::{quoted, suggestion};
 
 /// The most characters in a formula.
 const LONGEST: usize = 10_000;
@@ -193,7 +193,7 @@ impl<'a> Parser<'a> {
     fn point(&self, name: &str) -> Parsed<usize> {
         self.points.iter().position(|point| !name.is_empty() && *point == name).ok_or_else(|| {
             let known = self.points.iter().copied().filter(|point| !point.is_empty()).chain(["initial"]);
-            format!("no point is named {}; did you mean `{}`?", quoted(name), nearest(name, known))
+            format!("no point is named {}; {}", quoted(name), suggestion(name, known))
         })
     }
 }
@@ -211,6 +211,5 @@ fn unknown(name: &str, called: bool) -> String {
         let flow = FlowQuantity::NAMES.iter().map(|(name, _)| *name);
         ("quantity", flow.chain(Measure::NAMES.map(|(name, _)| name)).chain(["thickness(x)"]).collect())
     };
-    let guess = nearest(name, known.iter().copied());
-    format!("unknown {kind} {}; did you mean `{guess}`? Known: {}", quoted(name), known.join(", "))
+    format!("unknown {kind} {}; {}", quoted(name), suggestion(name, known))
 }

@@ -68,3 +68,23 @@ fn contradictory_bounds_are_seen() {
     assert!(clash("0.5 <= cl <= 0.2") && clash("0.5 == cl >= 0.6"));
     assert!(!clash("0.2 <= cl <= 0.5") && !clash("0.5 >= cl >= 0.5") && !clash("initial.cl <= cl <= 0"));
 }
+
+#[test]
+fn fuzzed_formulas_are_refused_or_can_be_evaluated() {
+    let samples = [
+        "0.2 <= climb.cl / initial.cruise.cd <= 1e3",
+        "sqrt(exp(ln(area + 1))) * 1e-1 >= thickness(1/4) - initial.thickness(.3)",
+        "-cruise.cm^2 + 2^3^2 == (1 - nose_radius)^-1.5",
+        "sin(pi * x) * cos(2 * y) - 25 * x^2",
+    ];
+    let accepted = crate::fuzz::run(&samples.map(Vec::from), 20_000, |bytes| {
+        let text = crate::text::decode(bytes);
+        let spatial = Formula::of_position(&text).map(|formula| formula.at_position([0.3, 0.4]));
+        let comparisons = Comparison::parse(&text, &["cruise", "climb"]).unwrap_or_default();
+        for side in comparisons.iter().flat_map(|comparison| [&comparison.left, &comparison.right]) {
+            side.evaluate(&|_| Tangent::new(3.0, [1.0]), &|_| 10.0);
+        }
+        spatial.is_ok() || !comparisons.is_empty()
+    });
+    assert!((0.02..0.9).contains(&accepted), "{accepted}");
+}

@@ -1,15 +1,19 @@
 //! Makes a contour ready to spline: its axes, its direction, and its faults.
 
-use super::listed::{Listed, Refusal, points, refuse};
+use super::listed::{Listed, points};
 use crate::shape::fit::{FEWEST_POINTS, TrailingEdge, closing_length, gap};
 use crate::shape::plane::{difference, distance};
 use crate::shape::{Point, polygon};
+use crate::text::{Refusal, refuse};
 
 /// A chord within this share of one, or of a power of ten, is that number by its author's intent; and a nose
 /// this close to the origin is meant to be where it is.
 const ABOUT: f64 = 0.05;
 /// The largest angle in degrees at which a chord still lies along x.
 const LARGEST_TILT: f64 = 20.0;
+/// The angles to x, in degrees, below which the fixed part of a section with a flap lies, and above which the flap does.
+const LEVEL_PART: f64 = 8.0;
+const DEFLECTED_PART: f64 = 18.0;
 /// Surfaces that cross only behind this share of the chord, and by less than [`LARGEST_OVERLAP`], are mended.
 const MENDED_BEHIND: f64 = 0.9;
 const LARGEST_OVERLAP: f64 = 0.005;
@@ -61,15 +65,16 @@ fn set_axes(listed: &mut [Listed], warnings: &mut Vec<String>) {
     }
     let (tilted, [run, rise]) = (chord(listed), along(listed));
     let tilt = rise.atan2(run).to_degrees();
-    if tilt.abs() > LARGEST_TILT {
+    if tilt.abs() > LARGEST_TILT && unfolded(&points(listed)).is_none() {
         let warning = format!(
             "the chord lies at {tilt:.1} degrees to x; it was laid from (0, 0) to (1, 0), and alpha counts from it"
         );
         change(listed, warning, &|point| tilted.local(point));
     }
-    let length = chord(listed).length();
+    let (length, unfolded) = (chord(listed).length(), unfolded(&points(listed)));
     let decade = 10_f64.powf(length.log10().round());
-    let scale = if (length / decade - 1.0).abs() <= ABOUT { decade } else { along(listed)[0] };
+    let is_meant = unfolded.into_iter().chain([length]).any(|length| (length / decade - 1.0).abs() <= ABOUT);
+    let scale = if is_meant { decade } else { unfolded.unwrap_or(along(listed)[0]) };
     if scale != 1.0 {
         change(listed, format!("the chord is not one; the coordinates were divided by {}", scale as f32), &|point| {
             point.map(|x| x / scale)
@@ -82,6 +87,25 @@ fn set_axes(listed: &mut [Listed], warnings: &mut Vec<String>) {
             difference(point, [x, y])
         });
     }
+}
+
+/// The chord before a flap at either edge was deflected: the way from nose to tail through the hinge, which is where the
+/// camber line is farthest from the straight one. `None` unless one part lies along x and the other clearly does not.
+fn unfolded(points: &[Point]) -> Option<f64> {
+    let (chord, local) = (polygon::chord(points), polygon::local(points));
+    let camber = |x: f64| {
+        let passes: Vec<Point> = polygon::heights(&local, x).map(|y| [x, y]).collect();
+        [x, 0.5 * polygon::range(&passes, 1).iter().sum::<f64>()]
+    };
+    let stations = (1..100).map(|k| camber(f64::from(k) / 100.0)).filter(|point| point[1].is_finite());
+    let [x, y] = stations.max_by(|a, b| a[1].abs().total_cmp(&b[1].abs()))?;
+    let (along, up) = (difference(chord.tail, chord.nose), chord.up());
+    let hinge = [0, 1].map(|d| chord.nose[d] + x * along[d] + y * up[d]);
+    let slant = |from: Point, to: Point| (to[1] - from[1]).atan2(to[0] - from[0]).to_degrees().abs();
+    let (front, back) = (slant(chord.nose, hinge), slant(hinge, chord.tail));
+    let is_flapped =
+        front.min(back) < LEVEL_PART && front.max(back) > DEFLECTED_PART && slant(chord.nose, chord.tail) > 3.0;
+    is_flapped.then(|| distance(chord.nose, hinge) + distance(hinge, chord.tail))
 }
 
 fn drop_short_steps(listed: &mut Vec<Listed>, warnings: &mut Vec<String>) {

@@ -1,4 +1,4 @@
-//! Points and faults, each with its line of the file.
+//! Points, each with its line of the file.
 
 use crate::shape::Point;
 
@@ -11,15 +11,4 @@ pub(super) struct Listed {
 
 pub(super) fn points(listed: &[Listed]) -> Vec<Point> {
     listed.iter().map(|entry| entry.point).collect()
-}
-
-/// Why a text is refused.
-#[derive(Debug)]
-pub(super) struct Refusal {
-    pub line: Option<usize>,
-    pub cause: String,
-}
-
-pub(super) fn refuse<T>(line: usize, cause: impl Into<String>) -> Result<T, Refusal> {
-    Err(Refusal { line: Some(line), cause: cause.into() })
 }

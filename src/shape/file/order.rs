@@ -1,9 +1,10 @@
 //! Puts a file's points in order round the airfoil, and refuses those that go round no single airfoil.
 
-use super::listed::{Listed, Refusal, points, refuse};
+use super::listed::{Listed, points};
 use crate::shape::fit::FEWEST_POINTS;
 use crate::shape::plane::distance;
 use crate::shape::{Point, polygon};
+use crate::text::{Refusal, refuse};
 
 /// Points closer than this share of the chord are one point.
 const SAME_POINT: f64 = 1e-8;

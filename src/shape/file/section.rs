@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use super::listed::{Refusal, points};
-use super::{contour, order, rows, table};
+use super::listed::points;
+use super::{aerodyn, columns, contour, order};
 use crate::shape::plane::distance;
 use crate::shape::{Airfoil, Point, ShapeError, TrailingEdge, polygon};
+use crate::text::{Refusal, Table};
 
 /// The largest file, in bytes.
 const LARGEST_FILE: u64 = 8 << 20;
@@ -68,11 +69,12 @@ impl Section {
 
     pub(super) fn parse(text: &str, untitled: &str, edge: TrailingEdge) -> Result<Self, Refusal> {
         let mut warnings = Vec::new();
-        let (title, rows) = rows::read(text, &mut warnings)?;
-        let listed = order::contour(table::points(&rows, &mut warnings)?, &mut warnings)?;
+        let outline = aerodyn::outline(text, &mut warnings)?;
+        let table = Table::read(outline.as_deref().unwrap_or(text), "x and y", &mut warnings)?;
+        let listed = order::contour(columns::points(&table, &mut warnings)?, &mut warnings)?;
         let given = Given::measure(&points(&listed));
         let points = contour::prepare(listed, edge, &mut warnings)?;
-        let (airfoil, _) = Airfoil::fit(title.unwrap_or_else(|| untitled.to_owned()), &points, edge);
+        let (airfoil, _) = Airfoil::fit(table.title.unwrap_or_else(|| untitled.to_owned()), &points, edge);
         Ok(Self { airfoil, given, warnings })
     }
 }

@@ -64,6 +64,15 @@ fn spellings() -> Vec<(String, &'static str)> {
         (each(&|x, y| format!("{x:8.6}{y:9.6}").replace("0.", ".")), ""),
         (each(&|x, y| format!("{x}\u{a0}{y} ! note").replace('-', "\u{2212}")), ""),
         ((0..=12).map(side_by_side).collect(), ""),
+        (format!("Y;X\n{}", each(&|x, y| format!("{y};{x}"))), ""),
+        (format!("id,note,x,cp,y\n{}", each(&|x, y| format!("7,,{x},{},{y}", 1.0 - y))), ""),
+        (format!("x y_upper y_lower\n{}", (0..=12).map(side_by_side).collect::<String>()), ""),
+        (each(&|x, y| format!("{:.4}% {:.4}%", 100.0 * x, 100.0 * y)), ""),
+        (format!("! shape\n26  NumCoords ! count\n! reference\n0.25 0\n! x/c y/c\n{body}"), ""),
+        (
+            format!("1 NonDimArea\n26 NUMCOORDS\n0.3 0.01\n{body}1 NumTabs\n{}", "1 0.1 0.01 0\n".repeat(9)),
+            "`0.3 0.01`",
+        ),
         (format!("{body}\nMeasured in 1931\n0.5 0.25\n"), "notes"),
         (format!("{}lower side\n{}", plain(&points[..12]), plain(&points[12..])), "text among the points"),
         (format!("{}{}", plain(&points[..5]), plain(&points[4..])), "repeated points"),
@@ -119,6 +128,19 @@ fn a_file_at_a_small_angle_keeps_its_axes() {
 }
 
 #[test]
+fn a_deflected_flap_changes_neither_the_scale_nor_the_axes() {
+    for (hinge, degrees, chord) in [(0.7, 40.0, 1.0), (0.55, 55.0, 1.0), (0.7, -45.0, 100.0), (0.7, 50.0, 250.0)] {
+        // The camber line turns at the hinge, and the thickness stays upright.
+        let (sin, cos) = f64::to_radians(degrees).sin_cos();
+        let deflect = |x: f64, y: f64| [x - (1.0 - cos) * (x - hinge).max(0.0), y - sin * (x - hinge).max(0.0)];
+        let section = parse(&lines(&sample(30, 0.0), |x, y| deflect(x, y).map(|v| (v * chord).to_string()).join(" ")));
+        let tolerance = if chord == 250.0 { 0.015 } else { 1e-9 };
+        assert!(distance(section.airfoil.point(1.0), deflect(1.0, 0.0)) < tolerance, "{:?}", section.warnings);
+        assert_eq!(section.warnings.len(), usize::from(chord != 1.0));
+    }
+}
+
+#[test]
 fn blunt_and_crossed_edges_are_closed_without_touching_the_front() {
     let with_base = |points: Vec<Point>| [&[[1.0, 0.0]], &points[..], &[[1.0, 0.0]]].concat();
     for (points, gap, state) in [
@@ -155,6 +177,9 @@ fn what_is_not_one_airfoil_is_refused_by_line_and_cause() {
         (plain(&points[..20]), 20, "not closed"),
         (polar(2), 16, "a table"),
         (polar(3), 1, "lift and drag"),
+        (format!("x,cp\n{body}"), 2, "`x`, `cp` are a table"),
+        (format!("x,y,z\n{}0.5,,0.1\n", lines(&points, |x, y| format!("{x},{y},0.1"))), 27, "not a point"),
+        ("@\"DU21_coords.txt\" NumCoords\n1 NumTabs\n".to_owned(), 1, "give `DU21_coords.txt`"),
         (spoilt("0.5 -0.2"), 8, "crosses itself"),
         (spoilt("0.5 NaN"), 7, "not a point"),
         (spoilt("0.5 ......"), 7, "not a point"),
@@ -171,31 +196,18 @@ fn what_is_not_one_airfoil_is_refused_by_line_and_cause() {
 }
 
 #[test]
-fn mutated_files_are_refused_or_give_a_finite_curve() {
-    const INSERTS: [&str; 12] = ["", "\n", "-", ".", ",", ";", " ", "0", "9", "e99", "e-300", "\u{2212}"];
-    let (mut random, spellings, mut read) = (fastrand::Rng::with_seed(4), spellings(), 0);
-    for _ in 0..4000 {
-        let mut lines: Vec<String> = spellings[random.usize(..spellings.len())].0.lines().map(str::to_owned).collect();
-        for _ in 0..random.usize(1..5) {
-            let (a, b) = (random.usize(..lines.len()), random.usize(..lines.len()));
-            let at = lines[a].char_indices().nth(random.usize(..20)).map_or(lines[a].len(), |(at, _)| at);
-            match random.u8(..8) {
-                0 => lines.swap(a, b),
-                1 => lines[a] = lines[b].clone(),
-                2 => lines.truncate(a + 1),
-                3 => lines[a].truncate(at),
-                _ => lines[a].insert_str(at, INSERTS[random.usize(..INSERTS.len())]),
-            }
-        }
-        let text = lines.join("\n");
-        let edge = if random.bool() { TrailingEdge::Closed } else { TrailingEdge::Blunt };
-        if let Ok(Section { airfoil, given, .. }) = Section::parse(&text, "", edge) {
-            read += 1;
-            assert!(airfoil.outline().iter().flatten().all(|value| value.abs() < 10.0), "{text}");
-            let is_closed = distance(airfoil.point(-1.0), airfoil.point(1.0)) < 1e-12;
-            assert!(is_closed || (edge == TrailingEdge::Blunt && airfoil.has_base()), "{text}");
-            assert!((given.area + given.max_thickness + given.te_gap).is_finite(), "{text}");
-        }
-    }
-    assert!((400..3600).contains(&read), "{read}");
+fn fuzzed_files_are_refused_or_give_a_finite_curve() {
+    let samples: Vec<_> = spellings().into_iter().map(|(text, _)| text.into_bytes()).collect();
+    let read = crate::fuzz::run(&samples, 4000, |bytes| {
+        let edge = if bytes.len() % 2 == 0 { TrailingEdge::Closed } else { TrailingEdge::Blunt };
+        let Ok(Section { airfoil, given, .. }) = Section::parse(&crate::text::decode(bytes), "", edge) else {
+            return false;
+        };
+        assert!(airfoil.outline().iter().flatten().all(|value| value.abs() < 10.0));
+        let is_closed = distance(airfoil.point(-1.0), airfoil.point(1.0)) < 1e-12;
+        assert!(is_closed || (edge == TrailingEdge::Blunt && airfoil.has_base()));
+        assert!((given.area + given.max_thickness + given.te_gap).is_finite());
+        true
+    });
+    assert!((0.1..0.9).contains(&read), "{read}");
 }

@@ -1,60 +1,55 @@
-//! The MSH format of Gmsh, versions 2 and 4.1, as text and as binary.
+//! The sections of an MSH file.
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::cursor::{Cursor, Layout};
-use super::listing::{Edge, Element, Group, Listing};
-use crate::mesh::{CellShape, MeshError};
+use super::entities;
+use super::types::{Kind, Type, classify};
+use crate::mesh::MeshError;
+use crate::mesh::file::cursor::{Cursor, Layout};
+use crate::mesh::file::groups::Group;
+use crate::mesh::file::listing::{Edge, Element, Listing};
 
-/// Element types by order, from 1 to 4.
-pub(super) const LINES: [i64; 4] = [1, 8, 26, 27];
-pub(super) const TRIANGLES: [i64; 4] = [2, 9, 21, 23];
-pub(super) const QUADS: [i64; 4] = [3, 10, 36, 37];
-const POINT: i64 = 15;
-/// The quadrilateral of order 2 without its middle node.
-const HOLLOW_QUAD: i64 = 16;
+/// How many lines of a title or of comments may stand above the first section.
+const LONGEST_PREAMBLE: usize = 200;
 
 /// Whether the bytes, which need not be text, are those of a Gmsh file.
-pub(super) fn recognises(bytes: &[u8]) -> bool {
-    let head = bytes.trim_ascii_start();
-    ["$MeshFormat", "$Comments", "$NOD"].iter().any(|start| head.starts_with(start.as_bytes()))
+pub(in crate::mesh::file) fn recognises(bytes: &[u8]) -> bool {
+    let mut lines = bytes.split(|&byte| byte == b'\n').take(LONGEST_PREAMBLE).map(<[u8]>::trim_ascii_start);
+    lines.any(|line| ["$MeshFormat", "$Comments", "$NOD"].iter().any(|start| starts_with(line, start)))
+}
+
+fn starts_with(line: &[u8], start: &str) -> bool {
+    line.get(..start.len()).is_some_and(|head| head.eq_ignore_ascii_case(start.as_bytes()))
 }
 
 /// Whether the header declares binary data.
-pub(super) fn is_binary(bytes: &[u8]) -> bool {
+pub(in crate::mesh::file) fn is_binary(bytes: &[u8]) -> bool {
     let mut input = Cursor::new(bytes);
     let found = recognises(bytes) && input.seek(b"$MeshFormat") && input.line().is_some();
     found && input.real("").is_ok() && input.integer("") == Ok(1)
 }
 
-#[derive(Clone, Copy)]
-enum Kind {
-    Point,
-    Line,
-    Cell(CellShape),
-}
-
 struct Reader<'a, 'b> {
     input: &'b mut Cursor<'a>,
     listing: Listing,
-    in_blocks: bool,
+    version: f64,
     /// The names of physical curves.
     names: HashMap<i64, String>,
-    /// The first physical tag of each curve that has one.
-    physical: HashMap<i64, i64>,
+    /// The physical tags of each curve, in version 4.
+    physical: HashMap<i64, Vec<i64>>,
     /// Each line with its curve and its own physical tag, zero if none.
     lines: Vec<(Edge, i64, i64)>,
 }
 
-pub(super) fn read(input: &mut Cursor) -> Result<Listing, MeshError> {
+pub(in crate::mesh::file) fn read(input: &mut Cursor) -> Result<Listing, MeshError> {
     let (names, physical) = Default::default();
-    let mut reader = Reader { input, listing: Listing::default(), in_blocks: false, names, physical, lines: vec![] };
+    let mut reader = Reader { input, listing: Listing::default(), version: 0.0, names, physical, lines: vec![] };
     let mut missing = vec!["MeshFormat", "Nodes", "Elements"];
     while let Some(line) = reader.input.line() {
         // Gmsh too passes over text between sections.
         let Some(section) = line.strip_prefix(b"$").and_then(|name| str::from_utf8(name).ok()) else { continue };
         reader.section(section)?;
-        missing.retain(|name| *name != section.trim_start_matches("Parametric"));
+        missing.retain(|name| name.to_lowercase() != section.to_lowercase().trim_start_matches("parametric"));
     }
     match missing.first() {
         Some(section) => Err(reader.input.ended(&format!("`${section}`"))),
@@ -64,22 +59,25 @@ pub(super) fn read(input: &mut Cursor) -> Result<Listing, MeshError> {
 
 impl Reader<'_, '_> {
     fn section(&mut self, name: &str) -> Result<(), MeshError> {
-        let end = format!("$End{}", name.chars().take(32).collect::<String>());
-        match name {
-            "MeshFormat" => self.format()?,
-            "NOD" => return Err(self.old_version("1")),
-            "PhysicalNames" => self.names()?,
-            "Nodes" if self.in_blocks => self.node_blocks()?,
-            "Nodes" => self.node_list()?,
-            "ParametricNodes" if self.input.binary.is_none() => self.node_list()?,
-            "Elements" if self.in_blocks => self.element_blocks()?,
-            "Elements" => self.element_list()?,
-            "ParametricNodes" | "PartitionedEntities" => {
-                return Err(self.input.error(format!("`${name}` cannot be read; save the mesh without that option")));
-            }
-            _ => {
-                if name == "Entities" {
-                    self.entities()?;
+        let (end, in_blocks) = (format!("$End{}", name.chars().take(32).collect::<String>()), self.version >= 4.0);
+        match name.to_ascii_lowercase().as_str() {
+            "meshformat" => self.format()?,
+            "nod" => return Err(self.old_version("1")),
+            "physicalnames" => self.names()?,
+            "nodes" if in_blocks => self.node_blocks()?,
+            "nodes" => self.node_list(false)?,
+            "parametricnodes" => self.node_list(true)?,
+            "elements" if in_blocks => self.element_blocks()?,
+            "elements" => self.element_list()?,
+            other => {
+                // Version 2 has a section of this name too, without the groups.
+                if in_blocks && matches!(other, "entities" | "partitionedentities") {
+                    let of_point = if self.version == 4.0 { 6 } else { 3 };
+                    self.physical.extend(entities::curves(self.input, other != "entities", of_point)?);
+                }
+                if other == "periodic" && self.input.clone().size("").is_ok_and(|links| links > 0) {
+                    let cause = "periodic links are not supported and are ignored; each side takes its own condition";
+                    self.listing.warnings.push(cause.to_owned());
                 }
                 if !self.input.seek(end.as_bytes()) {
                     return Err(self.input.ended(&format!("`{}`", end.escape_debug())));
@@ -87,7 +85,7 @@ impl Reader<'_, '_> {
             }
         }
         match self.input.line() {
-            Some(line) if line.starts_with(end.as_bytes()) => Ok(()),
+            Some(line) if starts_with(line, &end) => Ok(()),
             Some(line) => Err(self.input.unexpected(line, &format!("`{end}` after as many entries as were announced"))),
             None => Err(self.input.ended(&format!("`{end}`"))),
         }
@@ -100,15 +98,15 @@ impl Reader<'_, '_> {
     fn format(&mut self) -> Result<(), MeshError> {
         let mut line = self.input.fields("the version")?;
         let (version, binary) = (line.real("the version")?, line.integer("0 for text or 1 for binary")? == 1);
-        self.in_blocks = version == 4.1;
-        if !self.in_blocks && !(2.0..3.0).contains(&version) {
+        self.version = version;
+        if !(version == 4.1 || version == 4.0 && !binary || (2.0..3.0).contains(&version)) {
             return Err(self.old_version(&format!("{version:?}")));
         }
         self.listing.format = format!("msh{version:?}-{}", if binary { "binary" } else { "ascii" });
         if binary {
             let size_bytes = match line.size("the size of a number")? {
-                8 if self.in_blocks => 8,
-                4 if self.in_blocks => 4,
+                8 if version == 4.1 => 8,
+                4 if version == 4.1 => 4,
                 8 => 4,
                 other => return Err(line.error(format!("numbers of {other} bytes cannot be read"))),
             };
@@ -128,7 +126,10 @@ impl Reader<'_, '_> {
         let mut found = 0;
         while self.input.clone().line().is_some_and(|line| !line.starts_with(b"$")) {
             let mut line = self.input.fields("a name")?;
-            let (dimension, tag) = (line.integer("a dimension")?, line.integer("a physical tag")?);
+            let first = line.integer("a dimension")?;
+            // The first releases of version 2 gave no dimension.
+            let has_dimension = self.version > 2.0 || line.clone().integer("").is_ok();
+            let (dimension, tag) = if has_dimension { (first, line.integer("a physical tag")?) } else { (1, first) };
             let name = crate::text::decode(line.line().unwrap_or_default());
             if dimension == 1 {
                 self.names.insert(tag.abs(), name.trim_matches('"').trim().into());
@@ -141,41 +142,32 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    /// Reads points and curves; surfaces and volumes say nothing about boundaries.
-    fn entities(&mut self) -> Result<(), MeshError> {
-        let input = &mut *self.input;
-        let [points, curves, _, _] = sizes(input, "a count of entities")?;
-        for (count, is_curve) in [(points, false), (curves, true)] {
-            for _ in 0..count {
-                let tag = input.integer("an entity tag")?;
-                (0..if is_curve { 6 } else { 3 }).try_for_each(|_| input.real("a coordinate").map(drop))?;
-                let physical = tags(input)?;
-                if is_curve {
-                    self.physical.extend(physical.first().map(|first| (tag, first.abs())));
-                    tags(input)?;
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn node_list(&mut self) -> Result<(), MeshError> {
+    fn node_list(&mut self, is_parametric: bool) -> Result<(), MeshError> {
         for _ in 0..self.input.fields("the count of nodes")?.size("the count of nodes")? {
-            let (tag, at) = self.input.record("the last node", |line| Ok((line.size("a node tag")?, point(line)?)))?;
+            let (tag, at) = self.input.record("the last node", |line| {
+                let node = (line.size("a node tag")?, point(line)?);
+                if is_parametric {
+                    let (dimension, _) = (line.integer("a dimension")?, line.integer("an entity tag")?);
+                    (0..dimension % 3).try_for_each(|_| line.real("a parameter").map(drop))?;
+                }
+                Ok(node)
+            })?;
             self.add_node(tag, at)?;
         }
         Ok(())
     }
 
     fn node_blocks(&mut self) -> Result<(), MeshError> {
-        for _ in 0..sizes(self.input, "a count of nodes")?[0] {
-            let (dimension, _, parametric, count) = block_header(self.input)?;
-            let tags: Vec<_> = (0..count).map(|_| self.input.size("a node tag")).collect::<Result<_, _>>()?;
+        for _ in 0..self.blocks("a count of nodes")? {
+            let (dimension, _, parametric, count) = self.block_header()?;
+            // Version 4.0 has each tag beside its coordinates.
+            let listed = (0..count).take_while(|_| self.version > 4.0).map(|_| self.input.size("a node tag"));
+            let mut listed = listed.collect::<Result<Vec<_>, _>>()?.into_iter();
             let parameters = if parametric == 0 { 0 } else { dimension };
-            for tag in tags {
-                let at = self.input.record("the last node", |line| {
-                    let at = point(line)?;
-                    (0..parameters).try_for_each(|_| line.real("a parameter").map(drop)).map(|()| at)
+            for _ in 0..count {
+                let (tag, at) = self.input.record("the last node", |line| {
+                    let node = (listed.next().map_or_else(|| line.size("a node tag"), Ok)?, point(line)?);
+                    (0..parameters).try_for_each(|_| line.real("a parameter").map(drop)).map(|()| node)
                 })?;
                 self.add_node(tag, at)?;
             }
@@ -217,8 +209,8 @@ impl Reader<'_, '_> {
     }
 
     fn element_blocks(&mut self) -> Result<(), MeshError> {
-        for _ in 0..sizes(self.input, "a count of elements")?[0] {
-            let (_, entity, code, count) = block_header(self.input)?;
+        for _ in 0..self.blocks("a count of elements")? {
+            let (_, entity, code, count) = self.block_header()?;
             let kind = classify(code).map_err(|cause| self.input.error(cause))?;
             for _ in 0..count {
                 let points = self.input.record("the last element", |line| {
@@ -239,11 +231,7 @@ impl Reader<'_, '_> {
                 self.lines.push((Edge { ends: [points[0], points[1]], group: 0, mark }, curve, physical))
             }
             (Kind::Cell(shape), order, _) => {
-                let before = std::mem::replace(&mut self.listing.order, order);
-                if before != 0 && before != order {
-                    return Err(self.input.error(format!("a cell of order {order} follows cells of order {before}")));
-                }
-                self.listing.elements.push(Element { shape, points, mark });
+                self.listing.add_cell(Element { shape, points, mark }, order, self.input)?
             }
         }
         Ok(())
@@ -251,40 +239,38 @@ impl Reader<'_, '_> {
 
     /// Groups the lines by physical tag or, in a file that has none, by curve.
     fn finish(mut self) -> Listing {
-        for (_, curve, physical) in &mut self.lines {
-            *physical = self.physical.get(curve).copied().unwrap_or(*physical);
-        }
-        let by_curve = self.lines.iter().all(|line| line.2 == 0);
         let mut groups = BTreeMap::<_, Vec<_>>::new();
-        for (edge, curve, physical) in self.lines.into_iter().filter(|line| by_curve || line.2 != 0) {
-            groups.entry(if by_curve { curve } else { physical }).or_default().push(edge);
+        for &(edge, curve, physical) in &self.lines {
+            let tags = self.physical.get(&curve).map_or(std::slice::from_ref(&physical), Vec::as_slice);
+            tags.iter().filter(|&&tag| tag != 0).for_each(|&tag| groups.entry(tag).or_default().push(edge));
+        }
+        if groups.is_empty() {
+            self.lines.iter().for_each(|&(edge, curve, _)| groups.entry(curve).or_default().push(edge));
+            if !std::mem::take(&mut self.names).is_empty() {
+                let cause = "the named boundaries were not saved, so each curve is a boundary called by its number; Gmsh \
+                             drops them from version 2 with Mesh.SaveAll = 1, so save without it, or as version 4.1";
+                self.listing.warnings.push(cause.to_owned());
+            }
         }
         for (group, (number, edges)) in groups.into_iter().enumerate() {
-            self.listing.groups.push(Group { name: self.names.remove(&number).filter(|_| !by_curve), number });
+            self.listing.groups.push(Group { name: self.names.remove(&number), number });
             self.listing.edges.extend(edges.into_iter().map(|edge| Edge { group, ..edge }));
         }
         self.listing
     }
-}
 
-/// The kind, the order and the number of nodes of an element.
-type Type = (Kind, usize, usize);
+    /// The number of blocks in a section.
+    fn blocks(&mut self, what: &str) -> Result<u64, MeshError> {
+        let count = self.input.size(what)?;
+        (0..if self.version == 4.0 { 1 } else { 3 }).try_for_each(|_| self.input.size(what).map(drop)).map(|()| count)
+    }
 
-fn classify(code: i64) -> Result<Type, String> {
-    let order_in = |codes: [i64; 4]| codes.iter().position(|&known| known == code).map(|k| k + 1);
-    match (code, order_in(LINES), order_in(TRIANGLES), order_in(QUADS)) {
-        (POINT, ..) => Ok((Kind::Point, 0, 1)),
-        (HOLLOW_QUAD, ..) => Ok((Kind::Cell(CellShape::Quad), 2, 8)),
-        (_, Some(n), ..) => Ok((Kind::Line, n, n + 1)),
-        (_, _, Some(n), _) => Ok((Kind::Cell(CellShape::Triangle), n, (n + 1) * (n + 2) / 2)),
-        (.., Some(n)) => Ok((Kind::Cell(CellShape::Quad), n, (n + 1) * (n + 1))),
-        (4..=7 | 11..=14 | 17..=19 | 29..=33 | 71..=75 | 90..=137, ..) => {
-            Err(format!("element type {code} is 3D; only 2D meshes can be used"))
-        }
-        (20 | 22 | 39 | 40, ..) => {
-            Err(format!("element type {code} lacks its inner nodes; save with Mesh.SecondOrderIncomplete = 0"))
-        }
-        _ => Err(format!("element type {code} is not a line, triangle or quadrilateral of order 1 to 4")),
+    /// The dimension, the entity, a type and the count of a block.
+    fn block_header(&mut self) -> Result<(i64, i64, i64, u64), MeshError> {
+        let (input, what) = (&mut *self.input, "the header of a block");
+        let (first, second) = (input.integer(what)?, input.integer(what)?);
+        let (dimension, entity) = if self.version == 4.0 { (second, first) } else { (first, second) };
+        Ok((dimension, entity, input.integer(what)?, input.size(what)?))
     }
 }
 
@@ -294,21 +280,6 @@ fn element_type(input: &mut Cursor) -> Result<Type, MeshError> {
 
 fn block_run(input: &mut Cursor) -> Result<(Type, u64, u64), MeshError> {
     Ok((element_type(input)?, input.size("a count of elements")?, input.size("a count of tags")?))
-}
-
-/// The dimension, the entity, a type and the count of a block.
-fn block_header(input: &mut Cursor) -> Result<(i64, i64, i64, u64), MeshError> {
-    let what = "the header of a block";
-    Ok((input.integer(what)?, input.integer(what)?, input.integer(what)?, input.size(what)?))
-}
-
-fn sizes(input: &mut Cursor, what: &str) -> Result<[u64; 4], MeshError> {
-    Ok([input.size(what)?, input.size(what)?, input.size(what)?, input.size(what)?])
-}
-
-/// A count, and as many tags.
-fn tags(input: &mut Cursor) -> Result<Vec<i64>, MeshError> {
-    (0..input.size("a count of tags")?).map(|_| input.integer("a tag")).collect()
 }
 
 fn node_tags(input: &mut Cursor, count: usize) -> Result<Vec<u64>, MeshError> {

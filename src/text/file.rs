@@ -6,6 +6,8 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::words::size;
+
 /// The end-of-file mark of DOS; what follows it is padding.
 const CONTROL_Z: char = '\u{1a}';
 
@@ -69,22 +71,6 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
     } else {
         WINDOWS_1252
     }
-}
-
-/// A number of bytes, for a message.
-pub(crate) fn size(bytes: u64) -> String {
-    match bytes {
-        ..0x400 => format!("{bytes} bytes"),
-        0x400..0x10_0000 => format!("{} KiB", bytes >> 10),
-        0x10_0000..0x4000_0000 => format!("{} MiB", bytes >> 20),
-        _ => format!("{:.1} GiB", bytes as f64 / f64::from(1 << 30)),
-    }
-}
-
-/// The name of a type without its path, for messages.
-pub(crate) fn type_name<T>() -> String {
-    let full = std::any::type_name::<T>();
-    full.split('<').next().and_then(|path| path.rsplit("::").next()).unwrap_or(full).to_owned()
 }
 
 #[cfg(test)]

@@ -1,0 +1,157 @@
+//! What is suspect about a converged flow.
+
+use crate::aero::Solution;
+use crate::mesh::wall_distance;
+use crate::physics::flow::cp;
+use crate::problem::OperatingPoint;
+
+/// The largest sizes of cd, cl and cm round a body at rest in a steady stream. Viscosity adds to the first.
+const LARGEST: [f64; 3] = [3.0, 6.0, 2.5];
+/// More thrust than this, or more drag without viscosity and shocks, is no small error of the mesh.
+const LEAST_DRAG: f64 = -0.005;
+const MOST_FALSE_DRAG: f64 = 0.008;
+/// A section that is this many degrees from its angle of no lift has a lift of a certain sign.
+const CLEAR_ANGLES: std::ops::Range<f64> = 1.0..80.0;
+const CLEAR_LIFT: f64 = 0.02;
+/// Below this Reynolds number thick layers may undo all that camber does, and above it half.
+const THICK_LAYERS: f64 = 1e5;
+/// The usual cell at the wall may be so many wall units high, or so many times length / sqrt(Re) in laminar flow, for each
+/// (degree + 1)².
+const TALLEST_TURBULENT: f64 = 3.0;
+const TALLEST_LAMINAR: f64 = 2.0;
+/// The share of the chord over which a turbulent and a laminar flow may stay separated.
+const WIDEST_SEPARATION: [f64; 2] = [0.5, 0.75];
+/// A body whose height has more than this Reynolds number sheds vortices, if it is as high as half its length.
+const SHEDDING: f64 = 50.0;
+
+type Test = fn(&Solution, usize, &OperatingPoint) -> Option<String>;
+const TESTS: [Test; 7] = [crossing, coefficients, false_drag, stagnation, lift_sign, tall_cells, separation];
+
+impl Solution {
+    /// Each kind of warning comes once, however many flows earn it.
+    pub(in crate::aero) fn review(&self) {
+        for (k, point) in self.case.problem.points.iter().enumerate() {
+            for (kind, test) in TESTS.iter().enumerate() {
+                let whose = if point.name.is_empty() { String::new() } else { format!(" of `{}`", point.name) };
+                let placed = |doubt| format!("at Mach {} and {:.2} degrees{whose}, {doubt}", point.mach, self.alpha(k));
+                self.case.log.warn_once([k, kind], || test(self, k, point).map(placed));
+            }
+        }
+    }
+
+    fn alpha(&self, point: usize) -> f64 {
+        self.solved.placed.design[self.case.functions.angle_of(point)]
+    }
+}
+
+fn crossing(solution: &Solution, k: usize, _: &OperatingPoint) -> Option<String> {
+    solution.case.crossed_boundary(solution.alpha(k))
+}
+
+fn coefficients(solution: &Solution, k: usize, point: &OperatingPoint) -> Option<String> {
+    let (body, forces) = (&solution.case.body, solution.solved.integrals(k));
+    let viscous = point.reynolds.map_or(0.0, |reynolds| 30.0 / reynolds.sqrt() + 10.0 / reynolds);
+    let is_beyond = |&k: &usize| forces[k].abs() > LARGEST[k] + viscous || k == 0 && forces[k] < LEAST_DRAG;
+    let k = (0..3).find(is_beyond).filter(|_| body.walls.are_bodies())?;
+    let keys = match (body.meshed.grid.is_some(), k) {
+        (true, _) => "`flow.alpha` and `flow.model`, and try a finer `mesh.size` or a higher `mesh.degree`",
+        (_, 2) => "`mesh.moment_center` and `mesh.reference_length`",
+        _ => "`mesh.reference_length`, `mesh.forces` and `flow.alpha`",
+    };
+    Some(format!("{} is {:.4}, which no airfoil has; check {keys}", ["cd", "cl", "cm"][k], forces[k]))
+}
+
+fn false_drag(solution: &Solution, k: usize, point: &OperatingPoint) -> Option<String> {
+    let (body, drag) = (&solution.case.body, solution.solved.integrals(k)[0]);
+    let has_none = point.reynolds.is_none() && point.mach < 0.6 && !point.captures_shocks() && body.is_in_free_air();
+    (has_none && drag * body.reference.length / body.length > MOST_FALSE_DRAG).then(|| {
+        format!(
+            "cd is {drag:.4}, but an inviscid flow without shocks has no drag, so the lift may be off too; try a higher \
+             `mesh.degree`, or `flow.shock_capturing = true` if the flow reaches Mach 1"
+        )
+    })
+}
+
+fn stagnation(solution: &Solution, k: usize, point: &OperatingPoint) -> Option<String> {
+    let (walls, inputs) = (solution.walls(), solution.solved.inputs(k));
+    // Polynomials overshoot at points, so each face counts by its mean.
+    let mean = |face| {
+        let rule = solution.solved.discrete.solvers[k].discretization.boundary_rule(&inputs, face);
+        rule.iter().map(|(length, at)| length * cp(at)).sum::<f64>()
+            / rule.iter().map(|(length, _)| length).sum::<f64>()
+    };
+    let highest = walls.contours.iter().flat_map(|wall| walls.faces(wall)).map(mean).fold(0.0, f64::max);
+    (highest > point.cp_range()[1]).then(|| {
+        format!(
+            "cp on the wall reaches {highest:.2}, well above the pressure at a stagnation point, so the flow is not resolved; \
+             try a higher `mesh.degree` or a finer mesh"
+        )
+    })
+}
+
+fn lift_sign(solution: &Solution, k: usize, point: &OperatingPoint) -> Option<String> {
+    let (body, lift) = (&solution.case.body, solution.solved.integrals(k)[1]);
+    let shapes = body.shapes.as_ref().filter(|_| body.is_in_free_air() && lift.abs() > CLEAR_LIFT)?;
+    let airfoil = shapes.airfoil(solution.case.shape(&solution.solved.placed.design));
+    let (level, cambered) = (airfoil.chord_angle(), airfoil.zero_lift_angle());
+    let least = if point.mach > 0.8 || point.reynolds.is_some_and(|number| number < THICK_LAYERS) { 0.0 } else { 0.5 };
+    let opposes =
+        |share: f64| CLEAR_ANGLES.contains(&((level + share * (cambered - level) - solution.alpha(k)) * lift.signum()));
+    (opposes(least) && opposes(1.0)).then(|| {
+        format!(
+            "cl is {lift:.3}, of the wrong sign for this angle and camber. The layer has separated, or is not resolved; check \
+             `flow.model` and `flow.reynolds`, and try a higher `mesh.degree`"
+        )
+    })
+}
+
+fn tall_cells(solution: &Solution, k: usize, point: &OperatingPoint) -> Option<String> {
+    let (body, modes) = (&solution.case.body, solution.solved.field(k).degree() + 1);
+    let (unit, geometry) =
+        ((body.length / body.reference.length / point.reynolds?).sqrt(), &solution.solved.discrete.geometry);
+    let (mut heights, most, words) = if point.is_turbulent() {
+        (solution.wall_units(k), TALLEST_TURBULENT, "wall units")
+    } else {
+        let distances = wall_distance(&geometry.mesh, &geometry.sticky, solution.solved.placed.nodes.as_chunks().0);
+        let heights = solution.wall_cells(k, |node| distances[node]).into_iter().map(|(_, height)| height / unit);
+        (heights.collect(), TALLEST_LAMINAR, "times length / sqrt(Re)")
+    };
+    heights.sort_by(f64::total_cmp);
+    let (usual, most) = (*heights.get(heights.len() / 2)?, most * (modes * modes) as f64);
+    let mesh = if body.meshed.grid.is_some() {
+        "more rows in `mesh.cells` or `mesh.size`"
+    } else {
+        "thinner cells in the mesh"
+    };
+    (usual > most).then(|| {
+        format!(
+            "the cells at the wall are about {usual:.0} {words} high, where this degree resolves {most:.0}, so friction is \
+             wrong; it takes {mesh}, or a higher `mesh.degree`"
+        )
+    })
+}
+
+fn separation(solution: &Solution, k: usize, point: &OperatingPoint) -> Option<String> {
+    let (body, [nose, tail]) = (&solution.case.body, solution.case.body.walls.extent());
+    let [low, high] = crate::shape::range(&body.walls.points(), 1);
+    let reynolds = point.reynolds.filter(|_| body.walls.contours.len() == 1 && body.walls.are_bodies())?;
+    let (sin, cos) = solution.alpha(k).to_radians().sin_cos();
+    let height = ((high - low) * cos.abs()).max((tail - nose) * sin.abs());
+    if reynolds * height / body.reference.length < SHEDDING {
+        return None;
+    }
+    let widest = if height > 0.5 * (tail - nose) { 0.1 } else { WIDEST_SEPARATION[usize::from(!point.is_turbulent())] };
+    solution.layers(k).iter().find_map(|layer| {
+        let share: f64 = layer.bubbles.iter().map(|bubble| bubble.reattachment.unwrap_or(1.0) - bubble.separation).sum();
+        // A laminar bubble that transition closes may be long, and still steady in the mean.
+        let is_closed = point.onset.is_some() && layer.bubbles.last()?.reattachment.is_some_and(|end| end < 0.95);
+        (share > widest && !is_closed).then(|| {
+            format!(
+                "the flow is separated over {:.0}% of the {} side. Such a flow is unsteady, and a steady one gives only a rough \
+                 idea of its forces; check `flow.alpha`, `flow.reynolds` and `flow.model`",
+                100.0 * share,
+                layer.side
+            )
+        })
+    })
+}

@@ -1,0 +1,102 @@
+//! How much memory this process may take, so that work which would not fit is refused before it starts.
+
+use std::fs::read_to_string;
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+
+use crate::text::size;
+
+/// Assumed where the system does not say.
+const ASSUMED: u64 = 16 << 30;
+/// What the program takes whatever it solves, and more for each thread.
+const PROGRAM: f64 = 30e6;
+const THREAD: f64 = 3e6;
+
+fn number_after(text: &str, label: &str) -> Option<u64> {
+    text.split_once(label)?.1.split_whitespace().next()?.parse().ok()
+}
+
+fn number_in(path: impl AsRef<Path>, label: &str) -> Option<u64> {
+    number_after(&read_to_string(path).ok()?, label)
+}
+
+/// The limit of `ulimit -v`, which counts address space whether it is used or not.
+pub(crate) fn address_space() -> Option<u64> {
+    number_in("/proc/self/limits", "Max address space")
+}
+
+/// The files that hold the limits of the process's control group and of all above it, in both versions, given its
+/// `cgroup` and `mountinfo` files.
+fn group_files(groups: &str, mounts: &str) -> Vec<PathBuf> {
+    let of_mount = |line: &str| {
+        let (mount, system) = line.split_once(" - ")?;
+        let (mount, system): (Vec<_>, Vec<_>) = (mount.split(' ').collect(), system.split(' ').collect());
+        let (controller, file) = match system[..] {
+            ["cgroup2", ..] => ("", "memory.max"),
+            ["cgroup", _, options] if options.split(',').any(|option| option == "memory") => {
+                ("memory", "memory.limit_in_bytes")
+            }
+            _ => return None,
+        };
+        let mut entries = groups.lines().filter_map(|line| line.split_once(':')?.1.split_once(':'));
+        let (_, group) = entries.find(|(controllers, _)| controllers.split(',').any(|name| name == controller))?;
+        // A container may have only its own part of the tree mounted.
+        let (below, point) =
+            (Path::new(group).strip_prefix(mount.get(3)?).unwrap_or(Path::new("")), Path::new(mount.get(4)?));
+        Some(below.ancestors().map(|folder| point.join(folder).join(file)).collect::<Vec<_>>())
+    };
+    mounts.lines().filter_map(of_mount).flatten().collect()
+}
+
+/// The least of all limits, and whose it is.
+fn limit() -> (u64, &'static str) {
+    let [groups, mounts] =
+        ["cgroup", "mountinfo"].map(|name| read_to_string(format!("/proc/self/{name}")).unwrap_or_default());
+    let limits = [
+        (number_in("/proc/meminfo", "MemTotal:").map(|kibibytes| kibibytes << 10), "the machine has"),
+        (group_files(&groups, &mounts).iter().filter_map(|file| number_in(file, "")).min(), "the control group allows"),
+        (address_space(), "`ulimit -v` allows"),
+        (number_in("/proc/self/limits", "Max data size"), "`ulimit -d` allows"),
+    ];
+    limits
+        .into_iter()
+        .filter_map(|(bytes, whose)| Some((bytes?, whose)))
+        .min()
+        .unwrap_or((ASSUMED, "there is taken to be"))
+}
+
+/// The most that one thing may take which only makes the work faster.
+pub(crate) fn for_speed() -> f64 {
+    static SHARE: LazyLock<f64> = LazyLock::new(|| limit().0 as f64 / 8.0);
+    *SHARE
+}
+
+/// Says why so many bytes cannot be had beside the program itself.
+pub(crate) fn check(bytes: f64) -> Result<(), String> {
+    let (bytes, (limit, whose)) = (bytes + PROGRAM + THREAD * rayon::current_num_threads() as f64, limit());
+    if bytes <= limit as f64 {
+        return Ok(());
+    }
+    Err(format!("needs about {} of memory, and {whose} {}", size(bytes as u64), size(limit)))
+}
+
+/// The same for reading a file into so many times its size. One that is missing or above the `largest` is the reader's to refuse.
+pub(crate) fn check_reading(path: &Path, largest: u64, expansion: f64) -> Result<(), String> {
+    let length = path.metadata().map(|file| file.len()).ok().filter(|&length| length <= largest).unwrap_or(0);
+    check(expansion * length as f64).map_err(|cause| format!("reading it {cause}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_limits_of_all_enclosing_control_groups_are_looked_at() {
+        let groups = "4:cpu,memory:/jobs/7\n3:pids:/other\n0::/machine/box/step\n";
+        let mounts = "36 32 0:33 / /old rw - cgroup cgroup rw,cpu,memory\n37 32 0:34 / /pids rw - cgroup cgroup rw,pids\n\
+                      42 32 0:39 /machine/box /new rw shared:4 - cgroup2 cgroup2 rw\n9 1 8:1 / / rw - ext4 /dev/sda rw\n";
+        let old = ["/old/jobs/7", "/old/jobs", "/old"].map(|folder| Path::new(folder).join("memory.limit_in_bytes"));
+        let new = ["/new/step", "/new"].map(|folder| Path::new(folder).join("memory.max"));
+        assert_eq!(group_files(groups, mounts), [&old[..], &new].concat());
+    }
+}

@@ -1,0 +1,79 @@
+//! The memory that solves take, known before anything is allocated.
+
+use super::linear::CYCLE;
+use super::solver::{Effort, FACTOR_SLACK, LINEAR_MODES, spare_values};
+use crate::dg::modes;
+use crate::linalg::MOST_FACTORS;
+use crate::mesh::{CellShape, Mesh};
+
+/// The vectors of Newton's method, and what the mesh, the batches and the output take for each cell.
+const VECTORS: f64 = 24.0;
+const BYTES_PER_CELL: f64 = 6000.0;
+/// The exact factors of n quadrilaterals hold up to 0.27 (log₂ n)² blocks for each, and take at least 0.6 n^0.84 products
+/// of blocks for each. Triangles fill less.
+const FILL: [f64; 2] = [0.19, 0.27];
+
+/// Sums over the cells of a discretisation. Its methods give bytes, for the worst that a solve may come to.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Footprint {
+    pub cells: f64,
+    unknowns: f64,
+    /// Of the Jacobian and of the inverses of its diagonal blocks.
+    entries: f64,
+    /// Those of the diagonal blocks times [`FILL`]: for the linear modes, and for all.
+    fill: [f64; 2],
+}
+
+impl Footprint {
+    /// Of so many cells of each shape and degree, with so many unknowns at a point.
+    pub fn new(cells: impl IntoIterator<Item = (f64, CellShape, usize)>, components: usize) -> Self {
+        let mut sum = Self::default();
+        for (count, shape, degree) in cells {
+            let [low, block] =
+                [LINEAR_MODES, usize::MAX].map(|most| (modes(shape, degree).min(most) * components) as f64);
+            sum.cells += count;
+            sum.unknowns += count * block;
+            sum.entries += count * block * block * (shape.sides() + 2) as f64;
+            sum.fill = [
+                sum.fill[0] + count * low * low * FILL[shape as usize],
+                sum.fill[1] + count * block * block * FILL[shape as usize],
+            ];
+        }
+        sum
+    }
+
+    /// Given the degree of each cell.
+    pub fn on(mesh: &Mesh, degree: impl Fn(usize) -> usize, components: usize) -> Self {
+        Self::new(mesh.cells.iter().enumerate().map(|(k, cell)| (1.0, cell.shape, degree(k))), components)
+    }
+
+    pub fn vectors(&self, count: f64) -> f64 {
+        8.0 * count * self.unknowns
+    }
+
+    fn linearization(&self, effort: Effort) -> f64 {
+        let affordable = (5.0 * effort.price() / (0.6 * self.cells.powf(0.84))).powf(2.0 / 3.0).min(1.0);
+        let [linear, all] =
+            self.fill.map(|fill| fill.min(affordable * self.fill[1]) * self.cells.max(16.0).log2().powi(2));
+        let fill = if effort == Effort::Light { linear } else { linear.max(all.min(spare_values())) };
+        4.0 * (self.entries + FACTOR_SLACK * fill.min(MOST_FACTORS as f64))
+    }
+
+    /// A Jacobian with the richest preconditioner.
+    pub fn jacobian(&self) -> f64 {
+        self.linearization(Effort::Thorough)
+    }
+
+    fn workspace(&self) -> f64 {
+        self.vectors(1.5 * CYCLE as f64 + VECTORS) + BYTES_PER_CELL * self.cells
+    }
+
+    pub fn solve(&self) -> f64 {
+        self.jacobian() + self.workspace()
+    }
+
+    /// A few linear solves, or with `newton` steps before them.
+    pub fn estimate(&self, newton: bool) -> f64 {
+        if newton { self.solve() } else { self.linearization(Effort::Light) + self.workspace() }
+    }
+}
