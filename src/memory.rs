@@ -73,7 +73,8 @@ pub(crate) fn for_speed() -> f64 {
 
 /// Says why so many bytes cannot be had beside the program itself.
 pub(crate) fn check(bytes: f64) -> Result<(), String> {
-    let (bytes, (limit, whose)) = (bytes + PROGRAM + THREAD * rayon::current_num_threads() as f64, limit());
+    let threads = number_in("/proc/self/status", "Threads:").unwrap_or(1);
+    let (bytes, (limit, whose)) = (bytes + PROGRAM + THREAD * threads as f64, limit());
     if bytes <= limit as f64 {
         return Ok(());
     }

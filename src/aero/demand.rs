@@ -31,7 +31,7 @@ pub(super) fn check(problem: &Problem, work: Work, counts: [usize; 2], kept: f64
     let (solve, jacobians) = (total(1.0, 0, &|own, _| own.solve()), total(1.0, 0, &|own, _| own.jacobian()));
     let constraints = (problem.goals.constraints.len() + problem.points.len()) as f64;
     let vectors = total(1.0, 0, &|own, _| own.vectors(KEPT_VECTORS[0] + KEPT_VECTORS[1] * constraints));
-    let estimate = solve + total(1.0, 1, &|higher, point| higher.estimate(point.is_turbulent()));
+    let estimate = jacobians + total(1.0, 1, &|higher, point| higher.estimate(point.is_turbulent()));
     let is_remeshed = matches!(problem.domain, Domain::Airfoil { .. });
     let growth = if is_remeshed { (1.0 + 1.0 / REFINEMENT as f64).powi(2) } else { 1.0 };
     let (optimizes, estimates) = (work == Work::Optimize, problem.estimate || problem.adaptation.is_some());

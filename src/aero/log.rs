@@ -58,6 +58,9 @@ pub(crate) struct NewtonStep {
     pub cl: f64,
 }
 
+/// A warning about a flow, after its topic: the operating point, and the name of the test.
+pub(crate) type Doubt = ((usize, String), String);
+
 /// An observer, with a record of what it was told.
 pub(crate) struct Log {
     observer: Arc<dyn Observer>,
@@ -66,8 +69,7 @@ pub(crate) struct Log {
     /// -1 if the objective is maximised.
     sign: f64,
     warnings: Mutex<Vec<String>>,
-    /// The topics that have had their warning.
-    topics: Mutex<Vec<[usize; 2]>>,
+    doubts: Mutex<Vec<Doubt>>,
     steps: Mutex<Vec<NewtonStep>>,
 }
 
@@ -77,7 +79,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl Log {
     pub fn new(observer: Arc<dyn Observer>, points: Vec<String>, sign: f64) -> Self {
-        Self { observer, points, sign, warnings: Mutex::default(), topics: Mutex::default(), steps: Mutex::default() }
+        Self { observer, points, sign, warnings: Mutex::default(), doubts: Mutex::default(), steps: Mutex::default() }
     }
 
     pub fn warn(&self, warning: impl ToString) {
@@ -89,12 +91,17 @@ impl Log {
     }
 
     /// Looks for a warning, unless the topic has had one.
-    pub fn warn_once(&self, topic: [usize; 2], find: impl FnOnce() -> Option<String>) {
-        let is_new = !lock(&self.topics).contains(&topic);
+    pub fn warn_once(&self, topic: (usize, String), find: impl FnOnce() -> Option<String>) {
+        let is_new = lock(&self.doubts).iter().all(|(known, _)| *known != topic);
         if let Some(warning) = is_new.then(find).flatten() {
-            lock(&self.topics).push(topic);
-            self.warn(warning);
+            self.warn(&warning);
+            lock(&self.doubts).push((topic, warning));
         }
+    }
+
+    /// Those warnings, which a resumed polar has to repeat since it does not solve their flows again.
+    pub fn doubts(&self) -> Vec<Doubt> {
+        lock(&self.doubts).clone()
     }
 
     pub fn warnings(&self) -> Vec<String> {

@@ -38,7 +38,7 @@ pub(crate) use equations::{flow_model, tactics};
 pub(crate) use formulation::{Formulation, Requirement, Term};
 pub use gradient::Gradient;
 pub(crate) use layers::{Bubble, Layer};
-pub(crate) use log::Log;
+pub(crate) use log::{Doubt, Log};
 pub use log::{Observer, Progress};
 pub(crate) use meshing::{Grid, Meshed};
 pub use objective::{FieldPoint, Flow, Objective, WallPoint};

@@ -104,7 +104,7 @@ pub(super) fn room_to_estimate(statement: &Statement, geometry: &Geometry, degre
     let bytes = |part: &Part| {
         let [own, higher] =
             [0, 1].map(|more| Footprint::on(&geometry.mesh, |cell| degrees[cell] + more, part.model.components()));
-        own.solve() + higher.estimate(part.character.estimate_steps > 0)
+        own.jacobian() + higher.estimate(part.character.estimate_steps > 0)
     };
     memory::check(statement.parts.iter().map(bytes).sum())
 }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::identity::{COMMAND, GEOMETRY, TOLERANCE};
 use super::{Identity, Run, first, schema, translate, write_whole};
-use crate::aero::{Case, Meshed, Observer, PolarPoint, Saved};
+use crate::aero::{Case, Doubt, Meshed, Observer, PolarPoint, Saved};
 use crate::mesh::Edition;
 use crate::problem::{Defaults, Domain, InputError, Problem, StudyError};
 
@@ -34,10 +34,10 @@ pub(crate) struct Checkpoint<'a> {
 
 impl Checkpoint<'_> {
     /// Without progress it marks the start of a run, so that this can be resumed however early it is killed.
-    pub fn save(&self, progress: Option<Saved>) -> Result<(), StudyError> {
+    pub fn save(&self, progress: Option<Saved>, doubts: Vec<Doubt>) -> Result<(), StudyError> {
         let (identity, mesh) = (self.identity.clone(), translate::write_mesh(self.meshed));
         let defaults = DEFAULTS.iter().take_while(|&&known| known != self.defaults).count();
-        let file = schema::File { identity, mesh, progress: progress.map(translate::write_progress), defaults };
+        let file = schema::File { identity, mesh, progress: progress.map(translate::write_progress), defaults, doubts };
         write_whole(&self.folder.join(FILE_NAME), |out| {
             let mut body = Vec::new();
             ciborium::into_writer(&file, &mut body).map_err(|error| std::io::Error::other(error.to_string()))?;
@@ -55,6 +55,7 @@ pub(crate) struct Stored {
     meshed: Option<Meshed>,
     progress: Option<Saved>,
     defaults: Defaults,
+    doubts: Vec<Doubt>,
 }
 
 impl Stored {
@@ -79,22 +80,22 @@ impl Stored {
         if sum != format!("{:08x}", crc32fast::hash(body)) {
             return Err(format!("{DAMAGED}: its checksum is wrong"));
         }
-        let (identity, meshed, progress, defaults) = if version == 1 {
+        let (identity, meshed, progress, defaults, doubts) = if version == 1 {
             let (identity, progress) = split_line(body).ok_or(DAMAGED)?;
             let identity: Identity = serde_json::from_slice(identity.as_bytes()).map_err(|_| DAMAGED)?;
             let progress: serde_json::Value = serde_json::from_slice(progress).map_err(|_| DAMAGED)?;
             let command = identity.get(COMMAND).ok_or(DAMAGED)?;
             let progress =
                 (!progress.is_null()).then(|| first::migrate(command, &progress).ok_or(MISFIT)).transpose()?;
-            (identity, None, progress, Defaults::First)
+            (identity, None, progress, Defaults::First, Vec::new())
         } else {
-            let schema::File { identity, mesh, progress, defaults } =
+            let schema::File { identity, mesh, progress, defaults, doubts } =
                 ciborium::from_reader(body).map_err(|_| DAMAGED)?;
             let defaults = *DEFAULTS.get(defaults).ok_or("the checkpoint is from a newer release")?;
-            (identity, Some(translate::read_mesh(mesh).ok_or(DAMAGED)?), progress, defaults)
+            (identity, Some(translate::read_mesh(mesh).ok_or(DAMAGED)?), progress, defaults, doubts)
         };
         let progress = progress.map(|progress| translate::read_progress(progress).ok_or(MISFIT)).transpose()?;
-        Ok(Self { path: path.to_owned(), identity, meshed, progress, defaults })
+        Ok(Self { path: path.to_owned(), identity, meshed, progress, defaults, doubts })
     }
 
     /// The case with the mesh and the defaults of the earlier run, and how far that had come. Further meshes are made by `edition`, or for
@@ -131,7 +132,11 @@ impl Stored {
             }
             _ => true,
         };
-        if fits { Ok((case, self.progress)) } else { Err(refusal(&self.path, MISFIT)) }
+        if !fits {
+            return Err(refusal(&self.path, MISFIT));
+        }
+        self.doubts.into_iter().for_each(|(topic, warning)| case.log.warn_once(topic, || Some(warning)));
+        Ok((case, self.progress))
     }
 
     fn compare(&self, identity: &Identity) -> Result<(), InputError> {
@@ -203,7 +208,7 @@ mod tests {
             &Meshed { mesh: Arc::new(rectangle(CellShape::Triangle, [1, 1], 2, |at| at).unwrap()), grid: None };
         let flows = Flows { design: numbers.clone(), states: Vec::new() };
         Checkpoint { folder: folder.path(), identity: Identity::new(), meshed, defaults: Defaults::Latest }
-            .save(Some(Saved::Flows(flows)))
+            .save(Some(Saved::Flows(flows)), Vec::new())
             .unwrap();
         let Stored { path, meshed: found, progress, .. } = Stored::read(folder.path()).unwrap();
         assert_eq!(format!("{:?}", found.unwrap().mesh), format!("{:?}", meshed.mesh));

@@ -19,6 +19,9 @@ pub(super) struct File {
     /// Which defaults fill in the problem file: 0 for those of release 0.1.0, and one more for each change.
     #[serde(default)]
     pub defaults: usize,
+    /// The warnings about the flows so far, each after its operating point and the name of its test.
+    #[serde(default)]
+    pub doubts: Vec<((usize, String), String)>,
 }
 
 #[derive(Serialize, Deserialize)]

@@ -90,7 +90,7 @@ impl Prepared {
     /// Marks the start of a new run in its folder.
     pub fn begin(&self, folder: &Path) -> Result<(), StudyError> {
         let (meshed, defaults) = (&self.case.body.meshed, self.case.problem.defaults);
-        Checkpoint { folder, identity: self.identity.clone(), meshed, defaults }.save(None)
+        Checkpoint { folder, identity: self.identity.clone(), meshed, defaults }.save(None, Vec::new())
     }
 
     pub fn run(self, folder: &Path) -> Result<Found, StudyError> {
@@ -98,7 +98,7 @@ impl Prepared {
         let checkpoint = Checkpoint { folder, identity, meshed: &case.body.meshed, defaults: case.problem.defaults };
         // A full disk costs the checkpoint, not the work.
         let keep: Keep = &|progress| {
-            if let Err(error) = checkpoint.save(Some(progress)) {
+            if let Err(error) = checkpoint.save(Some(progress), case.log.doubts()) {
                 case.log.warn(format!("{error}; the run goes on, but could only be resumed from an earlier point"));
             }
         };

@@ -42,4 +42,5 @@ fn a_polar_runs_downward_and_warns_of_each_thing_once() {
         ["14:16:1", "16:14:-1"].map(|sweep| sandbox.converged(&format!("polar small.toml --alpha {sweep}"), &sets));
     (0..3).for_each(|k| assert_near(&down["points"][k]["cl"], &up["points"][2 - k]["cl"], 1e-5));
     assert_eq!(down["warnings"].to_string().matches("separated").count(), 1, "{down}");
+    assert_eq!(sandbox.converged("polar small.toml --alpha 16:14:-1 --resume", &sets)["warnings"], down["warnings"]);
 }

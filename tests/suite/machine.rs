@@ -28,7 +28,7 @@ fn a_run_fits_in_its_memory_or_is_refused_at_once_with_the_figures() {
         let refusal =
             run("bad-input", "--set mesh.size=fine --set mesh.degree=2 --set optimize.verify=true --out none");
         assert!(refusal["message"].as_str().unwrap().contains(words) && !sandbox.path("none").exists(), "{refusal}");
-        run("converged", "--set mesh.degree=2 --set optimize.verify=true");
+        run("converged", "--set optimize.verify=true");
     }
 }
 

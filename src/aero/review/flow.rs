@@ -18,23 +18,32 @@ const THICK_LAYERS: f64 = 1e5;
 /// The usual cell at the wall may be so many wall units high, or so many times length / sqrt(Re) in laminar flow, for each
 /// (degree + 1)².
 const TALLEST_TURBULENT: f64 = 3.0;
-const TALLEST_LAMINAR: f64 = 2.0;
+const TALLEST_LAMINAR: f64 = 0.25;
 /// The share of the chord over which a turbulent and a laminar flow may stay separated.
 const WIDEST_SEPARATION: [f64; 2] = [0.5, 0.75];
 /// A body whose height has more than this Reynolds number sheds vortices, if it is as high as half its length.
 const SHEDDING: f64 = 50.0;
 
 type Test = fn(&Solution, usize, &OperatingPoint) -> Option<String>;
-const TESTS: [Test; 7] = [crossing, coefficients, false_drag, stagnation, lift_sign, tall_cells, separation];
+/// Checkpoints hold the names.
+const TESTS: [(&str, Test); 7] = [
+    ("crossing", crossing),
+    ("coefficients", coefficients),
+    ("false drag", false_drag),
+    ("stagnation", stagnation),
+    ("lift sign", lift_sign),
+    ("tall cells", tall_cells),
+    ("separation", separation),
+];
 
 impl Solution {
     /// Each kind of warning comes once, however many flows earn it.
     pub(in crate::aero) fn review(&self) {
         for (k, point) in self.case.problem.points.iter().enumerate() {
-            for (kind, test) in TESTS.iter().enumerate() {
+            for (name, test) in TESTS {
                 let whose = if point.name.is_empty() { String::new() } else { format!(" of `{}`", point.name) };
                 let placed = |doubt| format!("at Mach {} and {:.2} degrees{whose}, {doubt}", point.mach, self.alpha(k));
-                self.case.log.warn_once([k, kind], || test(self, k, point).map(placed));
+                self.case.log.warn_once((k, name.to_owned()), || test(self, k, point).map(placed));
             }
         }
     }
@@ -125,7 +134,7 @@ fn tall_cells(solution: &Solution, k: usize, point: &OperatingPoint) -> Option<S
     };
     (usual > most).then(|| {
         format!(
-            "the cells at the wall are about {usual:.0} {words} high, where this degree resolves {most:.0}, so friction is \
+            "the cells at the wall are about {usual:.1} {words} high, where this degree resolves {most}, so friction is \
              wrong; it takes {mesh}, or a higher `mesh.degree`"
         )
     })
