@@ -1,6 +1,6 @@
 //! What is suspect about a converged flow.
 
-use crate::aero::Solution;
+use crate::aero::{Bubble, Solution};
 use crate::mesh::wall_distance;
 use crate::physics::flow::cp;
 use crate::problem::OperatingPoint;
@@ -19,7 +19,7 @@ const THICK_LAYERS: f64 = 1e5;
 /// (degree + 1)².
 const TALLEST_TURBULENT: f64 = 3.0;
 const TALLEST_LAMINAR: f64 = 0.25;
-/// The share of the chord over which a turbulent and a laminar flow may stay separated.
+/// The share of the chord over which a turbulent layer may be separated, and any layer. The laminar part of a bubble is steady.
 const WIDEST_SEPARATION: [f64; 2] = [0.5, 0.75];
 /// A body whose height has more than this Reynolds number sheds vortices, if it is as high as half its length.
 const SHEDDING: f64 = 50.0;
@@ -117,7 +117,7 @@ fn lift_sign(solution: &Solution, k: usize, point: &OperatingPoint) -> Option<St
 fn tall_cells(solution: &Solution, k: usize, point: &OperatingPoint) -> Option<String> {
     let (body, modes) = (&solution.case.body, solution.solved.field(k).degree() + 1);
     let (unit, geometry) =
-        ((body.length / body.reference.length / point.reynolds?).sqrt(), &solution.solved.discrete.geometry);
+        ((body.walls.size()? / body.reference.length / point.reynolds?).sqrt(), &solution.solved.discrete.geometry);
     let (mut heights, most, words) = if point.is_turbulent() {
         (solution.wall_units(k), TALLEST_TURBULENT, "wall units")
     } else {
@@ -149,12 +149,15 @@ fn separation(solution: &Solution, k: usize, point: &OperatingPoint) -> Option<S
     if reynolds * height / body.reference.length < SHEDDING {
         return None;
     }
-    let widest = if height > 0.5 * (tail - nose) { 0.1 } else { WIDEST_SEPARATION[usize::from(!point.is_turbulent())] };
+    let widest = if height > 0.5 * (tail - nose) { [0.1; 2] } else { WIDEST_SEPARATION };
     solution.layers(k).iter().find_map(|layer| {
-        let share: f64 = layer.bubbles.iter().map(|bubble| bubble.reattachment.unwrap_or(1.0) - bubble.separation).sum();
-        // A laminar bubble that transition closes may be long, and still steady in the mean.
-        let is_closed = point.onset.is_some() && layer.bubbles.last()?.reattachment.is_some_and(|end| end < 0.95);
-        (share > widest && !is_closed).then(|| {
+        let transition = solution.quantity(&point.label(&format!("xtr_{}", layer.side)));
+        let behind = |x: f64| {
+            let length = |bubble: &Bubble| (bubble.reattachment.unwrap_or(1.0) - bubble.separation.max(x)).max(0.0);
+            layer.bubbles.iter().map(length).sum::<f64>()
+        };
+        let (turbulent, share) = (behind(transition.unwrap_or(f64::from(!point.is_turbulent()))), behind(0.0));
+        (turbulent > widest[0] || share > widest[1]).then(|| {
             format!(
                 "the flow is separated over {:.0}% of the {} side. Such a flow is unsteady, and a steady one gives only a rough \
                  idea of its forces; check `flow.alpha`, `flow.reynolds` and `flow.model`",
