@@ -12,12 +12,8 @@ const ASSUMED: u64 = 16 << 30;
 const PROGRAM: f64 = 30e6;
 const THREAD: f64 = 3e6;
 
-fn number_after(text: &str, label: &str) -> Option<u64> {
-    text.split_once(label)?.1.split_whitespace().next()?.parse().ok()
-}
-
 fn number_in(path: impl AsRef<Path>, label: &str) -> Option<u64> {
-    number_after(&read_to_string(path).ok()?, label)
+    read_to_string(path).ok()?.split_once(label)?.1.split_whitespace().next()?.parse().ok()
 }
 
 /// The limit of `ulimit -v`, which counts address space whether it is used or not.

@@ -89,8 +89,7 @@ pub(crate) fn tactics(flow: &Flow, conditions: &[Condition]) -> Tactics {
     } else if flow.is_viscous() {
         tactics.easing = Some(Box::new(|parameters, ease| thickened(parameters, EASIEST_VISCOSITY.powf(ease))));
     } else if !flow.captures_shocks() {
-        let most = SEPARATING_DRAG * flow.length / flow.reference.length;
-        tactics.misleads = Some(Box::new(move |drag| drag > most));
+        tactics.misleads_above = Some(SEPARATING_DRAG * flow.length / flow.reference.length);
     }
     if let Some((_, unknown)) = flow.transition() {
         // At its front, patches cost more than they gain.

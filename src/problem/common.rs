@@ -30,7 +30,5 @@ pub(super) fn cell_shape(mesh: &Table) -> Result<CellShape, InputError> {
 }
 
 pub(super) fn spatial(entry: &Entry) -> Result<Formula, InputError> {
-    let text =
-        entry.text().map(str::to_owned).or_else(|error| entry.number(..).map(|x| x.to_string()).or(Err(error)))?;
-    Formula::of_position(&text).map_err(|cause| entry.error(cause))
+    Formula::of_position(&entry.wording()?).map_err(|cause| entry.error(cause))
 }

@@ -200,11 +200,7 @@ fn from_file(path: PathBuf, root: &Table, warnings: &mut Vec<String>) -> Result<
 fn counted(list: &Entry, file: &MeshFile, conditions: &[Condition]) -> Result<Vec<bool>, InputError> {
     let mut counted = vec![false; conditions.len()];
     for entry in list.items(usize::MAX)? {
-        let key = entry
-            .text()
-            .map(str::to_owned)
-            .or_else(|error| entry.number(..).map(|tag| tag.to_string()).or(Err(error)))?;
-        for &boundary in file.boundaries(&key).map_err(|error| entry.error(error))? {
+        for &boundary in file.boundaries(&entry.wording()?).map_err(|error| entry.error(error))? {
             if !conditions[boundary].is_solid() {
                 let name = &file.mesh.boundaries[boundary];
                 return Err(entry.error(format!("`{name}` is neither `wall` nor `slip`, so it bears no force")));

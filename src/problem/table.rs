@@ -181,6 +181,11 @@ impl<'a> Entry<'a> {
         }
     }
 
+    /// Text, or a number as text.
+    pub fn wording(&self) -> Read<String> {
+        self.text().map(str::to_owned).or_else(|error| self.number(..).map(|number| number.to_string()).or(Err(error)))
+    }
+
     /// One of a few words, in any letter case.
     pub fn choice<T: Copy>(&self, choices: &[(&str, T)]) -> Read<T> {
         let names = || choices.iter().map(|(name, _)| *name);

@@ -16,7 +16,7 @@ const FILL: [f64; 2] = [0.19, 0.27];
 /// Sums over the cells of a discretisation. Its methods give bytes, for the worst that a solve may come to.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Footprint {
-    pub cells: f64,
+    cells: f64,
     unknowns: f64,
     /// Of the Jacobian and of the inverses of its diagonal blocks.
     entries: f64,

@@ -26,7 +26,7 @@ pub(super) fn by_degree(equations: Equations, settings: &Settings, observer: Obs
     // Constants in each cell find the outer flow cheaply, but would wipe out a guessed boundary layer.
     let constants = (discretization.degree() == 1 && guess.is_none()).then(|| solver.with_degrees(|_| 0));
     let lower = solver.lower().or(constants.as_ref());
-    let misleads = |below: &Solution| solver.tactics.misleads.as_ref().is_some_and(|test| test(below.integrals[0]));
+    let misleads = |below: &Solution| solver.tactics.misleads_above.is_some_and(|most| below.integrals[0] > most);
     let (state, start) =
         match lower.map(|solver| (solver, by_degree(Equations { solver, ..equations }, &rough, observer))) {
             Some((_, Err(SolveError::Interrupted))) => return Err(SolveError::Interrupted),

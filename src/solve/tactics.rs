@@ -40,8 +40,8 @@ pub(crate) struct Tactics {
     /// For a Jacobian that leaves out a share of the terms by which the solution feeds on itself. Newton
     /// is otherwise drawn to the unstable state in which there is nothing to feed on.
     pub lagging: Option<Box<Lagging>>,
-    /// Whether the first integral of a solution at a lower degree shows it to be a worse start than none.
-    pub misleads: Option<Box<dyn Fn(f64) -> bool + Send + Sync>>,
+    /// A solution at a lower degree whose first integral is above this is a worse start than none.
+    pub misleads_above: Option<f64>,
     pub front: Option<Front>,
     /// Whether a step that gains little is followed by steps on the few cells that hold the residual.
     pub solves_patches: bool,
@@ -64,7 +64,7 @@ impl Tactics {
             first_guess: None,
             easing: None,
             lagging: None,
-            misleads: None,
+            misleads_above: None,
             front: None,
             solves_patches: true,
             speed: 1.0,

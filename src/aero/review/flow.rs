@@ -2,7 +2,7 @@
 
 use crate::aero::{Bubble, Solution};
 use crate::mesh::wall_distance;
-use crate::physics::flow::cp;
+use crate::physics::flow::{FORCES, cp};
 use crate::problem::OperatingPoint;
 
 /// The largest sizes of cd, cl and cm round a body at rest in a steady stream. Viscosity adds to the first.
@@ -67,7 +67,7 @@ fn coefficients(solution: &Solution, k: usize, point: &OperatingPoint) -> Option
         (_, 2) => "`mesh.moment_center` and `mesh.reference_length`",
         _ => "`mesh.reference_length`, `mesh.forces` and `flow.alpha`",
     };
-    Some(format!("{} is {:.4}, which no airfoil has; check {keys}", ["cd", "cl", "cm"][k], forces[k]))
+    Some(format!("{} is {:.4}, which no airfoil has; check {keys}", FORCES[k], forces[k]))
 }
 
 fn false_drag(solution: &Solution, k: usize, point: &OperatingPoint) -> Option<String> {
@@ -151,7 +151,7 @@ fn separation(solution: &Solution, k: usize, point: &OperatingPoint) -> Option<S
     }
     let widest = if height > 0.5 * (tail - nose) { [0.1; 2] } else { WIDEST_SEPARATION };
     solution.layers(k).iter().find_map(|layer| {
-        let transition = solution.quantity(&point.label(&format!("xtr_{}", layer.side)));
+        let transition = point.onset.and_then(|_| solution.quantity(&point.label(&format!("xtr_{}", layer.side))));
         let behind = |x: f64| {
             let length = |bubble: &Bubble| (bubble.reattachment.unwrap_or(1.0) - bubble.separation.max(x)).max(0.0);
             layer.bubbles.iter().map(length).sum::<f64>()
