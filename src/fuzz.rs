@@ -38,20 +38,26 @@ fn damage(bytes: &mut Vec<u8>, donor: &[u8], random: &mut Rng) {
 
 /// `read` says whether it accepts a file, and panics if anything is amiss. Returns the share that it accepted.
 pub(crate) fn run(samples: &[Vec<u8>], rounds: usize, read: impl Fn(&[u8]) -> bool) -> f64 {
+    run_each(samples, rounds.div_ceil(samples.len()), read).iter().sum::<f64>() / samples.len() as f64
+}
+
+/// The same with the rounds and the share of each sample.
+pub(crate) fn run_each(samples: &[Vec<u8>], rounds: usize, read: impl Fn(&[u8]) -> bool) -> Vec<f64> {
     let seconds = std::env::var("AEROGRAD_FUZZ_SECONDS").ok().map(|text| text.parse().expect("a whole number"));
     let (long, started) = (seconds.map(Duration::from_secs), Instant::now());
     let mut random = if long.is_some() { Rng::new() } else { Rng::with_seed(4) };
-    let (mut tried, mut accepted) = (0, 0);
-    while tried < rounds || long.is_some_and(|long| started.elapsed() < long) {
-        let [sample, donor] = [(); 2].map(|()| &samples[random.usize(..samples.len())]);
-        let mut bytes = sample.clone();
+    let (mut tried, mut accepted) = (0, vec![0; samples.len()]);
+    while tried < rounds * samples.len() || long.is_some_and(|long| started.elapsed() < long) {
+        let (sample, donor) = (tried % samples.len(), &samples[random.usize(..samples.len())]);
+        let mut bytes = samples[sample].clone();
         (0..random.usize(1..4)).for_each(|_| damage(&mut bytes, donor, &mut random));
         let begun = Instant::now();
         let verdict = catch_unwind(AssertUnwindSafe(|| read(&bytes)));
         let is_sound = verdict.is_ok() && (long.is_none() || begun.elapsed() < PATIENCE);
         assert!(is_sound, "a panic or a hang on b\"{}\"", bytes.escape_ascii());
-        (tried, accepted) = (tried + 1, accepted + usize::from(matches!(verdict, Ok(true))));
+        accepted[sample] += usize::from(matches!(verdict, Ok(true)));
+        tried += 1;
     }
-    println!("{accepted} of {tried} files were accepted");
-    accepted as f64 / tried as f64
+    println!("{} of {tried} files were accepted", accepted.iter().sum::<usize>());
+    accepted.iter().map(|&count| (count * samples.len()) as f64 / tried as f64).collect()
 }

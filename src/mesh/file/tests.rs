@@ -312,12 +312,12 @@ fn fuzzed_files_are_refused_or_give_a_sound_mesh() {
     let more = [curved.to_gmsh(&curved.nodes), curved_su2("105 0 1 2 3 4 6", "103 0 1 2", &["3 2 6", "3 6 0"])];
     let samples: Vec<_> =
         strips().into_iter().chain(dialects().into_iter().chain(more).map(String::into_bytes)).collect();
-    let accepted = crate::fuzz::run(&samples, 24_000, |bytes| {
+    let accepted = crate::fuzz::run_each(&samples, 3000, |bytes| {
         let sound =
             |file: &MeshFile| file.mesh.check(&file.mesh.nodes).is_ok() && !file.mesh.face_counts().contains(&0);
         MeshFile::parse(bytes).inspect(|file| assert!(sound(file))).is_ok()
     });
-    assert!((0.01..0.67).contains(&accepted), "{accepted}");
+    assert!(accepted.iter().all(|&share| share > 0.0 && share <= 2.0 / 3.0), "{accepted:?}");
 }
 
 #[test]
