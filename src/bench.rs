@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::ad::Scalar;
 use crate::aero::{flow_model, tactics};
 use crate::dg::{Discretization, Inputs, Integrands, Wanted};
-use crate::linalg::{BlockMatrix, Plan, Preconditioner, Transpose};
+use crate::linalg::{Kept, LinkedMatrix, Plan, Preconditioner, Transpose};
 use crate::mesh::{AirfoilMesh, Edition, FlowHints, MeshSettings, Regime};
 use crate::physics::flow::{Condition, Flow, FreeStream, Viscosity};
 use crate::shape::Airfoil;
@@ -17,7 +17,7 @@ pub struct LaminarCase {
     solver: Solver,
     parameters: Vec<f64>,
     state: Vec<f64>,
-    jacobian: BlockMatrix,
+    jacobian: LinkedMatrix,
 }
 
 impl LaminarCase {
@@ -40,7 +40,7 @@ impl LaminarCase {
             Arc::new(tactics(&flow, &[])),
         );
         let parameters = FreeStream { mach, alpha, reynolds }.parameters().to_vec();
-        let jacobian = BlockMatrix::filled(solver.discretization.pattern.clone(), 0.0);
+        let jacobian = LinkedMatrix::zeros(solver.discretization.links().clone());
         let mut case = Self { solver, parameters, state: Vec::new(), jacobian };
         case.state = case.solve();
         case.assemble();
@@ -58,7 +58,7 @@ impl LaminarCase {
     /// A cold solve.
     pub fn solve(&self) -> Vec<f64> {
         let carry_on = &mut |_: &crate::solve::Progress| ControlFlow::Continue(());
-        let solution = self.solver.solve_cold(self.inputs().nodes, &self.parameters, &Settings::default(), carry_on);
+        let solution = self.solver.solve_cold(&self.inputs(), None, &Settings::default(), carry_on);
         solution.expect("the case converges").state
     }
 
@@ -96,19 +96,19 @@ impl LaminarCase {
     /// The block product, with the bytes of matrix that it reads.
     pub fn product(&self) -> (impl Fn() -> Vec<f32>, usize) {
         let x = vec![1.0; self.state.len()];
-        (move || self.jacobian.product(Transpose::No, &x), size_of_val(&self.jacobian.values[..]))
+        (move || self.jacobian.product(Transpose::No, &x), self.jacobian.bytes())
     }
 
-    /// The ILU solve, with the bytes of factors that it holds, each counted once.
+    /// The ILU solve, with the bytes of factors that it reads.
     pub fn ilu_solve(&self) -> (impl Fn() -> Vec<f32>, usize) {
         let factors =
-            Preconditioner::new(&Plan::one_level(self.solver.discretization.model.components()), &self.jacobian)
-                .expect("it factorises");
+            Preconditioner::new(&Plan::default(), &self.jacobian, None, Kept::Nothing).expect("it factorises");
+        let bytes = factors.smoother_bytes();
         let solve = move || {
             let mut x = vec![1.0; self.state.len()];
             factors.apply(&self.jacobian, Transpose::No, &mut x);
             x
         };
-        (solve, size_of_val(&self.jacobian.values[..]))
+        (solve, bytes)
     }
 }

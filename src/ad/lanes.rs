@@ -1,27 +1,16 @@
-//! A batch of numbers that behaves as one scalar, and the ways to pack items into batches.
+//! A batch of numbers that behaves as one scalar.
 
-use std::marker::PhantomData;
-
+use super::Scalar;
 use super::scalar::{derived_operators, operator};
-use super::{Scalar, Tangent};
 
-/// Numbers in a batch. Wider batches spread the cost of each instruction of a
-/// [`Program`](super::Program) further; narrower ones keep its registers in the first-level cache.
-pub(crate) const WIDTH: usize = 16;
+/// Numbers in a batch: one line of the cache. Wider batches would push a cell's quadrature points out of its first level.
+pub(crate) const WIDTH: usize = 8;
 
-/// [`WIDTH`] independent numbers. Every operation is a fixed-length loop, which becomes the widest
-/// SIMD instructions of the running processor inside [`vectorized`]. Nothing is fused or
-/// reordered, so each lane holds exactly what `f64` would.
+/// [`WIDTH`] independent numbers. Every operation is a fixed-length loop, which becomes SIMD instructions inside
+/// [`vectorized`](super::vectorized).
 #[derive(Clone, Copy, Debug)]
-#[repr(align(64))]
+#[repr(C, align(64))]
 pub(crate) struct Lanes(pub [f64; WIDTH]);
-
-/// Runs `kernel` compiled for the best instruction set at hand. It must be `#[inline(always)]`, as
-/// must all that it calls.
-#[inline(always)]
-pub(crate) fn vectorized<R>(kernel: impl FnOnce() -> R) -> R {
-    pulp::Arch::new().dispatch(kernel)
-}
 
 macro_rules! lanewise {
     (|$l:ident| $lane:expr) => {{
@@ -79,74 +68,4 @@ impl Scalar for Lanes {
         lanewise!(|l| self.0[l].powf(exponent))
     }
     lanewise_functions!(sqrt exp ln sin cos tanh atan);
-}
-
-/// A way to run several items through a kernel as one scalar.
-pub(crate) trait Packing: 'static {
-    type Item: Scalar;
-    type Pack: Scalar;
-    /// Items in a pack. Packs of one also stay on the calling thread, where a tape may be recording.
-    const WIDTH: usize;
-
-    fn splat(item: Self::Item) -> Self::Pack;
-    fn get(pack: &Self::Pack, lane: usize) -> Self::Item;
-    fn set(pack: &mut Self::Pack, lane: usize, item: Self::Item);
-}
-
-/// Any scalar, one at a time.
-pub(crate) struct Single<S>(PhantomData<S>);
-
-impl<S: Scalar> Packing for Single<S> {
-    type Item = S;
-    type Pack = S;
-    const WIDTH: usize = 1;
-
-    fn splat(item: S) -> S {
-        item
-    }
-    fn get(pack: &S, _: usize) -> S {
-        *pack
-    }
-    fn set(pack: &mut S, _: usize, item: S) {
-        *pack = item;
-    }
-}
-
-impl Packing for Lanes {
-    type Item = f64;
-    type Pack = Self;
-    const WIDTH: usize = WIDTH;
-
-    #[inline(always)]
-    fn splat(item: f64) -> Self {
-        Self::constant(item)
-    }
-    #[inline(always)]
-    fn get(pack: &Self, lane: usize) -> f64 {
-        pack.0[lane]
-    }
-    #[inline(always)]
-    fn set(pack: &mut Self, lane: usize, item: f64) {
-        pack.0[lane] = item;
-    }
-}
-
-impl Packing for Tangent<Lanes> {
-    type Item = Tangent;
-    type Pack = Self;
-    const WIDTH: usize = WIDTH;
-
-    #[inline(always)]
-    fn splat(item: Tangent) -> Self {
-        Tangent::new(Lanes::constant(item.value), [Lanes::constant(item.slope[0])])
-    }
-    #[inline(always)]
-    fn get(pack: &Self, lane: usize) -> Tangent {
-        Tangent::new(pack.value.0[lane], [pack.slope[0].0[lane]])
-    }
-    #[inline(always)]
-    fn set(pack: &mut Self, lane: usize, item: Tangent) {
-        pack.value.0[lane] = item.value;
-        pack.slope[0].0[lane] = item.slope[0];
-    }
 }

@@ -2,23 +2,18 @@
 
 use super::compile::{Code, Instruction, Step, compile};
 use super::symbol::{Op, Symbol, trace};
-use super::{AdError, Scalar, Tangent, Tape, vectorized};
+use super::{AdError, Lanes, Scalar, Tangent, Tape, vectorized};
 
 /// Straight-line code from numbered inputs to numbered outputs.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(crate) struct Program {
     code: Code,
+    #[cfg(target_arch = "x86_64")]
+    translations: super::native::Translations,
     /// Which inputs matter. The others need not be filled in.
     pub reads: Vec<bool>,
     /// Which outputs are written. The others are zero.
     pub writes: Vec<bool>,
-}
-
-/// The entries of a Jacobian that are not always zero.
-pub(crate) struct SparseJacobian {
-    pub program: Program,
-    /// For each output and each chosen input, the output of `program` that holds the derivative.
-    pub entries: Vec<Vec<Option<usize>>>,
 }
 
 impl Program {
@@ -27,7 +22,13 @@ impl Program {
         let traced = trace(inputs, function)?;
         let writes = traced.outputs.iter().map(Option::is_some).collect();
         let (code, reads) = compile(inputs, traced);
-        Ok(Self { code, reads, writes })
+        Ok(Self {
+            code,
+            #[cfg(target_arch = "x86_64")]
+            translations: Default::default(),
+            reads,
+            writes,
+        })
     }
 
     /// Records a function that only runs programs, which cannot branch on a value.
@@ -59,6 +60,15 @@ impl Program {
                 }
             },
         );
+    }
+
+    /// As [`run`](Self::run), as machine code where the processor and the system allow that.
+    pub fn run_lanes(&self, points: usize, inputs: &[Lanes], outputs: &mut [Lanes], registers: &mut Vec<Lanes>) {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(native) = self.translations.get(&self.code, points) {
+            return native.run(inputs, outputs, registers);
+        }
+        self.run(points, inputs, outputs, registers);
     }
 
     #[inline(always)]
@@ -123,21 +133,25 @@ impl Program {
         })
     }
 
-    /// Forward mode, once for each input in `by`.
-    pub fn jacobian(&self, by: &[usize]) -> SparseJacobian {
-        let mut entries = vec![vec![None; by.len()]; self.writes.len()];
-        let program = Self::derive(self.reads.len(), |x| {
-            let mut slopes = Vec::new();
-            for (column, &input) in by.iter().enumerate() {
-                let seeded = |k| Tangent::new(x[k], [Symbol::constant(if k == input { 1.0 } else { 0.0 })]);
-                let outputs = self.evaluate(&(0..x.len()).map(seeded).collect::<Vec<_>>());
-                for (row, y) in outputs.iter().enumerate().filter(|(_, y)| !y.slope[0].is(0.0)) {
-                    entries[row][column] = Some(slopes.len());
-                    slopes.push(y.slope[0]);
-                }
-            }
-            slopes
-        });
-        SparseJacobian { program, entries }
+    /// Forward mode. The new program takes the inputs followed by their slopes, of which only the `moving` ones count. It
+    /// gives the outputs, if `with_values`, and then their slopes.
+    pub fn tangent(&self, moving: impl Fn(usize) -> bool, with_values: bool) -> Self {
+        Self::derive(2 * self.reads.len(), |all| {
+            let (x, slopes) = all.split_at(self.reads.len());
+            let y = self.along(x, |k| if moving(k) { slopes[k] } else { Symbol::zero() });
+            y.iter().filter(|_| with_values).map(|y| y.value).chain(y.iter().map(|y| y.slope[0])).collect()
+        })
+    }
+
+    /// The derivatives of the first `rows` outputs, by each input in `by` in turn.
+    pub fn jacobian(&self, rows: usize, by: &[usize]) -> Self {
+        Self::derive(self.reads.len(), |x| {
+            let column = |&input: &usize| self.along(x, |k| Symbol::constant(f64::from(k == input)));
+            by.iter().flat_map(|input| column(input).into_iter().take(rows)).map(|y| y.slope[0]).collect()
+        })
+    }
+
+    fn along(&self, x: &[Symbol], slope: impl Fn(usize) -> Symbol) -> Vec<Tangent<Symbol>> {
+        self.evaluate(&(0..x.len()).map(|k| Tangent::new(x[k], [slope(k)])).collect::<Vec<_>>())
     }
 }

@@ -19,6 +19,7 @@ use crate::solve::Front;
 
 /// The largest change of the angle in one step towards a given lift, in degrees. Larger ones arrive sooner but may leap past the stall.
 const LARGEST_TURN: f64 = 3.0;
+const SAFE_ANGLE: f64 = 5.0;
 
 /// The edge of a turbulent layer answers so far from linearly that a single step overstates the error severalfold.
 /// So many Newton steps go before an estimate.
@@ -94,17 +95,21 @@ impl Case {
         self.discrete.geometry.shape(design)
     }
 
-    /// The design of the problem file. An angle that is still to be found is zero, or as near as its range allows. With
-    /// transition, whose front is slow to follow the angle, it is that of a thin airfoil.
+    /// The design of the problem file. An angle that is still to be found is that of a thin airfoil, or else zero.
+    /// Without transition, whose front is slow to follow the angle, it stays well short of any stall.
     pub fn start(&self) -> Result<Placed, InputError> {
         let [lowest, highest] = self.problem.design.alpha_range;
         let angle = |point: &OperatingPoint| match point.angle {
             Angle::Degrees(alpha) => alpha,
             Angle::Lift(cl) => {
-                let shapes = self.body.shapes.iter().filter(|_| point.onset.is_some());
-                let zero = shapes.map(|shapes| shapes.airfoil(&self.problem.design.values).zero_lift_angle()).next();
+                let zero = self
+                    .body
+                    .shapes
+                    .as_ref()
+                    .map(|shapes| shapes.airfoil(&self.problem.design.values).zero_lift_angle());
+                let most = if point.onset.is_some() { f64::INFINITY } else { SAFE_ANGLE };
                 let turn = cl / LIFT_SLOPE * (1.0 - point.mach * point.mach).max(0.0).sqrt();
-                zero.map_or(0.0, |zero| zero + turn).clamp(lowest, highest)
+                zero.map_or(0.0, |zero| zero + turn).clamp(-most, most).clamp(lowest, highest)
             }
         };
         let design = self.problem.design.values.iter().copied().chain(self.problem.points.iter().map(angle));
@@ -164,9 +169,12 @@ impl Heritage<'_> {
                 self.parent.iter().flat_map(|parent| parent.flows.iter().zip(&parent.discrete.statement.parts));
             let model = match flows.iter().zip(&parts).chain(inherited).find(|(other, _)| *other == flow) {
                 Some((_, twin)) => twin.model.clone(),
-                None => Arc::new(
-                    integrals::model(&problem, flow, &body, &self.formulation.customs()).map_err(InputError::new)?,
-                ),
+                None => {
+                    let mut model = integrals::model(&problem, flow, &body, &self.formulation.customs())
+                        .map_err(InputError::new)?;
+                    model.tally = self.log.tally.clone();
+                    Arc::new(model)
+                }
             };
             let (OperatingPoint { mach, reynolds, angle, .. }, variable) =
                 (&problem.points[point], functions.angle_of(point));

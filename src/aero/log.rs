@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use crate::dg::Tally;
 use crate::optimize::Record;
 use crate::pde::Monitor;
 use crate::solve;
@@ -63,6 +64,8 @@ pub(crate) type Doubt = ((usize, String), String);
 
 /// An observer, with a record of what it was told.
 pub(crate) struct Log {
+    /// Of all flows, on all meshes.
+    pub tally: Arc<Tally>,
     observer: Arc<dyn Observer>,
     /// The name of each operating point.
     points: Vec<String>,
@@ -79,7 +82,15 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl Log {
     pub fn new(observer: Arc<dyn Observer>, points: Vec<String>, sign: f64) -> Self {
-        Self { observer, points, sign, warnings: Mutex::default(), doubts: Mutex::default(), steps: Mutex::default() }
+        Self {
+            tally: Arc::default(),
+            observer,
+            points,
+            sign,
+            warnings: Mutex::default(),
+            doubts: Mutex::default(),
+            steps: Mutex::default(),
+        }
     }
 
     pub fn warn(&self, warning: impl ToString) {

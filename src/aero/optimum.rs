@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::{Case, Keep, Saved, Solution};
+use crate::dg::Tally;
 use crate::optimize::{Outcome, Snapshot, Status};
 use crate::pde::{Functions, Jacobians, Linearized, Monitor, Optimized, optimize};
 use crate::problem::StudyError;
@@ -37,11 +38,13 @@ pub struct Optimum {
     pub verified: Option<Solution>,
     pub(crate) outcome: Outcome,
     pub(crate) seconds: f64,
+    /// How often this run did each chore, by its name.
+    pub(crate) work: Vec<(String, usize)>,
 }
 
 impl Case {
     pub fn optimize(self: &Arc<Self>, resumed: Option<Snapshot>, keep: Option<Keep>) -> Result<Optimum, StudyError> {
-        let (started, sign) = (Instant::now(), self.formulation().sign);
+        let (started, sign, earlier) = (Instant::now(), self.formulation().sign, self.log.tally.counts());
         self.log.begin("solving the flow")?;
         let initial = self.solve_at(self.start()?, &[])?.solved;
         initial.starting_values()?;
@@ -63,6 +66,7 @@ impl Case {
             verified: None,
             outcome,
             seconds: 0.0,
+            work: Vec::new(),
         };
         optimum.solution.iter().chain([&optimum.initial]).for_each(Solution::review);
         let closed = setback.map_or_else(|| optimum.close(jacobians.unwrap_or_default()), |error| Err(error.into()));
@@ -72,7 +76,9 @@ impl Case {
         } else if let Err(error) = closed {
             self.log.warn(format!("the closing check is missing: {error}"));
         }
-        Ok(Optimum { seconds: started.elapsed().as_secs_f64(), ..optimum })
+        let counts = self.log.tally.counts().into_iter().zip(earlier).map(|(now, earlier)| now - earlier);
+        let work = Tally::NAMES.map(str::to_owned).into_iter().zip(counts).collect();
+        Ok(Optimum { seconds: started.elapsed().as_secs_f64(), work, ..optimum })
     }
 }
 

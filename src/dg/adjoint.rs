@@ -1,8 +1,9 @@
 //! Adjoint products, and their tangents for second derivatives.
 
-use super::sweep::{Parts, add_up};
-use super::{Discretization, Inputs};
-use crate::ad::{Lanes, Packing, Scalar, Tangent, tangents};
+use super::model::{Choice, Kernel};
+use super::sweep::{Parts, Work, add_up, shifted};
+use super::{Chore, Discretization, Inputs};
+use crate::ad::{Lanes, Program, Tangent, slopes, tangents};
 use crate::linalg::split;
 
 /// Which derivatives an adjoint product gives.
@@ -21,11 +22,33 @@ pub(crate) struct Gradient<S = f64> {
     pub parameters: Vec<S>,
 }
 
+/// The inputs of an adjoint program, or their slopes. Empty parts are zero.
+#[derive(Clone, Copy)]
+struct Layer<'a> {
+    inputs: &'a Inputs<'a>,
+    multipliers: &'a [f64],
+    weights: &'a [f64],
+}
+
+impl Work<'_, Lanes> {
+    fn load_layer(&mut self, program: &Program, number: usize, layer: &Layer) {
+        let (layout, outputs) = (self.kernel.layout, self.kernel.program.writes.len());
+        let first = number * (layout.inputs() + outputs);
+        self.load(program, first, layer.inputs);
+        let seeds = first + layout.inputs();
+        (0..layout.sides)
+            .for_each(|side| self.load_state(program, side, layer.multipliers, shifted(layout.tests(side), seeds)));
+        self.load_uniform(program, shifted(layout.first_integrand()..outputs, seeds), layer.weights);
+    }
+}
+
 impl Discretization {
     /// The gradient of `multipliers` · residual + `weights` · integrals. Empty `multipliers` stand for
     /// zeros, and then only the places that the integrals cover are visited.
     pub fn adjoint(&self, inputs: &Inputs, multipliers: &[f64], weights: &[f64], wanted: Wanted) -> Gradient {
-        self.adjoint_packed::<Lanes>(inputs, multipliers, weights, wanted)
+        let choose = if wanted == Wanted::All { Kernel::full_adjoint } else { Kernel::state_adjoint };
+        let [gradient] = self.pull_back(&choose, [Layer { inputs, multipliers, weights }], wanted);
+        gradient
     }
 
     /// Tangent-over-adjoint: [`adjoint`](Self::adjoint) by all inputs, with its derivative along `direction`. The
@@ -37,56 +60,60 @@ impl Discretization {
         multipliers: &[f64],
         weights: &[Tangent],
     ) -> Gradient<Tangent> {
-        let multipliers = tangents(multipliers, &[]);
-        inputs.along(direction, |inputs| {
-            self.adjoint_packed::<Tangent<Lanes>>(inputs, &multipliers, weights, Wanted::All)
-        })
+        let values: Vec<_> = weights.iter().map(|weight| weight.value).collect();
+        let layers = [
+            Layer { inputs, multipliers, weights: &values },
+            Layer { inputs: direction, multipliers: &[], weights: &slopes(weights) },
+        ];
+        let [value, slope] = self.pull_back(&Kernel::second, layers, Wanted::All);
+        Gradient {
+            state: tangents(&value.state, &slope.state),
+            nodes: tangents(&value.nodes, &slope.nodes),
+            parameters: tangents(&value.parameters, &slope.parameters),
+        }
     }
 
-    fn adjoint_packed<P: Packing>(
-        &self,
-        inputs: &Inputs<P::Item>,
-        multipliers: &[P::Item],
-        weights: &[P::Item],
-        wanted: Wanted,
-    ) -> Gradient<P::Item> {
-        assert_eq!(weights.len(), self.model.integrals, "each integral has a weight");
-        let (zero, all) = (P::Item::zero(), wanted == Wanted::All);
+    /// The chosen program takes the inputs of each layer in turn, and gives a gradient for each.
+    fn pull_back<const N: usize>(&self, choose: Choice, layers: [Layer; N], wanted: Wanted) -> [Gradient; N] {
+        assert_eq!(layers[0].weights.len(), self.model.integrals, "each integral has a weight");
+        if !layers[0].multipliers.is_empty() {
+            self.model.tally.count(Chore::Residual);
+        }
+        let (all, count) = (wanted == Wanted::All, layers[0].inputs.parameters.len());
         let width = if all { self.model.node_width() } else { 0 };
-        let node_lengths = self.mesh.cells.iter().map(|cell| cell.nodes.len() * width);
-        let (mut state, mut cell_nodes) = (vec![zero; self.unknowns()], vec![zero; node_lengths.clone().sum()]);
-        let state_parts = Parts::new(self.pattern.split(&mut state));
-        let node_parts = Parts::new(split(&mut cell_nodes, node_lengths));
-        let parameters = self.sweep::<P, _>(|work| {
-            let (kernel, layout) = (work.kernel, work.kernel.layout);
-            if multipliers.is_empty() && !kernel.program.writes[layout.first_integrand()..].contains(&true) {
-                return Vec::new();
+        let node_lengths = || self.mesh.cells.iter().map(|cell| cell.nodes.len() * width);
+        let mut sums = [(); N].map(|()| (vec![0.0; self.unknowns()], vec![0.0; node_lengths().sum()]));
+        let parts = sums
+            .each_mut()
+            .map(|(state, nodes)| [self.pattern.split(state), split(nodes, node_lengths())].map(Parts::new));
+        let parameters = self.sweep::<Lanes, _>(|work| {
+            let (kernel, layout, mut totals) = (work.kernel, work.kernel.layout, Vec::new());
+            if layers[0].multipliers.is_empty() && !kernel.program.writes[layout.first_integrand()..].contains(&true) {
+                return totals;
             }
-            let program = if all { kernel.full_adjoint() } else { kernel.state_adjoint() };
-            work.load(program, inputs);
-            for side in 0..layout.sides {
-                let seeds = layout.inputs() + layout.tests(side).start..layout.inputs() + layout.tests(side).end;
-                if multipliers.is_empty() {
-                    work.load_uniform(program, seeds.start, &vec![zero; seeds.len()]);
-                } else {
-                    work.load_state(program, side, multipliers, seeds);
-                }
-            }
-            work.load_uniform(program, layout.inputs() + layout.first_integrand(), weights);
+            let program = choose(kernel);
+            layers.iter().enumerate().for_each(|(number, layer)| work.load_layer(program, number, layer));
             work.run(program);
-            for (side, tables) in work.group.sides.iter().enumerate() {
-                work.store(program, side, &tables.state, layout.state(side), &state_parts);
-                work.store(program, side, &tables.nodes, layout.nodes(side), &node_parts);
+            for (first, [state, nodes]) in (0..).step_by(layout.inputs()).zip(&parts) {
+                for (side, tables) in work.group.sides.iter().enumerate() {
+                    work.store(program, side, &tables.state, shifted(layout.state(side), first), state);
+                    work.store(program, side, &tables.nodes, shifted(layout.nodes(side), first), nodes);
+                }
+                totals.extend(work.totals(program, shifted(layout.parameters(), first)));
             }
-            work.totals(program, layout.parameters())
+            totals
         });
-        if !all {
-            return Gradient { state, nodes: Vec::new(), parameters: Vec::new() };
-        }
-        let mut nodes = vec![zero; inputs.nodes.len()];
-        for (&node, share) in self.mesh.cells.iter().flat_map(|cell| &cell.nodes).zip(cell_nodes.chunks(width)) {
-            nodes[node * width..].iter_mut().zip(share).for_each(|(sum, &share)| *sum += share);
-        }
-        Gradient { state, nodes, parameters: add_up(inputs.parameters.len(), &parameters) }
+        drop(parts);
+        let mut parameters = add_up(N * count, &parameters).into_iter();
+        sums.map(|(state, cell_nodes)| {
+            if !all {
+                return Gradient { state, nodes: Vec::new(), parameters: Vec::new() };
+            }
+            let mut nodes = vec![0.0; layers[0].inputs.nodes.len()];
+            for (&node, share) in self.mesh.cells.iter().flat_map(|cell| &cell.nodes).zip(cell_nodes.chunks(width)) {
+                nodes[node * width..].iter_mut().zip(share).for_each(|(sum, &share)| *sum += share);
+            }
+            Gradient { state, nodes, parameters: parameters.by_ref().take(count).collect() }
+        })
     }
 }

@@ -8,6 +8,7 @@ use super::quadrature::{cell_rule, gauss, points_for};
 use super::table::{Family, Table};
 use super::table_pair::TablePair;
 use crate::ad::WIDTH;
+use crate::linalg::Restriction;
 use crate::mesh::{CellShape, Mesh, Trace};
 
 /// The tables of one side of a group.
@@ -25,6 +26,8 @@ pub(super) struct Group {
     pub degree: usize,
     /// For the Jacobian, `[test side][trial side]`.
     pub pairs: OnceLock<Vec<TablePair>>,
+    /// For the Jacobian of an interior face, one for each side.
+    pub restrictions: OnceLock<[Arc<Restriction>; 2]>,
 }
 
 impl Group {
@@ -37,6 +40,7 @@ impl Group {
             weights: cell_rule(shape, points_for(degree)).1,
             degree,
             pairs: OnceLock::new(),
+            restrictions: OnceLock::new(),
         }
     }
 
@@ -53,7 +57,7 @@ impl Group {
             Tables { state: table(Family::Modal(degrees[trace.cell])), nodes: table(Family::Nodal(mesh.order)) }
         };
         let (sides, degree) = (traces.iter().map(tables).collect(), top_degree(degrees, traces));
-        Self { place, sides, weights, degree, pairs: OnceLock::new() }
+        Self { place, sides, weights, degree, pairs: OnceLock::new(), restrictions: OnceLock::new() }
     }
 }
 

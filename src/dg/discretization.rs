@@ -1,11 +1,10 @@
 //! A model on a mesh, with a polynomial degree in each cell.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::batch::{Batch, rounds};
 use super::{Model, modes};
-use crate::ad::{Tangent, tangents};
-use crate::linalg::Pattern;
+use crate::linalg::{Links, Pattern};
 use crate::mesh::Mesh;
 
 /// What the residual and the integrals are functions of.
@@ -23,12 +22,6 @@ impl<'a> Inputs<'a> {
     pub fn state_direction(state: &'a [f64]) -> Self {
         Self { state, nodes: &[], parameters: &[] }
     }
-
-    /// Calls `function` on these inputs as tangents along `direction`, whose empty parts are zero.
-    pub(super) fn along<R>(&self, direction: &Inputs, function: impl FnOnce(&Inputs<Tangent>) -> R) -> R {
-        let (state, nodes) = (tangents(self.state, direction.state), tangents(self.nodes, direction.nodes));
-        function(&Inputs { state: &state, nodes: &nodes, parameters: &tangents(self.parameters, direction.parameters) })
-    }
 }
 
 /// The discrete equations. The mesh gives the topology only: node positions are an input like the state.
@@ -39,8 +32,7 @@ pub(crate) struct Discretization {
     /// The blocks of the state and of the Jacobian, one a cell.
     pub pattern: Arc<Pattern>,
     pub(super) rounds: Vec<Vec<Batch>>,
-    /// Whether any two cells share more than one face.
-    pub(super) faces_repeat: bool,
+    pub(super) links: OnceLock<Arc<Links>>,
 }
 
 impl Discretization {
@@ -50,9 +42,7 @@ impl Discretization {
             mesh.cells.iter().zip(&degrees).map(|(cell, &p)| modes(cell.shape, p) * model.components()).collect();
         let pattern =
             Arc::new(Pattern::new(&sizes, mesh.interior_faces.iter().map(|face| face.map(|trace| trace.cell))));
-        let couplings: usize = (0..sizes.len()).map(|cell| pattern.neighbours(cell).count()).sum();
-        let faces_repeat = couplings < 2 * mesh.interior_faces.len();
-        Self { rounds: rounds(&mesh, &degrees), faces_repeat, mesh, model, degrees, pattern }
+        Self { rounds: rounds(&mesh, &degrees), links: OnceLock::new(), mesh, model, degrees, pattern }
     }
 
     /// With one degree everywhere.

@@ -115,7 +115,7 @@ impl Discretization {
         };
         let mut everything = kernel.positive.clone();
         everything.reads.fill(true);
-        work.load(&everything, inputs);
+        work.load(&everything, 0, inputs);
         let sample = |point| {
             let inputs: Vec<_> = scratch.inputs.iter().skip(point).step_by(t.len()).copied().collect();
             self.model.boundary_sample(face.boundary, &inputs)

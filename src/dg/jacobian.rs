@@ -1,101 +1,172 @@
 //! The Jacobian of the residual by the state: pointwise tangents, contracted with the basis by sum factorisation.
+//!
+//! Two neighbours see of each other only the values and the inward slopes on their face, and no slope is tested against
+//! a slope. The solver's Jacobian therefore keeps a face's blocks as they are after the first factor of the contraction.
 
+use std::ops::AddAssign;
+use std::sync::Arc;
+
+use super::batch::Group;
+use super::model::Place;
 use super::sweep::{Parts, Scratch, Work};
-use super::table::{CHANNELS, combine, room};
+use super::table::{CHANNELS, room, runs};
 use super::table_pair::TablePair;
-use super::{Discretization, Inputs};
-use crate::ad::{Lanes, Packing, Scalar, Single, WIDTH, vectorized};
-use crate::linalg::BlockMatrix;
+use super::transform::{Rows, transform};
+use super::{Chore, Discretization, Inputs};
+use crate::ad::{Lanes, Packing, Scalar, Single, WIDTH, prefetch, vectorized};
+use crate::linalg::{BlockMatrix, LinkedMatrix, Links, Restriction};
+
+/// How far ahead of its stores a block asks for memory, in bytes.
+const AHEAD: usize = 768;
 
 impl Discretization {
-    /// Overwrites `matrix`, which has this discretisation's pattern, with the Jacobian in single precision. Each term
-    /// of an entry is raised by `floor`.
-    pub fn assemble(&self, inputs: &Inputs, floor: f64, matrix: &mut BlockMatrix) {
-        self.assemble_packed::<Lanes, f32>(inputs, matrix, |entry| (entry + floor) as f32);
+    /// The layout of the solver's Jacobian.
+    pub fn links(&self) -> &Arc<Links> {
+        self.links.get_or_init(|| {
+            let batches = self.rounds.iter().flatten().filter(|batch| batch.group.place == Place::Interior);
+            let faces =
+                batches.flat_map(|batch| batch.cells.iter().map(|&cells| (cells, self.restrictions(&batch.group))));
+            Arc::new(Links::new(self.pattern.clone(), self.model.components(), faces))
+        })
+    }
+
+    fn restrictions<'a>(&self, group: &'a Group) -> &'a [Arc<Restriction>; 2] {
+        group.restrictions.get_or_init(|| {
+            let (kernel, last) = (self.model.kernel(Place::Interior), CHANNELS - 1);
+            let rows = kernel.layout.first_integrand();
+            let is_of_slope = |entry: usize| entry % CHANNELS == last || entry / rows % CHANNELS == last;
+            let has_slopes = kernel.jacobian().writes.iter().enumerate().any(|(entry, &is)| is && is_of_slope(entry));
+            [0, 1].map(|side| &group.sides[side].state).map(|table| {
+                Arc::new(table.restriction(if has_slopes && table.places.len() > 1 { table.kinds() } else { 1 }))
+            })
+        })
+    }
+
+    /// Overwrites `matrix`, which has this discretisation's [`links`](Self::links), with the Jacobian in single precision.
+    /// Each term of an entry is raised by `floor`.
+    pub fn assemble(&self, inputs: &Inputs, floor: f64, matrix: &mut LinkedMatrix) {
+        self.model.tally.count(Chore::Jacobian);
+        let (links, rows) = (self.links(), Parts::new(matrix.rows_mut()));
+        let narrow = |pack: &Lanes| {
+            let mut narrow = [0.0; WIDTH];
+            (0..WIDTH).for_each(|lane| narrow[lane] = (pack.0[lane] + floor) as f32);
+            narrow
+        };
+        self.sweep_with::<Lanes, Vec<[f32; WIDTH]>, _>(|work, block| {
+            work.for_each_block(inputs, |work, sides @ [test, trial], pair| {
+                if test == trial {
+                    work.whole_block(sides, pair, block, narrow);
+                    return work.spread(block, &rows, test, |_| 0, work.group.place != Place::Cell);
+                }
+                let restrictions = self.restrictions(work.group);
+                work.face_block(sides, pair, [&restrictions[test], &restrictions[trial]], block, narrow);
+                work.spread(
+                    block,
+                    &rows,
+                    test,
+                    |cells| links.offset(cells[test], cells[trial], &restrictions[test]),
+                    false,
+                );
+            });
+        });
     }
 
     /// The Jacobian at full precision, on any scalar: one cell at a time, on the calling thread.
     pub fn jacobian<S: Scalar>(&self, inputs: &Inputs<S>) -> BlockMatrix<S> {
-        let mut matrix = BlockMatrix::filled(self.pattern.clone(), S::zero());
-        self.assemble_packed::<Single<S>, S>(inputs, &mut matrix, |entry| entry);
-        matrix
-    }
-
-    fn assemble_packed<P: Packing, T: Copy + Send + std::ops::AddAssign>(
-        &self,
-        inputs: &Inputs<P::Item>,
-        matrix: &mut BlockMatrix<T>,
-        convert: impl Fn(P::Item) -> T + Sync,
-    ) {
+        let (mut matrix, pattern) = (BlockMatrix::filled(self.pattern.clone(), S::zero()), &self.pattern);
         let rows = Parts::new(matrix.rows_mut());
-        self.sweep::<P, _>(|work| {
-            let (program, group) = (&work.kernel.jacobian().program, work.group);
-            work.load(program, inputs);
-            work.run(program);
-            let count = group.sides.len();
-            let sides = (0..count * count).map(|k| [k / count, k % count]);
-            let pair = |[a, b]: [usize; 2]| TablePair::new(&group.sides[a].state, &group.sides[b].state);
-            for (sides, pair) in sides.clone().zip(group.pairs.get_or_init(|| sides.map(pair).collect())) {
-                work.assemble_block(sides, pair, &rows, &convert);
-            }
+        self.sweep_with::<Single<S>, Vec<[S; 1]>, _>(|work, block| {
+            work.for_each_block(inputs, |work, sides @ [test, trial], pair| {
+                work.whole_block(sides, pair, block, |&entry| [entry]);
+                let offset = |cells: [usize; 2]| {
+                    pattern.block(cells[test], cells[trial]).start - pattern.row(cells[test])[0].start
+                };
+                work.spread(block, &rows, test, offset, true);
+            });
         });
+        matrix
     }
 }
 
 impl<P: Packing> Work<'_, P> {
-    /// The block of the test functions of one side and the trial functions of another, for every lane.
-    fn assemble_block<T: Copy + std::ops::AddAssign>(
+    /// Takes the pointwise derivatives, and visits the test functions of each side with the trial functions of each.
+    fn for_each_block(&mut self, inputs: &Inputs<P::Item>, mut visit: impl FnMut(&mut Self, [usize; 2], &TablePair)) {
+        let (program, group) = (self.kernel.jacobian(), self.group);
+        self.load(program, 0, inputs);
+        self.run(program);
+        let count = group.sides.len();
+        let sides = (0..count * count).map(|k| [k / count, k % count]);
+        let pair = |[a, b]: [usize; 2]| TablePair::new(&group.sides[a].state, &group.sides[b].state);
+        for (sides, pair) in sides.clone().zip(group.pairs.get_or_init(|| sides.map(pair).collect())) {
+            visit(self, sides, pair);
+        }
+    }
+
+    /// Sums the pointwise derivatives by trial component `d` along the first factor, into `half` as
+    /// `[test component][trial function][test function][slot][point]`. Returns how many slots are in use.
+    fn contract_first(&mut self, sides: [usize; 2], pair: &TablePair, d: usize) -> usize {
+        let (layout, writes, points) = (self.kernel.layout, &self.kernel.jacobian().writes, self.points());
+        let [test, trial] = sides.map(|side| &self.group.sides[side].state);
+        let (pairs, across, along) =
+            (test.first.functions * trial.first.functions, test.second.points, test.first.points);
+        let (depth, Scratch { half, outputs, .. }) = (pair.slots.len() * across, &mut *self.scratch);
+        let (half, mut used) = (room(half, layout.components * pairs * depth), 1);
+        vectorized(
+            #[inline(always)]
+            || half.fill(P::Pack::zero()),
+        );
+        for l in 0..CHANNELS {
+            let column = (layout.tests(sides[1]).start + d * CHANNELS + l) * layout.first_integrand();
+            let first = column + layout.tests(sides[0]).start;
+            for (components, active) in runs(writes[first..][..layout.components * CHANNELS].as_chunks::<CHANNELS>().0)
+            {
+                for k in (0..CHANNELS).filter(|&k| active[k]) {
+                    let slot = test.second_kind[k] * trial.kinds() + trial.second_kind[l];
+                    used = used.max(slot + 1);
+                    transform::<P>(
+                        Rows::new(&pair.first[(k * CHANNELS + l) * pairs * along..][..pairs * along], along),
+                        [components.len(), across],
+                        (&outputs[(first + components.start * CHANNELS + k) * points..], [CHANNELS * points, along, 1]),
+                        (&mut half[components.start * pairs * depth + slot * across..], [pairs * depth, 1, depth]),
+                        true,
+                    );
+                }
+            }
+        }
+        used
+    }
+
+    /// Fills `block`, by columns, with that of the test functions of one side and the trial functions of another.
+    fn whole_block<T: Copy>(
         &mut self,
         sides: [usize; 2],
         pair: &TablePair,
-        rows: &Parts<T>,
-        convert: &impl Fn(P::Item) -> T,
+        block: &mut Vec<T>,
+        convert: impl Fn(&P::Pack) -> T,
     ) {
-        let (pattern, components) = (&self.discretization.pattern, self.kernel.layout.components);
-        let [test, trial] = sides.map(|side| &self.group.sides[side].state);
-        let height = test.places.len() * components;
-        // Cells come first and set their diagonal block; faces add to it, and set the others. But where two cells share
-        // several faces, the whole row is cleared first, at the price of one more pass through memory.
-        let (is_cell, faces_repeat) = (self.group.place == super::model::Place::Cell, self.discretization.faces_repeat);
-        let is_first = is_cell || sides[0] != sides[1] && !faces_repeat;
-        let mut locked: Vec<_> = self.cells.iter().map(|cells| rows.of(cells[sides[0]])).collect();
-        let mut blocks: Vec<&mut [T]> = Vec::with_capacity(WIDTH);
-        for (row, cells) in locked.iter_mut().zip(self.cells) {
-            if is_cell && faces_repeat {
-                row.fill(convert(P::Item::zero()));
-            }
-            let (block, start) =
-                (pattern.block(cells[sides[0]], cells[sides[1]]), pattern.row(cells[sides[0]])[0].start);
-            blocks.push(&mut row[block.start - start..block.end - start]);
-        }
-        for d in 0..components {
-            let used = self.contract_first(sides, pair, d);
+        let ([test, trial], count) = (sides.map(|side| &self.group.sides[side].state), self.kernel.layout.components);
+        let (pairs, depth) = (test.first.functions * trial.first.functions, pair.slots.len() * test.second.points);
+        let (height, second_pairs) = (test.places.len() * count, test.second.functions * trial.second.functions);
+        block.resize(height * trial.places.len() * count, convert(&P::Pack::zero()));
+        for d in 0..count {
+            let columns = self.contract_first(sides, pair, d) * test.second.points;
             let Scratch { half, coefficients, .. } = &mut *self.scratch;
-            let column = room(coefficients, height);
-            let (first_pairs, depth) =
-                (test.first.functions * trial.first.functions, pair.slots.len() * test.second.points);
-            let used = used * test.second.points;
+            // As `[trial function][test function]` of the first factor, the same of the second, and the test component.
+            let sums = room(coefficients, pairs * second_pairs * count);
+            let (from, to) = ((&half[..], [pairs * depth, depth, 1]), (&mut *sums, [1, second_pairs * count, count]));
+            transform::<P>(Rows { values: &pair.second, stride: depth, columns }, [count, pairs], from, to, false);
             vectorized(
                 #[inline(always)]
                 || {
-                    for (k, &mode) in trial.places.iter().enumerate() {
-                        let (j_first, j_second) = (k / trial.second.functions, k % trial.second.functions);
-                        for (i_first, places) in test.places.chunks_exact(test.second.functions).enumerate() {
-                            for (i_second, &place) in places.iter().enumerate() {
-                                let weights = &pair.second[(j_second * places.len() + i_second) * depth..][..used];
-                                for c in 0..components {
-                                    let start = (c * first_pairs + j_first * test.first.functions + i_first) * depth;
-                                    column[place * components + c] = combine(weights, half, start, 1);
+                    let mut sums = &*sums;
+                    for trials in trial.places.chunks_exact(trial.second.functions) {
+                        for tests in test.places.chunks_exact(test.second.functions) {
+                            for &mode in trials {
+                                let column = &mut block[(mode * count + d) * height..][..height];
+                                for &place in tests {
+                                    convert_all(&mut column[place * count..][..count], sums, &convert);
+                                    sums = &sums[count..];
                                 }
-                            }
-                        }
-                        for (lane, block) in blocks.iter_mut().enumerate() {
-                            let entries = block[(mode * components + d) * height..][..height].iter_mut();
-                            let values = column.iter().map(|pack| convert(P::get(pack, lane % P::WIDTH)));
-                            if is_first {
-                                entries.zip(values).for_each(|(entry, value)| *entry = value);
-                            } else {
-                                entries.zip(values).for_each(|(entry, value)| *entry += value);
                             }
                         }
                     }
@@ -104,37 +175,85 @@ impl<P: Packing> Work<'_, P> {
         }
     }
 
-    /// Sums the pointwise derivatives by trial component `d` along the first factor, into `half` as
-    /// `[test component][trial function][test function][slot][point]`. Returns how many slots are in use.
-    fn contract_first(&mut self, sides: [usize; 2], pair: &TablePair, d: usize) -> usize {
-        let (layout, entries, points) = (self.kernel.layout, &self.kernel.jacobian().entries, self.points());
-        let [test, trial] = sides.map(|side| &self.group.sides[side].state);
-        let (first_pairs, across, along) =
-            (test.first.functions * trial.first.functions, test.second.points, test.first.points);
-        let depth = pair.slots.len() * across;
-        let Scratch { half, outputs, .. } = &mut *self.scratch;
-        let half = room(half, layout.components * first_pairs * depth);
-        vectorized(
-            #[inline(always)]
-            || {
-                let mut used = 1;
-                half.fill(P::Pack::zero());
-                for (c, half) in half.chunks_exact_mut(first_pairs * depth).enumerate() {
-                    for (channels, weights) in pair.first.chunks_exact(first_pairs * along).enumerate() {
-                        let (k, l) = (channels / CHANNELS, channels % CHANNELS);
-                        let row = &entries[layout.tests(sides[0]).start + c * CHANNELS + k];
-                        let Some(output) = row[layout.tests(sides[1]).start + d * CHANNELS + l] else { continue };
-                        let slot = test.second_kind[k] * (trial.second_kind[CHANNELS - 1] + 1) + trial.second_kind[l];
-                        used = used.max(slot + 1);
-                        for (weights, half) in weights.chunks_exact(along).zip(half.chunks_exact_mut(depth)) {
-                            for q in 0..across {
-                                half[slot * across + q] += combine(weights, outputs, output * points + q * along, 1);
+    /// As [`whole_block`](Self::whole_block), between the traces that two restrictions give, in the layout of a link.
+    fn face_block<T: Copy>(
+        &mut self,
+        sides: [usize; 2],
+        pair: &TablePair,
+        restrictions @ [test, trial]: [&Restriction; 2],
+        block: &mut Vec<T>,
+        convert: impl Fn(&P::Pack) -> T,
+    ) {
+        let (count, trial_kinds) = (self.kernel.layout.components, self.group.sides[sides[1]].state.kinds());
+        let (panels, depth) = (Restriction::panels(restrictions, count), pair.slots.len());
+        let stride = test.functions * trial.functions * depth;
+        block.resize(panels[1].end(), convert(&P::Pack::zero()));
+        for d in 0..count {
+            self.contract_first(sides, pair, d);
+            let half = &self.scratch.half;
+            vectorized(
+                #[inline(always)]
+                || {
+                    for (l, panel) in panels[..trial.kinds()].iter().enumerate() {
+                        for j in 0..trial.functions {
+                            let mut place = panel.start + (j * count + d) * panel.rows;
+                            for kind in 0..if l == 0 { test.kinds() } else { 1 } {
+                                for i in 0..test.functions {
+                                    let first = (j * test.functions + i) * depth + kind * trial_kinds + l;
+                                    for c in 0..count {
+                                        block[place + c] = convert(&half[first + c * stride]);
+                                    }
+                                    place += count;
+                                }
                             }
                         }
                     }
+                },
+            );
+        }
+    }
+
+    /// Writes or `adds` each lane of a block into the row of its cell on one side, at the `offset` for its cells.
+    fn spread<T: Copy + AddAssign, const W: usize>(
+        &self,
+        block: &[[T; W]],
+        rows: &Parts<T>,
+        side: usize,
+        offset: impl Fn([usize; 2]) -> usize,
+        adds: bool,
+    ) {
+        let mut locked: Vec<_> = self.cells.iter().map(|&cells| (rows.of(cells[side]), offset(cells))).collect();
+        let mut lanes: Vec<_> = locked.iter_mut().map(|(row, offset)| &mut row[*offset..][..block.len()]).collect();
+        let lanes = &mut lanes[..];
+        vectorized(
+            #[inline(always)]
+            move || {
+                let (tiles, rest) = block.as_chunks::<WIDTH>();
+                for (k, tile) in tiles.iter().enumerate() {
+                    for (lane, entries) in lanes.iter_mut().enumerate() {
+                        let entries = &mut entries.as_chunks_mut::<WIDTH>().0[k];
+                        prefetch(entries.as_ptr().cast::<u8>().wrapping_add(AHEAD));
+                        let mut values = [tile[0][0]; WIDTH];
+                        (0..WIDTH).for_each(|i| values[i] = tile[i][lane % W]);
+                        if adds {
+                            (0..WIDTH).for_each(|i| values[i] += entries[i]);
+                        }
+                        *entries = values;
+                    }
                 }
-                used
+                for (lane, entries) in lanes.iter_mut().enumerate() {
+                    for (entry, pack) in entries[tiles.len() * WIDTH..].iter_mut().zip(rest) {
+                        if adds { *entry += pack[lane % W] } else { *entry = pack[lane % W] }
+                    }
+                }
             },
-        )
+        );
+    }
+}
+
+#[inline(always)]
+fn convert_all<S, T>(to: &mut [T], from: &[S], convert: &impl Fn(&S) -> T) {
+    for (to, from) in to.iter_mut().zip(from) {
+        *to = convert(from);
     }
 }

@@ -16,13 +16,16 @@ mod residual;
 mod sweep;
 mod table;
 mod table_pair;
+mod tally;
+mod transform;
 mod weak_form;
 
 #[cfg(test)]
 pub(crate) mod tests;
 
-pub(crate) use adjoint::Wanted;
+pub(crate) use adjoint::{Gradient, Wanted};
 pub(crate) use basis::modes;
 pub(crate) use discretization::{Discretization, Inputs};
 pub(crate) use model::{Integrands, Model};
 pub(crate) use residual::Outputs;
+pub(crate) use tally::{Chore, Tally};

@@ -1,9 +1,10 @@
 //! An equation with its boundary conditions and integrals, traced into pointwise programs.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
+use super::Tally;
 use super::weak_form::{self, Layout, Side};
-use crate::ad::{AdError, Program, Scalar, SparseJacobian, Symbol};
+use crate::ad::{AdError, Program, Scalar, Symbol};
 use crate::physics::{BoundarySample, Equation, Point, Sample};
 
 type BoundaryIntegrands<'a> = dyn Fn(usize, &BoundarySample<Symbol>) -> Vec<Symbol> + 'a;
@@ -33,8 +34,14 @@ pub(super) struct Kernel {
     integrals: OnceLock<Program>,
     state_adjoint: OnceLock<Program>,
     full_adjoint: OnceLock<Program>,
-    jacobian: OnceLock<SparseJacobian>,
+    /// Along the state alone, and along all inputs.
+    tangents: [OnceLock<Program>; 2],
+    second: OnceLock<Program>,
+    jacobian: OnceLock<Program>,
 }
+
+/// Picks one of a kernel's programs.
+pub(super) type Choice<'a> = &'a (dyn Fn(&Kernel) -> &Program + Sync);
 
 impl Kernel {
     fn new<E: Equation<N>, const N: usize>(
@@ -51,6 +58,8 @@ impl Kernel {
             integrals: OnceLock::new(),
             state_adjoint: OnceLock::new(),
             full_adjoint: OnceLock::new(),
+            tangents: Default::default(),
+            second: OnceLock::new(),
             jacobian: OnceLock::new(),
         })
     }
@@ -67,15 +76,30 @@ impl Kernel {
         self.state_adjoint.get_or_init(|| self.program.adjoint(|input| self.state_inputs().contains(&input)))
     }
 
-    pub fn full_adjoint(&self) -> &Program {
-        let fixed = [self.layout.weight(), self.layout.degree()];
-        self.full_adjoint.get_or_init(|| self.program.adjoint(|input| !fixed.contains(&input)))
+    /// Whether an input is one that derivatives are taken by.
+    fn is_variable(&self, input: usize) -> bool {
+        input < self.layout.weight() || self.layout.parameters().contains(&input)
     }
 
-    /// The test coefficients by the state's channels; both are numbered `[side][component][channel]`.
-    pub fn jacobian(&self) -> &SparseJacobian {
-        let residual = || self.program.only(|output| output < self.layout.first_integrand());
-        self.jacobian.get_or_init(|| residual().jacobian(&self.state_inputs()))
+    pub fn full_adjoint(&self) -> &Program {
+        self.full_adjoint.get_or_init(|| self.program.adjoint(|input| self.is_variable(input)))
+    }
+
+    pub fn tangent(&self, moves_all: bool) -> &Program {
+        let moves = |input| if moves_all { self.is_variable(input) } else { self.state_inputs().contains(&input) };
+        self.tangents[usize::from(moves_all)].get_or_init(|| self.program.tangent(moves, false))
+    }
+
+    /// The [`full_adjoint`](Self::full_adjoint) with its tangent, in which the integrands' weights move too.
+    pub fn second(&self) -> &Program {
+        let weights = self.layout.inputs() + self.layout.first_integrand();
+        self.second
+            .get_or_init(|| self.full_adjoint().tangent(|input| self.is_variable(input) || input >= weights, true))
+    }
+
+    /// The test coefficients by each channel of the state in turn; both are numbered `[side][component][channel]`.
+    pub fn jacobian(&self) -> &Program {
+        self.jacobian.get_or_init(|| self.program.jacobian(self.layout.first_integrand(), &self.state_inputs()))
     }
 }
 
@@ -90,6 +114,7 @@ pub(super) enum Place {
 /// Everything that the discretisation knows of the physics. It is independent of mesh and degree.
 pub(crate) struct Model {
     pub integrals: usize,
+    pub tally: Arc<Tally>,
     cell: Kernel,
     interior: Kernel,
     /// With each, the program behind [`Model::boundary_sample`].
@@ -137,7 +162,7 @@ impl Model {
             Ok((kernel, probe))
         };
         let boundaries = boundaries.iter().enumerate().map(boundary).collect::<Result<_, AdError>>()?;
-        Ok(Self { integrals: integrands.count, cell, interior, boundaries })
+        Ok(Self { integrals: integrands.count, tally: Arc::default(), cell, interior, boundaries })
     }
 
     /// The number of unknowns at a point.

@@ -1,9 +1,9 @@
 //! The residual and the integrals, on plain numbers, tangents or any other scalar.
 
-use super::model::Place;
+use super::model::{Choice, Place};
 use super::sweep::{Parts, add_up};
-use super::{Discretization, Inputs};
-use crate::ad::{Lanes, Packing, Scalar, Single, Tangent, slopes};
+use super::{Chore, Discretization, Inputs};
+use crate::ad::{Lanes, Packing, Scalar, Single};
 
 /// What a pass computes.
 #[derive(Clone, Debug)]
@@ -16,26 +16,28 @@ pub(crate) struct Outputs<S = f64> {
 impl Discretization {
     /// The residual and the integrals.
     pub fn evaluate(&self, inputs: &Inputs) -> Outputs {
-        self.evaluate_packed::<Lanes>(inputs)
+        self.evaluate_packed::<Lanes>(&|kernel| &kernel.program, &[*inputs])
     }
 
     /// As [`evaluate`](Self::evaluate), on any scalar: one cell at a time, on the calling thread.
     pub fn evaluate_generic<S: Scalar>(&self, inputs: &Inputs<S>) -> Outputs<S> {
-        self.evaluate_packed::<Single<S>>(inputs)
+        self.evaluate_packed::<Single<S>>(&|kernel| &kernel.program, &[*inputs])
     }
 
     /// The derivative of the outputs along `direction`, whose empty parts are zero.
     pub fn tangent(&self, inputs: &Inputs, direction: &Inputs) -> Outputs {
-        let outputs = inputs.along(direction, |inputs| self.evaluate_packed::<Tangent<Lanes>>(inputs));
-        Outputs { residual: slopes(&outputs.residual), integrals: slopes(&outputs.integrals) }
+        let moves_all = !(direction.nodes.is_empty() && direction.parameters.is_empty());
+        self.evaluate_packed::<Lanes>(&|kernel| kernel.tangent(moves_all), &[*inputs, *direction])
     }
 
-    fn evaluate_packed<P: Packing>(&self, inputs: &Inputs<P::Item>) -> Outputs<P::Item> {
+    /// The chosen program takes the kernel's inputs once for each of the `layers`.
+    fn evaluate_packed<P: Packing>(&self, choose: Choice, layers: &[Inputs<P::Item>]) -> Outputs<P::Item> {
+        self.model.tally.count(Chore::Residual);
         let mut residual = vec![P::Item::zero(); self.unknowns()];
         let parts = Parts::new(self.pattern.split(&mut residual));
         let integrals = self.sweep::<P, _>(|work| {
-            let (program, layout) = (&work.kernel.program, work.kernel.layout);
-            work.load(program, inputs);
+            let (program, layout) = (choose(work.kernel), work.kernel.layout);
+            layers.iter().enumerate().for_each(|(k, inputs)| work.load(program, k * layout.inputs(), inputs));
             work.run(program);
             for side in 0..layout.sides {
                 work.store(program, side, &work.group.sides[side].state, layout.tests(side), &parts);
@@ -52,7 +54,7 @@ impl Discretization {
             if !program.writes.contains(&true) {
                 return Vec::new();
             }
-            work.load(program, inputs);
+            work.load(program, 0, inputs);
             work.run(program);
             work.totals(program, work.kernel.layout.first_integrand()..program.writes.len())
         });
@@ -67,7 +69,7 @@ impl Discretization {
             let parts = Parts::new(least.chunks_mut(count).collect());
             self.sweep::<Lanes, _>(|work| {
                 let program = &work.kernel.positive;
-                work.load(program, inputs);
+                work.load(program, 0, inputs);
                 work.run(program);
                 for number in (0..program.writes.len()).filter(|&number| program.writes[number]) {
                     let points = work.scratch.outputs[work.span(&(number..number + 1))].iter().copied();

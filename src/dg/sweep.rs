@@ -7,9 +7,9 @@ use rayon::prelude::*;
 
 use super::batch::Group;
 use super::model::Kernel;
-use super::table::{Table, room};
+use super::table::{CHANNELS, Table, room};
 use super::{Discretization, Inputs};
-use crate::ad::{Packing, Program, Scalar, WIDTH};
+use crate::ad::{Packing, Program, Scalar, WIDTH, vectorized};
 
 /// A thread's buffers.
 pub(super) struct Scratch<S> {
@@ -54,12 +54,23 @@ pub(super) struct Work<'a, P: Packing> {
 impl Discretization {
     /// Calls `visit` on every pack, and returns what it gives in a fixed order.
     pub(super) fn sweep<P: Packing, R: Send>(&self, visit: impl Fn(&mut Work<P>) -> R + Sync) -> Vec<R> {
-        let visit = |scratch: &mut Scratch<P::Pack>, group: &Group, cells: &[[usize; 2]]| {
-            visit(&mut Work { discretization: self, group, kernel: self.model.kernel(group.place), cells, scratch })
+        self.sweep_with(|work, ()| visit(work))
+    }
+
+    /// The same with one more buffer for each thread.
+    pub(super) fn sweep_with<P: Packing, B: Default + Send, R: Send>(
+        &self,
+        visit: impl Fn(&mut Work<P>, &mut B) -> R + Sync,
+    ) -> Vec<R> {
+        let visit = |(scratch, buffer): &mut (Scratch<P::Pack>, B), group: &Group, cells: &[[usize; 2]]| {
+            visit(
+                &mut Work { discretization: self, group, kernel: self.model.kernel(group.place), cells, scratch },
+                buffer,
+            )
         };
         let threads = rayon::current_num_threads();
-        if P::WIDTH < WIDTH || threads == 1 {
-            let mut scratch = Scratch::default();
+        if const { P::WIDTH < WIDTH } || threads == 1 {
+            let mut scratch = Default::default();
             let packs = self
                 .rounds
                 .iter()
@@ -67,7 +78,7 @@ impl Discretization {
                 .flat_map(|batch| batch.cells.chunks(P::WIDTH).map(move |cells| (batch, cells)));
             return packs.map(|(batch, cells)| visit(&mut scratch, &batch.group, cells)).collect();
         }
-        let scratch: Vec<Mutex<Scratch<P::Pack>>> = (0..threads).map(|_| Mutex::default()).collect();
+        let scratch: Vec<Mutex<(Scratch<P::Pack>, B)>> = (0..threads).map(|_| Mutex::default()).collect();
         // One hand-over to the pool for the whole pass, not one a round.
         rayon::scope(|_| {
             let mut results = Vec::new();
@@ -96,26 +107,26 @@ impl<P: Packing> Work<'_, P> {
         self.cells[lane.min(self.cells.len() - 1)][side]
     }
 
-    /// Fills the inputs that `program` reads.
-    pub fn load(&mut self, program: &Program, inputs: &Inputs<P::Item>) {
-        let (layout, points) = (self.kernel.layout, self.points());
+    /// Fills those of a kernel's inputs that `program` reads, which has them from number `first` on. Empty parts are zero.
+    pub fn load(&mut self, program: &Program, first: usize, inputs: &Inputs<P::Item>) {
+        let (layout, points, weights) = (self.kernel.layout, self.points(), &self.group.weights);
         room(&mut self.scratch.inputs, program.reads.len() * points);
         for side in 0..layout.sides {
-            self.load_state(program, side, inputs.state, layout.state(side));
-            self.load_nodes(program, side, inputs.nodes, layout.nodes(side));
+            self.load_state(program, side, inputs.state, shifted(layout.state(side), first));
+            self.load_nodes(program, side, inputs.nodes, shifted(layout.nodes(side), first));
         }
-        for (point, &weight) in self.group.weights.iter().enumerate() {
-            self.scratch.inputs[layout.weight() * points + point] = P::Pack::constant(weight);
-        }
-        self.load_uniform(program, layout.degree(), &[P::Item::constant(self.group.degree as f64)]);
-        self.load_uniform(program, layout.parameters().start, inputs.parameters);
+        let at_weight = &mut self.scratch.inputs[(first + layout.weight()) * points..];
+        at_weight.iter_mut().zip(weights).for_each(|(input, &weight)| *input = P::Pack::constant(weight));
+        let degree = first + layout.degree();
+        self.load_uniform(program, degree..degree + 1, &[P::Item::constant(self.group.degree as f64)]);
+        self.load_uniform(program, shifted(layout.parameters(), first), inputs.parameters);
     }
 
-    /// Fills the inputs from number `first` on with values that are the same everywhere.
-    pub fn load_uniform(&mut self, program: &Program, first: usize, values: &[P::Item]) {
-        for (number, &value) in (first..).zip(values).filter(|&(number, _)| program.reads[number]) {
+    /// Fills the inputs `numbers` with values that are the same everywhere, and zero if there are none.
+    pub fn load_uniform(&mut self, program: &Program, numbers: Range<usize>, values: &[P::Item]) {
+        for (k, number) in numbers.enumerate().filter(|&(_, number)| program.reads[number]) {
             let span = self.span(&(number..number + 1));
-            self.scratch.inputs[span].fill(P::splat(value));
+            self.scratch.inputs[span].fill(P::splat(if values.is_empty() { P::Item::zero() } else { values[k] }));
         }
     }
 
@@ -148,26 +159,34 @@ impl<P: Packing> Work<'_, P> {
         start: impl Fn(usize, usize) -> usize,
     ) {
         let (active, span, count) = (&program.reads[numbers.clone()], self.span(&numbers), table.places.len());
-        if !active.contains(&true) {
-            return;
+        if data.is_empty() || !active.contains(&true) {
+            return self.load_uniform(program, numbers, &[]);
         }
         let coefficients = room(&mut self.scratch.coefficients, width * count);
-        for (k, &place) in table.places.iter().enumerate() {
-            let starts: [usize; WIDTH] =
-                std::array::from_fn(|lane| if lane < P::WIDTH { start(lane, place) } else { 0 });
-            for c in 0..width {
-                let pack = &mut coefficients[c * count + k];
-                for lane in 0..P::WIDTH {
-                    P::set(pack, lane, data[starts[lane] + c]);
+        vectorized(
+            #[inline(always)]
+            || {
+                for (k, &place) in table.places.iter().enumerate() {
+                    let mut rows = [&data[..width]; WIDTH];
+                    for lane in 0..P::WIDTH {
+                        rows[lane] = &data[start(lane, place)..][..width];
+                    }
+                    for c in 0..width {
+                        let mut pack = P::Pack::zero();
+                        for lane in 0..P::WIDTH {
+                            P::set(&mut pack, lane, rows[lane][c]);
+                        }
+                        coefficients[c * count + k] = pack;
+                    }
                 }
-            }
-        }
-        table.interpolate(coefficients, active, &mut self.scratch.inputs[span], &mut self.scratch.half);
+            },
+        );
+        table.interpolate::<P>(coefficients, active, &mut self.scratch.inputs[span], &mut self.scratch.half);
     }
 
     pub fn run(&mut self, program: &Program) {
         let (points, Scratch { inputs, outputs, registers, .. }) = (self.points(), &mut *self.scratch);
-        program.run(points, inputs, room(outputs, program.writes.len() * points), registers);
+        P::run(program, points, inputs, room(outputs, program.writes.len() * points), registers);
     }
 
     /// Tests the outputs `numbers` against `table` and adds them to each cell's `[function][component]`.
@@ -183,17 +202,26 @@ impl<P: Packing> Work<'_, P> {
         if !active.contains(&true) {
             return;
         }
-        let width = numbers.len() / super::table::CHANNELS;
-        let coefficients = room(&mut self.scratch.coefficients, width * count);
-        table.integrate(&self.scratch.outputs[span], active, coefficients, &mut self.scratch.half);
-        for (lane, cells) in self.cells.iter().enumerate() {
-            let part = &mut **parts.of(cells[side]);
-            for (c, coefficients) in coefficients.chunks_exact(count).enumerate() {
-                for (pack, &place) in coefficients.iter().zip(&table.places) {
-                    part[place * width + c] += P::get(pack, lane % P::WIDTH);
+        let (width, cells, Scratch { outputs, coefficients, half, .. }) =
+            (numbers.len() / CHANNELS, self.cells, &mut *self.scratch);
+        let coefficients = room(coefficients, width * count);
+        table.integrate::<P>(&outputs[span], active, coefficients, half);
+        let sorted = room(half, width * count);
+        vectorized(
+            #[inline(always)]
+            || {
+                for (k, &place) in table.places.iter().enumerate() {
+                    for c in 0..width {
+                        sorted[place * width + c] = coefficients[c * count + k];
+                    }
                 }
-            }
-        }
+                for (lane, cells) in cells.iter().enumerate() {
+                    for (sum, pack) in parts.of(cells[side]).iter_mut().zip(&*sorted) {
+                        *sum += P::get(pack, lane % P::WIDTH);
+                    }
+                }
+            },
+        );
     }
 
     /// An output at every point of every lane; nothing if it is always zero.
@@ -206,6 +234,10 @@ impl<P: Packing> Work<'_, P> {
     pub fn totals(&self, program: &Program, numbers: Range<usize>) -> Vec<P::Item> {
         numbers.map(|number| self.output(program, number).sum()).collect()
     }
+}
+
+pub(super) fn shifted(numbers: Range<usize>, by: usize) -> Range<usize> {
+    numbers.start + by..numbers.end + by
 }
 
 /// Adds up what the packs of a pass gave.

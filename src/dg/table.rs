@@ -5,7 +5,9 @@
 
 use super::basis;
 use super::quadrature::{cell_rule, gauss};
-use crate::ad::{Scalar, Tangent, vectorized};
+use super::transform::{Rows, transform};
+use crate::ad::{Packing, Scalar, Tangent};
+use crate::linalg::Restriction;
 use crate::mesh::{CellShape, Trace};
 
 pub(super) const CHANNELS: usize = 3;
@@ -62,14 +64,18 @@ impl Factor {
         Self { points, functions, forward, backward }
     }
 
-    #[inline(always)]
     pub fn at_point(&self, kind: usize, point: usize) -> &[f64] {
         &self.forward[(kind * self.points + point) * self.functions..][..self.functions]
     }
 
-    #[inline(always)]
-    fn of_function(&self, kind: usize, function: usize) -> &[f64] {
-        &self.backward[(kind * self.functions + function) * self.points..][..self.points]
+    fn to_points(&self, kind: usize) -> Rows<'_> {
+        let length = self.points * self.functions;
+        Rows::new(&self.forward[kind * length..][..length], self.functions)
+    }
+
+    fn to_functions(&self, kind: usize) -> Rows<'_> {
+        let length = self.points * self.functions;
+        Rows::new(&self.backward[kind * length..][..length], self.points)
     }
 }
 
@@ -139,87 +145,96 @@ impl Table {
         self.first.points * self.second.points
     }
 
-    /// Whether any of the `active` channels uses this kind of the second factor.
-    #[inline(always)]
-    fn needs(&self, kind: usize, active: &[bool]) -> bool {
-        (0..CHANNELS).any(|k| active[k] && self.second_kind[k] == kind)
+    /// How many kinds of the second factor there are.
+    pub fn kinds(&self) -> usize {
+        self.second_kind[CHANNELS - 1] + 1
+    }
+
+    /// The `active` channels that go with this kind of the second factor.
+    fn channels(&self, kind: usize, active: [bool; CHANNELS]) -> impl Iterator<Item = usize> {
+        (0..CHANNELS).filter(move |&k| active[k] && self.second_kind[k] == kind)
+    }
+
+    /// The steps by component, by point of the second factor and along the first factor, in the channels and halfway to
+    /// them; and those by component, by function of the first factor and along the second, halfway and in the coefficients.
+    fn steps(&self) -> [[usize; 3]; 4] {
+        let (m, halves) = (self.first.functions, self.second.points * self.first.functions);
+        [
+            [CHANNELS * self.points(), self.first.points, 1],
+            [halves, m, 1],
+            [halves, 1, m],
+            [self.places.len(), self.second.functions, 1],
+        ]
     }
 
     /// Fills the `active` channels, `[component][channel][point]`, from `[component][coefficient]`.
-    pub fn interpolate<S: Scalar>(&self, coefficients: &[S], active: &[bool], channels: &mut [S], half: &mut Vec<S>) {
-        let (Self { first, second, .. }, m) = (self, self.first.functions);
-        let half = room(half, second.points * m);
-        let components = coefficients.chunks(self.places.len()).zip(channels.chunks_mut(CHANNELS * self.points()));
-        vectorized(
-            #[inline(always)]
-            || {
-                for ((coefficients, channels), active) in components.zip(active.chunks(CHANNELS)) {
-                    for kind in (0..2).filter(|&kind| self.needs(kind, active)) {
-                        for q in 0..second.points {
-                            for i in 0..m {
-                                half[q * m + i] =
-                                    combine(second.at_point(kind, q), coefficients, i * second.functions, 1);
-                            }
-                        }
-                        for k in (0..CHANNELS).filter(|&k| active[k] && self.second_kind[k] == kind) {
-                            for q in 0..second.points {
-                                for p in 0..first.points {
-                                    channels[(k * second.points + q) * first.points + p] =
-                                        combine(first.at_point(k, p), half, q * m, 1);
-                                }
-                            }
-                        }
-                    }
+    pub fn interpolate<P: Packing>(
+        &self,
+        coefficients: &[P::Pack],
+        active: &[bool],
+        channels: &mut [P::Pack],
+        half: &mut Vec<P::Pack>,
+    ) {
+        let (Self { first, second, .. }, [at_points, along, across, of_functions]) = (self, self.steps());
+        for (components, active) in runs(active.as_chunks().0) {
+            let (count, half) = (components.len(), room(half, components.len() * along[0]));
+            for kind in (0..self.kinds()).filter(|&kind| self.channels(kind, active).next().is_some()) {
+                let from = (&coefficients[components.start * of_functions[0]..], of_functions);
+                transform::<P>(second.to_points(kind), [count, first.functions], from, (half, across), false);
+                for k in self.channels(kind, active) {
+                    let to = (&mut channels[(components.start * CHANNELS + k) * self.points()..], at_points);
+                    transform::<P>(first.to_points(k), [count, second.points], (half, along), to, false);
                 }
-            },
-        );
+            }
+        }
     }
 
     /// The transpose of [`interpolate`](Self::interpolate): tests the `active` channels against every function.
-    pub fn integrate<S: Scalar>(&self, channels: &[S], active: &[bool], coefficients: &mut [S], half: &mut Vec<S>) {
-        let (Self { first, second, .. }, m) = (self, self.first.functions);
-        let half = room(half, second.points * m);
-        let components = coefficients.chunks_mut(self.places.len()).zip(channels.chunks(CHANNELS * self.points()));
-        vectorized(
-            #[inline(always)]
-            || {
-                for ((coefficients, channels), active) in components.zip(active.chunks(CHANNELS)) {
-                    coefficients.fill(S::zero());
-                    for kind in (0..2).filter(|&kind| self.needs(kind, active)) {
-                        half.fill(S::zero());
-                        for k in (0..CHANNELS).filter(|&k| active[k] && self.second_kind[k] == kind) {
-                            for q in 0..second.points {
-                                for i in 0..m {
-                                    half[q * m + i] += combine(
-                                        first.of_function(k, i),
-                                        channels,
-                                        (k * second.points + q) * first.points,
-                                        1,
-                                    );
-                                }
-                            }
-                        }
-                        for i in 0..m {
-                            for j in 0..second.functions {
-                                coefficients[i * second.functions + j] +=
-                                    combine(second.of_function(kind, j), half, i, m);
-                            }
-                        }
-                    }
+    pub fn integrate<P: Packing>(
+        &self,
+        channels: &[P::Pack],
+        active: &[bool],
+        coefficients: &mut [P::Pack],
+        half: &mut Vec<P::Pack>,
+    ) {
+        let (Self { first, second, .. }, [at_points, along, across, of_functions]) = (self, self.steps());
+        for (components, active) in runs(active.as_chunks().0) {
+            let (count, half) = (components.len(), room(half, components.len() * along[0]));
+            let coefficients = &mut coefficients[components.start * of_functions[0]..components.end * of_functions[0]];
+            if !active.contains(&true) {
+                coefficients.fill(P::Pack::zero());
+            }
+            for (done, kind) in
+                (0..self.kinds()).filter(|&kind| self.channels(kind, active).next().is_some()).enumerate()
+            {
+                for (done, k) in self.channels(kind, active).enumerate() {
+                    let from = (&channels[(components.start * CHANNELS + k) * self.points()..], at_points);
+                    transform::<P>(first.to_functions(k), [count, second.points], from, (half, along), done > 0);
                 }
-            },
-        );
+                let to = (&mut *coefficients, of_functions);
+                transform::<P>(second.to_functions(kind), [count, first.functions], (half, across), to, done > 0);
+            }
+        }
+    }
+
+    /// The second factor of a face's table, for so many kinds: the traces of a cell's functions on that face.
+    pub fn restriction(&self, kinds: usize) -> Restriction {
+        let functions = |kind: usize| {
+            let terms = move |places: &[usize]| {
+                places.iter().copied().zip(self.second.at_point(kind, 0).iter().copied()).collect()
+            };
+            self.places.chunks(self.second.functions).map(terms)
+        };
+        Restriction::new(self.first.functions, self.places.len(), (0..kinds).flat_map(functions).collect())
     }
 }
 
-/// Σ weights[k] · values[start + k · stride]
-#[inline(always)]
-pub(super) fn combine<S: Scalar>(weights: &[f64], values: &[S], start: usize, stride: usize) -> S {
-    let mut sum = values[start] * weights[0];
-    for k in 1..weights.len() {
-        sum += values[start + k * stride] * weights[k];
-    }
-    sum
+/// The stretches of equal items, each with its item.
+pub(super) fn runs<T: Copy + PartialEq>(items: &[T]) -> impl Iterator<Item = (std::ops::Range<usize>, T)> {
+    items.chunk_by(T::eq).scan(0, |end, run| {
+        *end += run.len();
+        Some((*end - run.len()..*end, run[0]))
+    })
 }
 
 /// The first `length` places of a scratch buffer, which grows if it must.

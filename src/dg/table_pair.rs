@@ -19,7 +19,7 @@ fn products(test: &Factor, trial: &Factor, [a, b]: [usize; 2], pair: usize) -> i
 
 impl TablePair {
     pub fn new(test: &Table, trial: &Table) -> Self {
-        let kinds = |table: &Table| 0..=table.second_kind[CHANNELS - 1];
+        let kinds = |table: &Table| 0..table.kinds();
         let slots: Vec<_> = kinds(test).flat_map(|a| kinds(trial).map(move |b| [a, b])).collect();
         let (mut first, mut second) = (Vec::new(), Vec::new());
         for channels in (0..CHANNELS * CHANNELS).map(|k| [k / CHANNELS, k % CHANNELS]) {

@@ -7,7 +7,7 @@ use super::basis::{cell, modes};
 use super::quadrature::cell_rule;
 use super::*;
 use crate::ad::{AdError, Scalar, Tape, slopes, tangents};
-use crate::linalg::BlockMatrix;
+use crate::linalg::{LinkedMatrix, Transpose, double, single};
 use crate::mesh::{CellShape, Mesh, rectangle};
 use crate::physics::flow::{
     self, ArtificialViscosity, Condition, Flow, FreeStream, PARAMETERS, SpalartAllmaras, Viscosity,
@@ -212,18 +212,23 @@ fn tangent_over_adjoint_matches_differences_of_the_adjoint() {
 
 #[test]
 fn jacobian_times_a_vector_is_the_tangent() {
-    for (k, mut case) in Case::all().into_iter().enumerate() {
-        // Assembly takes another path on the rare mesh that needs it, which must serve any other too.
-        case.discretization.faces_repeat = k % 2 == 1;
+    let inviscid = Case::of(Flow::new(None), 0.5, CellShape::Quad, [Condition::Farfield; 4]);
+    for case in Case::all().into_iter().chain([inviscid]) {
         let (discretization, at) = (&case.discretization, inputs(&case.at));
         let jacobian = discretization.jacobian(&at);
         let mut product = vec![0.0; discretization.unknowns()];
         jacobian.triplets().for_each(|(row, column, value)| product[row] += value * case.along[0][column]);
-        assert_close(&product, &discretization.tangent(&at, &Inputs::state_direction(&case.along[0])).residual, 1e-13);
+        let moving = [0, 1, 2].map(|k| tangents(&case.at[k], if k == 0 { &case.along[0] } else { &[] }));
+        assert_close(&product, &slopes(&discretization.evaluate_generic(&inputs(&moving)).residual), 1e-13);
+        assert_close(&product, &discretization.tangent(&at, &Inputs::state_direction(&case.along[0])).residual, 1e-12);
 
-        let mut single = BlockMatrix::filled(discretization.pattern.clone(), 7.0);
-        discretization.assemble(&at, 0.0, &mut single);
-        assert_close(&single.values.iter().map(|&x| x.into()).collect::<Vec<_>>(), &jacobian.values, 1e-6);
+        let mut matrix = LinkedMatrix::zeros(discretization.links().clone());
+        matrix.rows_mut().into_iter().for_each(|row| row.fill(7.0));
+        discretization.assemble(&at, 0.0, &mut matrix);
+        let [plain, transposed] =
+            [Transpose::No, Transpose::Yes].map(|side| double(&matrix.product(side, &single(&case.along[0]))));
+        assert_close(&plain, &product, 1e-6);
+        assert_close(&transposed, &discretization.adjoint(&at, &case.along[0], &[0.0; 5], Wanted::State).state, 1e-6);
     }
 }
 

@@ -1,163 +1,190 @@
-//! Kernels for the small dense blocks of a sparse matrix: single precision, stored by columns.
+//! Products of small dense blocks with vectors, in single precision.
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, MatMut, MatRef, Par};
 use pulp::{Arch, Simd, WithSimd};
 
-use crate::ad::vectorized;
+use crate::ad::{Fma, fused, prefetch};
 
-/// Calls `$kernel::<N>` on successive bands of `$rows` rows. The heights are the usual block sizes,
-/// so that most blocks are one band whose partial sums stay in registers.
-macro_rules! by_bands {
-    ($rows:expr, |$start:ident| $kernel:ident $arguments:tt) => {
-        by_bands!($rows, |$start| $kernel $arguments, 64 63 54 45 40 36 30 24 20 18 16 15 12 8 5 4 1)
-    };
-    ($rows:expr, |$start:ident| $kernel:ident $arguments:tt, $($height:literal)*) => {{
-        let mut $start = 0;
-        while $start < $rows {
-            $start += match $rows - $start {
-                $(left if left >= $height => {
-                    $kernel::<$height> $arguments;
-                    $height
-                })*
-                _ => unreachable!("a band of one row always fits"),
-            };
-        }
-    }};
+/// Whether to work with a matrix or with its transpose.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Transpose {
+    No,
+    Yes,
 }
 
-/// y += sign · A x, where A has `stride` rows in storage of which the first `y.len()` count.
-pub(super) fn add_product(y: &mut [f32], sign: f32, a: &[f32], stride: usize, x: &[f32]) {
-    vectorized(
-        #[inline(always)]
-        || by_bands!(y.len(), |start| band_product(&mut y[start..], sign, &a[start..], stride, x)),
-    );
+/// Kernels work on so many numbers at once. They may read that far past a column, so storage ends with that much slack.
+pub(super) const STRIP: usize = 8;
+/// The most rows whose sums stay in registers.
+pub(super) const BAND: usize = 64;
+/// Of the cache, in bytes.
+const LINE: usize = 64;
+
+/// A matrix that is stored by columns, `stride` apart.
+#[derive(Clone, Copy)]
+pub(super) struct Columns<'a, T = f32> {
+    pub values: &'a [T],
+    pub stride: usize,
+}
+
+impl Columns<'_> {
+    /// y += sign · A x, or the same with Aᵀ, for as many leading rows and columns as the vectors cover. The memory that
+    /// lies so many bytes `ahead` will be read next.
+    #[inline]
+    pub fn add_product(self, transpose: Transpose, y: &mut [f32], sign: f32, x: &[f32], ahead: isize) {
+        let (mut first, rows) = (0, if transpose == Transpose::No { y.len() } else { x.len() });
+        while first < rows {
+            let band =
+                Band { columns: Self { values: &self.values[first..], ..self }, scales: [&[], &[]], sign, ahead };
+            band.apply(transpose, first..rows.min(first + BAND), y, x);
+            first += BAND;
+        }
+    }
+}
+
+/// How the entries of a matrix are stored.
+pub(super) trait Stored: Copy + Into<f32> {
+    /// Whether each row and each column has a scale, and columns are padded to whole strips.
+    const IS_SCALED: bool;
+}
+
+impl Stored for f32 {
+    const IS_SCALED: bool = false;
+}
+
+impl Stored for i16 {
+    const IS_SCALED: bool = true;
+}
+
+/// Up to [`BAND`] rows of a matrix, times `sign`.
+pub(super) struct Band<'a, T> {
+    pub columns: Columns<'a, T>,
+    /// Of the rows and of the columns.
+    pub scales: [&'a [f32]; 2],
+    pub sign: f32,
+    pub ahead: isize,
+}
+
+/// Calls a function whose first constant is a number of rows, rounded up to whole strips.
+macro_rules! by_height {
+    ($rows:expr, $function:ident $(::<$($generic:ty),*>)? ($($arguments:tt)*)) => {
+        match $rows.div_ceil(STRIP) {
+            0 | 1 => $function::<8, $($($generic),*)?>($($arguments)*),
+            2 => $function::<16, $($($generic),*)?>($($arguments)*),
+            3 => $function::<24, $($($generic),*)?>($($arguments)*),
+            4 => $function::<32, $($($generic),*)?>($($arguments)*),
+            5 => $function::<40, $($($generic),*)?>($($arguments)*),
+            6 => $function::<48, $($($generic),*)?>($($arguments)*),
+            7 => $function::<56, $($($generic),*)?>($($arguments)*),
+            _ => $function::<64, $($($generic),*)?>($($arguments)*),
+        }
+    };
+}
+pub(super) use by_height;
+
+impl<T: Stored> Band<'_, T> {
+    /// Adds its share of a product, as these `rows` of the matrix.
+    #[inline(never)]
+    pub fn apply(&self, transpose: Transpose, rows: std::ops::Range<usize>, y: &mut [f32], x: &[f32]) {
+        match transpose {
+            Transpose::No => fused(
+                #[inline(always)]
+                |fma| by_height!(rows.len(), product::<T>(self, fma, &mut y[rows], x)),
+            ),
+            Transpose::Yes => Arch::new().dispatch(Transposed { band: self, y, x: &x[rows] }),
+        }
+    }
+
+    /// Visits a column for each item, with its scale. A column runs on to `N` rows.
+    #[inline(always)]
+    fn each_column<const N: usize, I>(&self, items: impl Iterator<Item = I>, mut visit: impl FnMut(I, &[T; N], f32)) {
+        let (Columns { mut values, stride }, ahead) = (self.columns, self.ahead);
+        let fetch = |column: &[T; N]| {
+            for line in 0..size_of_val(column).div_ceil(LINE) {
+                prefetch(column.as_ptr().cast::<u8>().wrapping_offset(ahead).wrapping_add(line * LINE));
+            }
+        };
+        if T::IS_SCALED {
+            for ((item, column), &scale) in items.zip(values.as_chunks::<N>().0).zip(self.scales[1]) {
+                fetch(column);
+                visit(item, column, scale);
+            }
+            return;
+        }
+        for item in items {
+            let column = values.first_chunk().expect("storage ends with slack");
+            fetch(column);
+            visit(item, column, 1.0);
+            values = &values[stride.min(values.len())..];
+        }
+    }
+
+    #[inline(always)]
+    fn scale_rows<const N: usize>(&self, values: &mut [f32; N]) {
+        let scales = if T::IS_SCALED { self.scales[0].first_chunk().expect("scales are padded") } else { &[1.0; N] };
+        for i in 0..N {
+            values[i] *= self.sign * scales[i];
+        }
+    }
 }
 
 #[inline(always)]
-fn band_product<const N: usize>(y: &mut [f32], sign: f32, a: &[f32], stride: usize, x: &[f32]) {
+fn product<const N: usize, T: Stored>(band: &Band<T>, fma: Fma, y: &mut [f32], x: &[f32]) {
     let mut sum = [0.0; N];
-    for (j, &x) in x.iter().enumerate() {
-        let column = &a[j * stride..][..N];
-        for i in 0..N {
-            sum[i] += column[i] * x;
-        }
+    band.each_column::<N, _>(
+        x.iter(),
+        #[inline(always)]
+        |x, column, scale| {
+            for i in 0..N {
+                sum[i] = fma.single(column[i].into(), x * scale, sum[i]);
+            }
+        },
+    );
+    band.scale_rows(&mut sum);
+    // A copy, so that the sums above are not tied to memory.
+    let (sum, (head, tail)) = (std::hint::black_box(sum), y.split_at_mut(N - STRIP));
+    for i in 0..N - STRIP {
+        head[i] += sum[i];
     }
-    let y = &mut y[..N];
-    for i in 0..N {
-        y[i] += sign * sum[i];
-    }
-}
-
-/// y += sign · Aᵀ x, where A has `stride` rows in storage of which the first `x.len()` count.
-pub(super) fn add_transposed_product(y: &mut [f32], sign: f32, a: &[f32], stride: usize, x: &[f32]) {
-    Arch::new().dispatch(TransposedProduct { y, sign, a, stride, x });
+    tail.iter_mut().zip(&sum[N - STRIP..]).for_each(|(y, sum)| *y += sum);
 }
 
 /// Sums along a column do not vectorise by themselves, so this one kernel spells out its SIMD.
-struct TransposedProduct<'a> {
+struct Transposed<'a, T> {
+    band: &'a Band<'a, T>,
     y: &'a mut [f32],
-    sign: f32,
-    a: &'a [f32],
-    stride: usize,
     x: &'a [f32],
 }
 
-impl WithSimd for TransposedProduct<'_> {
+impl<T: Stored> WithSimd for Transposed<'_, T> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Self { y, sign, a, stride, x } = self;
-        let (head, tail) = S::as_simd_f32s(x);
-        let whole = x.len() - tail.len();
-        // The last vector of a column runs on into the next, against zeros in `x`.
-        let padded = simd.partial_load_f32s(tail);
-        for (j, y) in y.iter_mut().enumerate() {
-            let column = &a[j * stride..];
-            let mut sum = simd.splat_f32s(0.0);
-            if !tail.is_empty() {
-                let last = S::as_simd_f32s(&column[whole..]).0.first().copied();
-                sum = simd.mul_f32s(
-                    if let Some(last) = last { last } else { simd.partial_load_f32s(&column[whole..]) },
-                    padded,
-                );
-            }
-            for (&a, &x) in S::as_simd_f32s(&column[..whole]).0.iter().zip(head) {
-                sum = simd.mul_add_e_f32s(a, x, sum);
-            }
-            *y += sign * simd.reduce_sum_f32s(sum);
-        }
+        by_height!(self.x.len(), transposed_product::<T, S>(self, simd));
     }
 }
 
-/// Below this many rows a call to faer costs more than the product itself.
-const SMALL: usize = 8;
-
-/// C += sign · A B, where C has `rows` rows.
-pub(super) fn add_matrix_product(c: &mut [f32], sign: f32, a: &[f32], b: &[f32], rows: usize) {
-    let (inner, columns) = (a.len() / rows, c.len() / rows);
-    if rows <= SMALL {
-        for (c, b) in c.chunks_exact_mut(rows).zip(b.chunks_exact(inner)) {
-            by_bands!(rows, |start| band_product(&mut c[start..], sign, &a[start..], rows, b), 5 4 1);
-        }
-    } else {
-        let (a, b) =
-            (MatRef::from_column_major_slice(a, rows, inner), MatRef::from_column_major_slice(b, inner, columns));
-        matmul(MatMut::from_column_major_slice_mut(c, rows, columns), Accum::Add, a, b, sign, Par::Seq);
+/// The last strip of a column runs on past its end, against zeros.
+#[inline(always)]
+fn transposed_product<const N: usize, T: Stored, S: Simd>(Transposed { band, y, x }: Transposed<T>, simd: S) {
+    let (mut scaled, mut padded) = ([0.0; N], [0.0; BAND]);
+    scaled[..N - STRIP].copy_from_slice(&x[..N - STRIP]);
+    for i in N - STRIP..N {
+        scaled[i] = x.get(i).copied().unwrap_or(0.0);
     }
-}
-
-/// A B, where A has `rows` rows.
-pub(super) fn product(a: &[f32], b: &[f32], rows: usize) -> Vec<f32> {
-    let mut c = vec![0.0; b.len() / (a.len() / rows) * rows];
-    add_matrix_product(&mut c, 1.0, a, b, rows);
-    c
-}
-
-/// Inverts an `n` by `n` block in place, by Gauss-Jordan elimination with row pivoting.
-/// Returns whether the inverse is finite.
-pub(super) fn invert(a: &mut [f32], n: usize) -> bool {
-    vectorized(
+    band.scale_rows(&mut scaled);
+    padded[..N].copy_from_slice(&scaled);
+    band.each_column::<N, _>(
+        y.iter_mut(),
         #[inline(always)]
-        || gauss_jordan(a, n),
-    )
-}
-
-#[inline(always)]
-fn gauss_jordan(a: &mut [f32], n: usize) -> bool {
-    let (mut swaps, mut pivot_column) = (vec![0; n], vec![0.0; n]);
-    let mut pivot_row = vec![0.0; n];
-    for k in 0..n {
-        let column = &a[k * n..][..n];
-        let best = (k..n).fold(k, |best, i| if column[i].abs() > column[best].abs() { i } else { best });
-        let inverse = column[best].recip();
-        swaps[k] = best;
-        for (column, entry) in a.chunks_exact_mut(n).zip(&mut pivot_row) {
-            *entry = column[best] * inverse;
-            column[best] = column[k];
-            column[k] = 0.0;
-        }
-        pivot_column.copy_from_slice(&a[k * n..][..n]);
-        a[k * n..][..n].fill(0.0);
-        (pivot_row[k], pivot_column[k]) = (inverse, -1.0);
-        by_bands!(n, |start| band_rank_one(&mut a[start..], n, &pivot_column[start..], &pivot_row));
-    }
-    for (k, &other) in swaps.iter().enumerate().rev().filter(|&(k, &other)| k != other) {
-        let (front, back) = a.split_at_mut(other * n);
-        front[k * n..][..n].swap_with_slice(&mut back[..n]);
-    }
-    a.iter().fold(true, |finite, x| finite & x.is_finite())
-}
-
-/// A −= column · rowᵀ on a band of rows.
-#[inline(always)]
-fn band_rank_one<const N: usize>(a: &mut [f32], stride: usize, column: &[f32], row: &[f32]) {
-    let column: [f32; N] = *column.first_chunk().expect("the band lies within the block");
-    for (j, &factor) in row.iter().enumerate() {
-        let target = &mut a[j * stride..][..N];
-        for i in 0..N {
-            target[i] -= column[i] * factor;
-        }
-    }
+        |y, stored, scale| {
+            let (mut column, mut sum) = ([0.0; BAND], simd.splat_f32s(0.0));
+            for i in 0..N {
+                column[i] = stored[i].into();
+            }
+            for k in 0..N.div_ceil(size_of::<S::f32s>() / size_of::<f32>()) {
+                sum = simd.mul_add_e_f32s(S::as_simd_f32s(&column).0[k], S::as_simd_f32s(&padded).0[k], sum);
+            }
+            *y += scale * simd.reduce_sum_f32s(sum);
+        },
+    );
 }

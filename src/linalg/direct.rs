@@ -1,221 +1,181 @@
 //! The exact factorisation of the leading unknowns of every block, by the multifrontal method (Duff and Reid, ACM
 //! Transactions on Mathematical Software 9, 1983).
 //!
-//! Blocks that share their fill are eliminated together in a dense front, so that nearly all work is
-//! matrix products, and a solve streams through memory. Pivoting stays within a front.
+//! Each separator of a nested dissection is eliminated in a dense front, so that nearly all work is matrix products, and a
+//! solve streams through memory. Pivoting stays within a step of a few blocks.
 
 use std::ops::Range;
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, MatMut, MatRef, Par};
 use rayon::prelude::*;
 
-use super::block::invert;
-use super::ordering::Elimination;
-use super::{BlockMatrix, Transpose};
+use super::dense::Dense;
+use super::dissection::Dissection;
+use super::step::{Factors, Step};
+use super::{LinkedMatrix, Transpose, split};
 
-/// The most unknowns that one front eliminates. More saves copying, but inverts larger pivots.
-const WIDEST: usize = 64;
+/// The most unknowns that one step eliminates, unless a block has more. More makes products quicker, and pivots dearer.
+const WIDEST: usize = 96;
+/// A front with more rows is cut down to its update while it waits for its parent.
+const LARGE: usize = 512;
+/// The least unknowns below a front for its children to be worth a thread each.
+const UNKNOWNS_A_TASK: usize = 2000;
 
-/// One step of the elimination.
-struct Front {
-    /// The blocks that it eliminates, and then the later ones that they touch.
-    blocks: Vec<usize>,
-    eliminated: usize,
-    /// The unknowns of each kind, numbered in the order of elimination.
-    own: Range<usize>,
-    rest: Vec<Range<usize>>,
-    /// The fronts whose updates it takes in.
-    children: Vec<usize>,
+/// The symbolic part of the factorisation.
+pub(super) struct Front {
+    /// The blocks that it eliminates and then the later ones that they touch, each with its rows.
+    blocks: Vec<(usize, Range<usize>)>,
+    /// The rows of each step.
+    steps: Vec<Range<usize>>,
+    /// How many unknowns it eliminates, and how many rows it has.
+    own: usize,
+    rows: usize,
+    /// Its own unknowns and those of all below it, which come before them.
+    pub unknowns: usize,
+    /// What they take of the two arrays of factors.
+    pub stored: [usize; 2],
+    /// Where its other rows lie in its parent.
+    runs: Vec<Range<usize>>,
+    children: Vec<Front>,
 }
 
 impl Front {
-    fn rest_len(&self) -> usize {
-        self.rest.iter().map(Range::len).sum()
-    }
-
-    /// The row of the front that holds an unknown.
-    fn row(&self, unknown: usize) -> usize {
-        let runs = std::iter::once(&self.own).chain(&self.rest);
-        runs.map(|run| unknown.clamp(run.start, run.end) - run.start).sum()
-    }
-}
-
-/// The symbolic part of the factorisation.
-pub(super) struct Fronts {
-    fronts: Vec<Front>,
-    /// The fronts by their height in the tree. Those of one height are independent.
-    tiers: Vec<Vec<usize>>,
-    /// The leading unknowns of each block, numbered in the order of elimination.
-    pub places: Vec<Range<usize>>,
-    pub unknowns: usize,
-}
-
-impl Fronts {
     /// For the first `sizes[i]` unknowns of each block.
-    pub fn new(Elimination { order, later }: &Elimination, sizes: &[usize]) -> Self {
-        let (mut places, mut unknowns) = (vec![0..0; sizes.len()], 0);
-        let mut groups: Vec<Vec<usize>> = Vec::new();
-        for &i in order {
-            places[i] = unknowns..unknowns + sizes[i];
-            unknowns += sizes[i];
-            let continues = |group: &&mut Vec<usize>| {
-                later[group[group.len() - 1]].split_first() == Some((&i, &later[i]))
-                    && unknowns - places[group[0]].start <= WIDEST
-            };
-            match groups.last_mut().filter(continues) {
-                Some(group) => group.push(i),
-                None => groups.push(vec![i]),
-            }
+    pub fn new(tree: &Dissection, sizes: &[usize]) -> Self {
+        let (mut blocks, mut steps, mut rows) = (Vec::new(), Vec::<Range<usize>>::new(), 0);
+        for &i in tree.own.iter().chain(&tree.border) {
+            blocks.push((i, rows..rows + sizes[i]));
+            rows += sizes[i];
         }
-        let (mut fronts, mut tiers, mut heights) = (Vec::new(), Vec::<Vec<usize>>::new(), Vec::new());
-        // For each block, the fronts whose first later block it is.
-        let mut waiting = vec![Vec::new(); sizes.len()];
-        for (f, mut blocks) in groups.into_iter().enumerate() {
-            let (eliminated, last) = (blocks.len(), blocks[blocks.len() - 1]);
-            let children: Vec<usize> = blocks.iter().flat_map(|&i| std::mem::take(&mut waiting[i])).collect();
-            later[last].first().into_iter().for_each(|&parent| waiting[parent].push(f));
-            let adjoining = later[last].chunk_by(|&i, &j| places[i].end == places[j].start);
-            let rest = adjoining.map(|run| places[run[0]].start..places[run[run.len() - 1]].end).collect();
-            heights.push(children.iter().map(|&child| heights[child] + 1).max().unwrap_or(0));
-            tiers.resize(tiers.len().max(heights[f] + 1), Vec::new());
-            tiers[heights[f]].push(f);
-            let own = places[blocks[0]].start..places[last].end;
-            blocks.extend(&later[last]);
-            fronts.push(Front { blocks, eliminated, own, rest, children });
+        blocks[..tree.own.len()].iter().for_each(|(_, rows)| append(&mut steps, rows, WIDEST));
+        let own = steps.last().map_or(0, |step| step.end);
+        let mut front =
+            Self { blocks, steps, own, rows, unknowns: own, stored: [0; 2], runs: Vec::new(), children: Vec::new() };
+        for tree in &tree.children {
+            let mut child = Self::new(tree, sizes);
+            tree.border
+                .iter()
+                .filter_map(|&j| front.rows_of(j))
+                .for_each(|rows| append(&mut child.runs, rows, usize::MAX));
+            front.unknowns += child.unknowns;
+            front.children.push(child);
         }
-        Self { fronts, tiers, places, unknowns }
+        let lengths = front
+            .steps
+            .iter()
+            .map(|rows| front.step(rows).lengths())
+            .chain(front.children.iter().map(|child| child.stored));
+        front.stored = lengths.fold([0; 2], |sum, lengths| [sum[0] + lengths[0], sum[1] + lengths[1]]);
+        front
     }
 
-    /// The numeric part. `None` if a pivot is singular.
-    pub fn factorize(&self, matrix: &BlockMatrix) -> Option<Vec<Panel>> {
-        let mut panels: Vec<Panel> = self.fronts.iter().map(|_| Panel::default()).collect();
-        let mut updates = vec![Vec::new(); self.fronts.len()];
-        for tier in &self.tiers {
-            let mut take = |child: &usize| std::mem::take(&mut updates[*child]);
-            let jobs: Vec<(usize, Vec<_>)> =
-                tier.iter().map(|&f| (f, self.fronts[f].children.iter().map(&mut take).collect())).collect();
-            let done: Option<Vec<_>> =
-                jobs.into_par_iter().map(|(f, updates)| self.eliminate(&self.fronts[f], matrix, updates)).collect();
-            tier.iter().zip(done?).for_each(|(&f, result)| (panels[f], updates[f]) = result);
-        }
-        Some(panels)
+    fn rows_of(&self, block: usize) -> Option<&Range<usize>> {
+        self.blocks.iter().find(|(i, _)| *i == block).map(|(_, rows)| rows)
     }
 
-    /// Returns the front's factors, and the update that it leaves for its parent.
-    fn eliminate(&self, front: &Front, matrix: &BlockMatrix, updates: Vec<Vec<f32>>) -> Option<(Panel, Vec<f32>)> {
-        let (n, m) = (front.own.len(), front.rest_len());
-        let mut dense =
-            Dense { own: n, rest: m, quarters: [n * n, m * n, n * m, m * m].map(|length| vec![0.0; length]) };
-        let mut add_block = |i: usize, j: usize| {
-            let (row, first) = (front.row(self.places[i].start), front.row(self.places[j].start));
-            for (column, values) in
-                (first..).zip(matrix.block(i, j).chunks(matrix.pattern.size(i)).take(self.places[j].len()))
-            {
-                dense.add(row, column, &values[..self.places[i].len()]);
-            }
-        };
-        for &i in &front.blocks[..front.eliminated] {
-            add_block(i, i);
-            for j in matrix.pattern.neighbours(i).filter(|&j| self.places[j].start > self.places[i].start) {
-                add_block(i, j);
-                add_block(j, i);
-            }
-        }
-        for (&child, update) in front.children.iter().zip(updates) {
-            let child = &self.fronts[child];
-            let runs: Vec<_> = child.rest.iter().map(|run| (front.row(run.start), run.len())).collect();
-            let columns = runs.iter().flat_map(|&(first, length)| first..first + length);
-            for (column, mut values) in columns.zip(update.chunks(child.rest_len())) {
-                runs.iter()
-                    .for_each(|&(row, length)| dense.add(row, column, values.split_off(..length).unwrap_or_default()));
+    fn step(&self, rows: &Range<usize>) -> Step {
+        Step { own: rows.len(), rest: self.rows - rows.end }
+    }
+
+    /// Fills both arrays of factors, and returns the front, which ends with the update for its parent. `None` if a pivot
+    /// is singular.
+    pub fn factorize(&self, matrix: &LinkedMatrix, [mut first, mut second]: [&mut [f32]; 2]) -> Option<Dense> {
+        let mut take = |[a, b]: [usize; 2]| Some([first.split_off_mut(..a)?, second.split_off_mut(..b)?]);
+        let jobs: Vec<_> =
+            self.children.iter().map(|child| Some((child, take(child.stored)?))).collect::<Option<_>>()?;
+        let (below, mut dense) =
+            (self.map(jobs, |(child, storage)| child.factorize(matrix, storage)), matrix.front(&self.blocks, self.own));
+        for (child, front) in self.children.iter().zip(below) {
+            let front = front?;
+            let first = front.rows - (child.rows - child.own);
+            let mut column = first;
+            for columns in &child.runs {
+                let mut row = first;
+                for rows in &child.runs {
+                    dense.add([rows.start, columns.start], front.at(row, column), [rows.len(), columns.len()]);
+                    row += rows.len();
+                }
+                column += columns.len();
             }
         }
-        let [mut inverse, lower, right, mut update] = dense.quarters;
-        if !invert(&mut inverse, n) {
-            return None;
+        for step in self.steps.iter().map(|rows| self.step(rows)) {
+            step.eliminate(&mut dense, take(step.lengths())?)?;
         }
-        let mut upper = vec![0.0; m * n];
-        let (right, pivots) = (view(&right, n, m).transpose(), view(&inverse, n, n).transpose());
-        matmul(MatMut::from_column_major_slice_mut(&mut upper, m, n), Accum::Replace, right, pivots, 1.0, Par::Seq);
-        let (left, right) = (view(&lower, m, n), view(&upper, m, n).transpose());
-        matmul(MatMut::from_column_major_slice_mut(&mut update, m, m), Accum::Add, left, right, -1.0, Par::Seq);
-        Some((Panel { inverse, lower, upper }, update))
+        let rest = self.rows - self.own;
+        Some(if self.rows > LARGE && rest > 0 {
+            Dense::corner(dense.at(self.own, self.own), rest, rest)
+        } else {
+            dense
+        })
+    }
+
+    /// Does a job for each child.
+    fn map<J: Send, T: Send>(&self, jobs: Vec<J>, work: impl Fn(J) -> T + Send + Sync) -> Vec<T> {
+        match self.unknowns {
+            ..UNKNOWNS_A_TASK => jobs.into_iter().map(work).collect(),
+            _ => jobs.into_par_iter().map(work).collect(),
+        }
     }
 
     /// Replaces `x`, numbered in the order of elimination, by the solution for that right-hand side.
-    pub fn solve(&self, panels: &[Panel], transpose: Transpose, x: &mut [f32]) {
-        let (mut rest, mut own) = (Vec::new(), Vec::new());
-        let mut divide = |panel: &Panel, x: &mut [f32]| {
-            own.clear();
-            own.extend_from_slice(x);
-            x.fill(0.0);
-            let inverse = view(&panel.inverse, x.len(), x.len());
-            add_product(x, 1.0, if transpose == Transpose::No { inverse } else { inverse.transpose() }, &own);
-        };
-        for (front, panel) in self.fronts.iter().zip(panels) {
-            if transpose == Transpose::No {
-                divide(panel, &mut x[front.own.clone()]);
-            }
-            rest.clear();
-            rest.resize(front.rest_len(), 0.0);
-            let down =
-                view(if transpose == Transpose::No { &panel.lower } else { &panel.upper }, rest.len(), front.own.len());
-            add_product(&mut rest, -1.0, down, &x[front.own.clone()]);
-            let mut changes = rest.iter();
-            front
-                .rest
-                .iter()
-                .for_each(|run| x[run.clone()].iter_mut().zip(&mut changes).for_each(|(x, change)| *x += change));
-        }
-        for (front, panel) in self.fronts.iter().zip(panels).rev() {
-            rest.clear();
-            front.rest.iter().for_each(|run| rest.extend_from_slice(&x[run.clone()]));
-            let up =
-                view(if transpose == Transpose::No { &panel.upper } else { &panel.lower }, rest.len(), front.own.len());
-            add_product(&mut x[front.own.clone()], -1.0, up.transpose(), &rest);
-            if transpose == Transpose::Yes {
-                divide(panel, &mut x[front.own.clone()]);
+    pub fn solve(&self, factors: Factors, transpose: Transpose, x: &mut [f32]) {
+        self.forward(factors, transpose, x);
+        self.backward(factors, transpose, x, &[]);
+    }
+
+    /// Each child with its factors and its part of `x`. Those of this front are left.
+    fn below<'a, 'x>(&self, factors: &mut Factors<'a>, x: &'x mut [f32]) -> Vec<(&Self, Factors<'a>, &'x mut [f32])> {
+        let parts = split(x, self.children.iter().map(|child| child.unknowns));
+        self.children.iter().zip(parts).map(|(child, x)| (child, take_first(factors, child.stored), x)).collect()
+    }
+
+    /// Returns its rows, which end with the update for its parent.
+    fn forward(&self, mut factors: Factors, transpose: Transpose, x: &mut [f32]) -> Vec<f32> {
+        let (below, own) = x.split_at_mut(self.unknowns - self.own);
+        let updates =
+            self.map(self.below(&mut factors, below), |(child, factors, x)| child.forward(factors, transpose, x));
+        let mut rows = Vec::with_capacity(self.rows);
+        rows.extend_from_slice(own);
+        rows.resize(self.rows, 0.0);
+        for (child, update) in self.children.iter().zip(updates) {
+            let mut update = &update[child.own..];
+            for run in &child.runs {
+                rows[run.clone()].iter_mut().zip(update).for_each(|(sum, term)| *sum += term);
+                update = &update[run.len()..];
             }
         }
+        let scratch = &mut Vec::new();
+        for (first, step) in self.steps.iter().map(|rows| (rows.start, self.step(rows))) {
+            step.forward(take_first(&mut factors, step.lengths()), transpose, &mut rows[first..], scratch);
+        }
+        own.copy_from_slice(&rows[..self.own]);
+        rows
+    }
+
+    /// Given the solution in the rows of its parent.
+    fn backward(&self, mut factors: Factors, transpose: Transpose, x: &mut [f32], parent: &[f32]) {
+        let ((below, own), mut rows) = (x.split_at_mut(self.unknowns - self.own), Vec::with_capacity(self.rows));
+        let mut children = self.below(&mut factors, below);
+        rows.extend_from_slice(own);
+        self.runs.iter().for_each(|run| rows.extend_from_slice(&parent[run.clone()]));
+        let scratch = &mut Vec::new();
+        for (first, step) in self.steps.iter().rev().map(|rows| (rows.start, self.step(rows))) {
+            let last = [0, 1].map(|k| factors[k].split_off(factors[k].len() - step.lengths()[k]..).unwrap_or_default());
+            step.backward(last, transpose, &mut rows[first..], scratch);
+        }
+        own.copy_from_slice(&rows[..self.own]);
+        children.reverse();
+        self.map(children, |(child, factors, x)| child.backward(factors, transpose, x, &rows));
     }
 }
 
-/// The factors of a front [A B; C D], stored by columns.
-#[derive(Default)]
-pub(super) struct Panel {
-    /// A⁻¹
-    inverse: Vec<f32>,
-    /// C
-    lower: Vec<f32>,
-    /// (A⁻¹ B)ᵀ
-    upper: Vec<f32>,
+fn take_first<'a>(factors: &mut Factors<'a>, lengths: [usize; 2]) -> Factors<'a> {
+    [0, 1].map(|k| factors[k].split_off(..lengths[k]).expect("the arrays hold all factors"))
 }
 
-/// A front [A B; C D] while it is summed up, as A, C, B and D.
-struct Dense {
-    own: usize,
-    rest: usize,
-    quarters: [Vec<f32>; 4],
-}
-
-impl Dense {
-    /// Adds values to a column, from `row` down.
-    fn add(&mut self, row: usize, column: usize, values: &[f32]) {
-        let (side, column) = if column < self.own { (0, column) } else { (2, column - self.own) };
-        let (top, bottom) = values.split_at(self.own.saturating_sub(row).min(values.len()));
-        let starts = [column * self.own + row.min(self.own), column * self.rest + row.saturating_sub(self.own)];
-        for (half, values) in [top, bottom].into_iter().enumerate() {
-            self.quarters[side + half][starts[half]..].iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
-        }
+/// Adds rows to a list of runs. They join the last if they follow it and leave it no longer than `most`.
+fn append(runs: &mut Vec<Range<usize>>, rows: &Range<usize>, most: usize) {
+    match runs.last_mut() {
+        Some(last) if last.end == rows.start && last.len() + rows.len() <= most => last.end = rows.end,
+        _ => runs.push(rows.clone()),
     }
-}
-
-fn view(values: &[f32], rows: usize, columns: usize) -> MatRef<'_, f32> {
-    MatRef::from_column_major_slice(values, rows, columns)
-}
-
-/// y += sign · A x
-fn add_product(y: &mut [f32], sign: f32, a: MatRef<f32>, x: &[f32]) {
-    matmul(MatMut::from_column_major_slice_mut(y, a.nrows(), 1), Accum::Add, a, view(x, x.len(), 1), sign, Par::Seq);
 }

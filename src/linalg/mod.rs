@@ -1,20 +1,33 @@
 //! Block-sparse matrices, their factorisations and orderings, GMRES, and plain vectors.
 
 mod block;
+mod dense;
 mod direct;
-mod gmres;
+mod dissection;
 mod incomplete;
+mod krylov;
+mod linked;
 mod matrix;
+mod narrow;
 mod ordering;
 mod parallel;
+mod pattern;
 pub(crate) mod plane;
 mod preconditioner;
+mod restriction;
+mod step;
 #[cfg(test)]
 mod tests;
 mod vector;
 
-pub(crate) use gmres::{Convergence, gmres};
-pub(crate) use matrix::{BlockMatrix, Pattern, Transpose, split};
+pub(crate) use block::Transpose;
+pub(crate) use krylov::{Convergence, Krylov};
+pub(crate) use linked::{LinkedMatrix, Links};
+pub(crate) use matrix::BlockMatrix;
 pub(crate) use parallel::in_parallel;
-pub(crate) use preconditioner::{MOST_FACTORS, Plan, Preconditioner};
-pub(crate) use vector::{add_scaled, difference, dot, moved, negated, norm, ratio, scaled, unit, weighted_norm};
+pub(crate) use pattern::{Pattern, split};
+pub(crate) use preconditioner::{Kept, MOST_FACTORS, Plan, Preconditioner};
+pub(crate) use restriction::Restriction;
+pub(crate) use vector::{
+    add_scaled, difference, dot, double, moved, negated, norm, ratio, scaled, single, unit, weighted_norm,
+};

@@ -1,25 +1,20 @@
-//! Orders of elimination.
+//! The order of elimination in an incomplete factorisation.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::block::{invert, product};
-use super::{BlockMatrix, Pattern};
+use super::LinkedMatrix;
+use super::dense::Dense;
 
 /// The minimum-discarded-fill order of Persson and Peraire for ILU(0): always eliminate the block
 /// whose dropped fill is least. It follows the flow where convection rules, and thin cells where
-/// diffusion does. Couplings are judged by the leading `leading` unknowns of each block.
-pub(super) fn minimum_discarded_fill(matrix: &BlockMatrix, leading: usize) -> Vec<usize> {
-    let pattern = &matrix.pattern;
-    let corner = |i: usize, j: usize| -> Vec<f32> {
-        let columns = matrix.block(i, j).chunks(pattern.size(i)).take(leading);
-        columns.flat_map(|column| column.iter().take(leading).copied()).collect()
-    };
+/// diffusion does. Couplings are judged by the first mode of each block.
+pub(super) fn minimum_discarded_fill(matrix: &LinkedMatrix) -> Vec<usize> {
+    let (pattern, leading) = (&matrix.links.pattern, matrix.links.components);
     let couplings = |i: usize| -> Vec<(usize, f32)> {
-        let (mut inverse, rows) = (corner(i, i), pattern.size(i).min(leading));
-        invert(&mut inverse, rows);
-        let squared_norm = |j| (j, product(&inverse, &corner(i, j), rows).iter().map(|x| x * x).sum());
-        pattern.neighbours(i).map(squared_norm).collect()
+        let Some(inverse) = Dense::inverse(matrix.diagonal(i), leading) else { return Vec::new() };
+        let strength = |link| inverse.times(&matrix.block(i, link, [leading; 2])).entries().iter().map(|x| x * x).sum();
+        matrix.links.row(i).iter().map(|link| (link.column, strength(link))).collect()
     };
     let couplings: Vec<_> = (0..pattern.blocks()).map(couplings).collect();
     let coupling = |i: usize, k: usize| couplings[i].iter().find(|(j, _)| *j == k).map_or(0.0, |(_, c)| *c);
@@ -45,36 +40,4 @@ pub(super) fn minimum_discarded_fill(matrix: &BlockMatrix, leading: usize) -> Ve
         }
     }
     order
-}
-
-/// An order for the exact factorisation, and for each block its later neighbours, fill included.
-pub(super) struct Elimination {
-    pub order: Vec<usize>,
-    pub later: Vec<Vec<usize>>,
-}
-
-/// Eliminates in faer's approximate minimum degree order.
-pub(super) fn minimum_degree(pattern: &Pattern) -> Elimination {
-    use faer::dyn_stack::{MemBuffer, MemStack};
-    use faer::sparse::{SymbolicSparseColMatRef, linalg::amd};
-
-    let n = pattern.blocks();
-    let (starts, rows, _) = pattern.graph().into_raw_storage();
-    let (mut order, mut rank) = (vec![0; n], vec![0; n]);
-    let graph = SymbolicSparseColMatRef::new_checked(n, n, &starts, None, &rows);
-    let mut memory = MemBuffer::new(amd::order_scratch::<usize>(n, rows.len()));
-    amd::order(&mut order, &mut rank, graph, amd::Control::default(), MemStack::new(&mut memory))
-        .expect("ordering needs no memory beyond its scratch");
-
-    let mut later: Vec<Vec<usize>> =
-        (0..n).map(|i| pattern.neighbours(i).filter(|&j| rank[j] > rank[i]).collect()).collect();
-    for &i in &order {
-        later[i].sort_unstable_by_key(|&j| rank[j]);
-        later[i].dedup();
-        // The first later neighbour inherits the rest.
-        if let Some((&parent, rest)) = later[i].clone().split_first() {
-            later[parent].extend(rest);
-        }
-    }
-    Elimination { order, later }
 }

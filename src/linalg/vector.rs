@@ -71,3 +71,12 @@ pub(crate) fn unit(length: usize, index: usize) -> Vec<f64> {
 pub(crate) fn ratio(a: f64, b: f64) -> f64 {
     if b == 0.0 { 0.0 } else { a / b }
 }
+
+/// In single precision, within its range.
+pub(crate) fn single(vector: &[f64]) -> Vec<f32> {
+    vector.iter().map(|&x| x.clamp(f32::MIN.into(), f32::MAX.into()) as f32).collect()
+}
+
+pub(crate) fn double(vector: &[f32]) -> Vec<f64> {
+    vector.iter().map(|&x| x.into()).collect()
+}

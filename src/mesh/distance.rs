@@ -2,7 +2,7 @@
 
 use super::Mesh;
 use crate::ad::Scalar;
-use crate::linalg::plane::{difference, distance, dot};
+use crate::linalg::plane::{difference, dot};
 
 /// The distance where there is no wall: far enough to switch off wall terms, and still safe to square.
 const NO_WALL: f64 = 1e20;
@@ -10,30 +10,64 @@ const NO_WALL: f64 = 1e20;
 /// Newton steps along a face. From the best of a few samples, three or four reach round-off.
 const NEWTON_STEPS: usize = 12;
 
-/// The distance of each of `nodes` from the boundaries marked in `walls`; exactly zero on them.
-///
-/// The nearest point is searched for on plain values. The distance is least there, so holding that
-/// point gives the exact first derivatives, and one Newton step on `S` the exact second ones.
-pub(crate) fn wall_distance<S: Scalar>(mesh: &Mesh, walls: &[bool], nodes: &[[S; 2]]) -> Vec<S> {
-    let values: Vec<_> = nodes.iter().map(|node| node.map(S::value)).collect();
-    let faces = mesh.contours(walls).into_iter().flat_map(|contour| contour.faces);
-    let faces: Vec<_> = faces.map(|face| Face::new(mesh.side_nodes(face.cell, face.side), &values)).collect();
-    if faces.is_empty() {
-        return vec![S::constant(NO_WALL); nodes.len()];
-    }
-    let curves: Vec<_> = faces.iter().map(|face| newton_form(&face.nodes, nodes)).collect();
-    let (tree, on_wall) = (Tree::new(&faces, 0), mesh.on_boundary(|boundary| walls[boundary]));
-    let measure = |node: usize| {
-        let mut foot = Foot { face: 0, t: 0.0, stiffness: None, distance: f64::INFINITY };
-        tree.search(&faces, values[node], &mut foot);
-        let [arm, tangent, _] = seen_from(&curves[foot.face], nodes[node], foot.t);
-        let mut square = arm[0] * arm[0] + arm[1] * arm[1];
-        if let Some(stiffness) = foot.stiffness {
-            square -= (arm[0] * tangent[0] + arm[1] * tangent[1]).powi(2) / stiffness;
+/// For each node, the nearest point on the boundaries that are walls.
+pub(crate) struct Feet {
+    /// The nodes along each face of the walls.
+    faces: Vec<Vec<usize>>,
+    /// `None` on a wall.
+    feet: Vec<Option<Foot>>,
+}
+
+impl Feet {
+    pub fn new(mesh: &Mesh, walls: &[bool], nodes: &[[f64; 2]]) -> Self {
+        let faces = mesh.contours(walls).into_iter().flat_map(|contour| contour.faces);
+        let faces: Vec<_> = faces.map(|face| Face::new(mesh.side_nodes(face.cell, face.side), nodes)).collect();
+        if faces.is_empty() {
+            return Self { faces: Vec::new(), feet: Vec::new() };
         }
-        if square.value() <= 0.0 { S::zero() } else { square.sqrt() }
-    };
-    (0..nodes.len()).map(|node| if on_wall[node] { S::zero() } else { measure(node) }).collect()
+        let (tree, on_wall) = (Tree::new(&faces, 0), mesh.on_boundary(|boundary| walls[boundary]));
+        let search = |point: [f64; 2]| {
+            let mut foot = Foot { face: 0, t: 0.0, stiffness: None, distance: f64::INFINITY };
+            tree.search(&faces, point, &mut foot);
+            foot
+        };
+        let feet = nodes.iter().zip(on_wall).map(|(&point, is_on_wall)| (!is_on_wall).then(|| search(point))).collect();
+        Self { faces: faces.into_iter().map(|face| face.nodes).collect(), feet }
+    }
+
+    /// The distance of each node, whose value must be the one that was searched from; exactly zero on the walls.
+    ///
+    /// The distance is least at the foot, so holding that gives the exact first derivatives, and one Newton step on `S`
+    /// the exact second ones.
+    pub fn distances<S: Scalar>(&self, nodes: &[[S; 2]]) -> Vec<S> {
+        if self.faces.is_empty() {
+            return vec![S::constant(NO_WALL); nodes.len()];
+        }
+        let curves: Vec<_> = self.faces.iter().map(|face| newton_form(face, nodes)).collect();
+        let measure = |node: [S; 2], foot: &Foot| {
+            let [arm, tangent] = seen_from(&curves[foot.face], node, foot.t);
+            let mut square = arm[0] * arm[0] + arm[1] * arm[1];
+            if let Some(stiffness) = foot.stiffness {
+                square -= (arm[0] * tangent[0] + arm[1] * tangent[1]).powi(2) / stiffness;
+            }
+            if square.value() <= 0.0 { S::zero() } else { square.sqrt() }
+        };
+        nodes
+            .iter()
+            .zip(&self.feet)
+            .map(|(&node, foot)| foot.as_ref().map_or(S::zero(), |foot| measure(node, foot)))
+            .collect()
+    }
+}
+
+/// The distance of each of `nodes` from the boundaries marked in `walls`.
+pub(crate) fn wall_distance<S: Scalar>(mesh: &Mesh, walls: &[bool], nodes: &[[S; 2]]) -> Vec<S> {
+    Feet::new(mesh, walls, &nodes.iter().map(|node| node.map(S::value)).collect::<Vec<_>>()).distances(nodes)
+}
+
+/// Of a vector that is safe to square.
+fn length(vector: [f64; 2]) -> f64 {
+    dot(vector, vector).sqrt()
 }
 
 /// The divided differences of the curve that passes node `k` of a face at t = k.
@@ -47,18 +81,20 @@ fn newton_form<S: Scalar>(along: &[usize], nodes: &[[S; 2]]) -> Vec<[S; 2]> {
     form
 }
 
-/// The arm from `point` to the curve at `t`, and the curve's first and second derivative.
-fn seen_from<S: Scalar>(form: &[[S; 2]], point: [S; 2], t: f64) -> [[S; 2]; 3] {
-    let [mut arm, mut first, mut second] = [[S::zero(); 2]; 3];
+/// The arm from `point` to the curve at `t`, and then the curve's first derivatives.
+fn seen_from<S: Scalar, const N: usize>(form: &[[S; 2]], point: [S; 2], t: f64) -> [[S; 2]; N] {
+    let mut seen = [[S::zero(); 2]; N];
     for (k, term) in form.iter().enumerate().rev() {
         let factor = t - k as f64;
         for d in 0..2 {
-            second[d] = second[d] * factor + first[d] * 2.0;
-            first[d] = first[d] * factor + arm[d];
-            arm[d] = arm[d] * factor + if k == 0 { term[d] - point[d] } else { term[d] };
+            for order in (1..N).rev() {
+                seen[order][d] =
+                    seen[order][d] * factor + if order == 1 { seen[0][d] } else { seen[order - 1][d] * order as f64 };
+            }
+            seen[0][d] = seen[0][d] * factor + if k == 0 { term[d] - point[d] } else { term[d] };
         }
     }
-    [arm, first, second]
+    seen
 }
 
 /// The nearest point found so far.
@@ -80,7 +116,7 @@ impl Face {
     fn new(nodes: Vec<usize>, values: &[[f64; 2]]) -> Self {
         let (form, last) = (newton_form(&nodes, values), nodes.len() - 1);
         let mut bound = Capsule { ends: [values[nodes[0]], values[nodes[last]]], radius: 0.0 };
-        let samples = (1..4 * last).map(|k| seen_from(&form, [0.0; 2], 0.25 * k as f64)[0]);
+        let samples = (1..4 * last).map(|k| seen_from::<_, 1>(&form, [0.0; 2], 0.25 * k as f64)[0]);
         // The margin covers the curve between the samples.
         bound.radius = 1.25 * samples.map(|point| bound.gap(point)).fold(0.0, f64::max);
         Self { nodes, form, bound }
@@ -88,7 +124,7 @@ impl Face {
 
     fn nearest(&self, face: usize, point: [f64; 2]) -> Foot {
         let last = self.nodes.len() - 1;
-        let reach = |t: f64| distance(seen_from(&self.form, point, t)[0], [0.0; 2]);
+        let reach = |t: f64| length(seen_from::<_, 1>(&self.form, point, t)[0]);
         let samples = (0..=last).map(|k| (k as f64, reach(k as f64)));
         let (start, bound) = samples.fold((0.0, f64::INFINITY), |best, next| if next.1 < best.1 { next } else { best });
         let (mut t, mut stiffness) = (start, None);
@@ -121,7 +157,7 @@ impl Capsule {
     fn gap(&self, point: [f64; 2]) -> f64 {
         let (arm, axis) = (difference(point, self.ends[0]), difference(self.ends[1], self.ends[0]));
         let t = (dot(arm, axis) / (dot(axis, axis) + f64::MIN_POSITIVE)).clamp(0.0, 1.0);
-        distance(arm, axis.map(|x| x * t)) - self.radius
+        length(difference(arm, axis.map(|x| x * t))) - self.radius
     }
 }
 
@@ -166,6 +202,7 @@ mod tests {
     use num_dual::Dual2_64;
 
     use super::*;
+    use crate::linalg::plane::distance;
     use crate::mesh::samples::{boundary_layer, radius, ring};
     use crate::mesh::{CellShape, rectangle};
 

@@ -22,7 +22,7 @@ mod validity;
 pub(crate) use airfoil::{AirfoilMesh, Edition, FlowHints, MeshSettings, MeshSize, Regime};
 pub(crate) use contour::Contour;
 pub(crate) use deform::Deformation;
-pub(crate) use distance::wall_distance;
+pub(crate) use distance::{Feet, wall_distance};
 pub use error::MeshError;
 pub(crate) use file::MeshFile;
 pub(crate) use node_map::NodeMap;

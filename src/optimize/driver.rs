@@ -83,7 +83,7 @@ impl Driver<'_> {
     fn attempt(&mut self, observer: &mut dyn Observer) -> Turn {
         // Where only the constraints are still missed, the gradient has to be resolved further.
         let (latest, run) = (self.run.latest_optimality(), &mut self.run);
-        let is_flat = latest <= run.tolerance() && run.violation() > run.settings.constraint_tolerance;
+        let is_flat = run.violation() > run.settings.constraint_tolerance && run.is_flat(latest);
         let aim = Aim { enough: run.tolerance().min(latest) * run.now.reference, is_flat };
         match run.stepper.attempt(&mut run.model, &mut run.now.iterate, aim) {
             Attempt::Accepted { merit, weights } => {

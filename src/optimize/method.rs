@@ -38,6 +38,11 @@ pub(super) trait Stepper {
     /// Hears that the curvature learnt so far is of little use from here on.
     fn renew_curvature(&mut self, _model: &mut Model, _iterate: &Iterate) {}
 
+    /// What its model of the problem says is left to gain, if it has one that can tell.
+    fn gain_to_come(&self, _model: &Model, _iterate: &Iterate) -> Option<f64> {
+        None
+    }
+
     /// All that it needs to take the same steps after a resume.
     fn save(&self) -> Memory;
 }

@@ -116,6 +116,12 @@ impl<'a> Model<'a> {
         self.checked(gradient)
     }
 
+    pub fn state_adjoint(&mut self, at: Point, multipliers: Multipliers) -> Result<Vec<f64>, Failure> {
+        let by_state =
+            self.problem.state_adjoint(Point { design: &self.coordinates.design(at.design), ..at }, multipliers)?;
+        finite(&by_state, "a derivative by the state").map(|()| by_state)
+    }
+
     pub fn tangent_over_adjoint(&mut self, at: Point, by: Multipliers, along: Point) -> Result<Gradient, Failure> {
         let (design, direction) = (self.coordinates.design(at.design), self.coordinates.direction(along.design));
         let (at, along) = (Point { design: &design, ..at }, Point { design: &direction, ..along });
@@ -139,7 +145,7 @@ impl<'a> Model<'a> {
     }
 
     /// Solves a linear system with the Jacobian or its transpose by updates with `P`, until the `residual` of
-    /// `unknown` has fallen to `tolerance` times that of zero. The last call of `residual` is at the solution.
+    /// `unknown` has fallen to `tolerance` times that of zero.
     fn relax(
         &mut self,
         at: Point,
@@ -184,13 +190,9 @@ impl<'a> Model<'a> {
         adjoint: &mut [f64],
         tolerance: f64,
     ) -> Result<Vec<f64>, Failure> {
-        let mut by_design = Vec::new();
-        self.relax(at, adjoint, Side::Transposed, tolerance, |model, adjoint| {
-            let gradient = model.adjoint(at, Multipliers { adjoint, weights })?;
-            by_design = gradient.design;
-            Ok(gradient.state)
-        })?;
-        Ok(by_design)
+        let residual = |model: &mut Self, adjoint: &[f64]| model.state_adjoint(at, Multipliers { adjoint, weights });
+        self.relax(at, adjoint, Side::Transposed, tolerance, residual)?;
+        Ok(self.adjoint(at, Multipliers { adjoint, weights })?.design)
     }
 
     /// How the solved state moves when the design moves along `direction`.

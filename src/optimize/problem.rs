@@ -121,6 +121,11 @@ pub(crate) trait Problem {
     /// The gradient of `weights · F - adjoint · R`. Mind the sign.
     fn adjoint(&mut self, at: Point, multipliers: Multipliers) -> Result<Gradient, Failure>;
 
+    /// Its part by the state.
+    fn state_adjoint(&mut self, at: Point, multipliers: Multipliers) -> Result<Vec<f64>, Failure> {
+        Ok(self.adjoint(at, multipliers)?.state)
+    }
+
     /// The derivative of [`adjoint`](Problem::adjoint) in the direction `along`, with the multipliers held fixed.
     fn tangent_over_adjoint(&mut self, at: Point, multipliers: Multipliers, along: Point) -> Result<Gradient, Failure>;
 

@@ -3,6 +3,7 @@
 use super::iterate::Iterate;
 use super::model::Model;
 use super::{Constraint, Record};
+use crate::linalg::dot;
 
 /// A cheaper level is spent once so many steps bring less than this share of its gain. What is left to gain there is
 /// mostly its own discretisation error.
@@ -14,6 +15,8 @@ const MAX_CHEAP_STEPS: usize = 40;
 /// the gain.
 const IDLE_STEPS: usize = 20;
 const IDLE_SHARE: f64 = 1e-3;
+/// Gains that do not fall are taken to go on for three times as long again.
+const SLOWEST_FALL: f64 = 0.75;
 
 /// The history, with a price on missing each constraint.
 pub(super) struct Progress<'a> {
@@ -55,6 +58,16 @@ impl<'a> Progress<'a> {
     /// The records of a level, if it is the latest.
     pub fn on(&self, level: usize) -> &'a [Record] {
         &self.history[self.history.partition_point(|record| record.level < level)..]
+    }
+
+    /// The gain still to come on a level, if that of every so many steps goes on falling as it did.
+    pub fn gain_to_come(&self, level: usize, steps: usize) -> f64 {
+        let lagrangian = |record: &Record| record.objective - dot(&self.multipliers, &record.constraints);
+        let mut latest = self.on(level).iter().rev().step_by(steps).map(lagrangian);
+        let (Some(now), Some(between)) = (latest.next(), latest.next()) else { return f64::INFINITY };
+        let recent = (between - now).abs();
+        let rate = latest.next().map_or(1.0, |before| recent / (before - between).abs()).min(SLOWEST_FALL);
+        recent * rate / (1.0 - rate)
     }
 
     pub fn is_spent(&self, level: usize) -> bool {

@@ -11,8 +11,12 @@ use crate::linalg::{norm, ratio};
 
 /// The optimality at which a cheaper level hands over. Less is lost in the difference between the levels.
 pub(super) const HANDOVER: f64 = 1.5e-2;
+/// With a tolerance on the gain, it also hands over once no more than this share of its gain is to come.
+const HANDOVER_GAIN: f64 = 0.03;
 /// The relative residual of the adjoint on which convergence is claimed, as a share of the tolerance.
 const CERTAINTY: f64 = 1e-2;
+/// The steps over which the gain is judged. A method without a model gets one more for each variable.
+const TELLING_STEPS: usize = 2;
 
 pub(super) struct Run<'a> {
     pub model: Model<'a>,
@@ -129,7 +133,20 @@ impl Run<'_> {
         } else {
             self.distance() <= HANDOVER
         };
-        feasible && optimality <= self.tolerance()
+        feasible && self.is_flat(optimality)
+    }
+
+    /// Whether the gradient is short enough, or too little is left to gain by both the method's model and the history.
+    pub fn is_flat(&self, optimality: f64) -> bool {
+        let is_spent = |share: f64| {
+            let (iterate, progress) = (&self.now.iterate, self.progress());
+            let cheap = if self.on_finest_level() { 0.0 } else { HANDOVER_GAIN * progress.gain() };
+            let (slight, modelled) =
+                (cheap.max(share * iterate.objective.abs()), self.stepper.gain_to_come(&self.model, iterate));
+            let steps = if modelled.is_some() { TELLING_STEPS } else { TELLING_STEPS + self.model.size() };
+            modelled.is_none_or(|gain| gain <= slight) && progress.gain_to_come(self.now.level, steps) <= slight
+        };
+        optimality <= self.tolerance() || self.settings.gain_tolerance.is_some_and(is_spent)
     }
 
     /// Converges state and adjoint, and tells whether the design still looks optimal then.

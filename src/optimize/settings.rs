@@ -40,6 +40,8 @@ pub struct Settings {
     pub tolerance: f64,
     /// How far a constraint may be missed, in its own units.
     pub constraint_tolerance: f64,
+    /// It also stops once the gain still to come is below this share of the objective, however long the gradient is.
+    pub gain_tolerance: Option<f64>,
     /// The most design steps to take.
     pub max_steps: usize,
     /// The first BFGS matrix.
@@ -52,6 +54,7 @@ impl Default for Settings {
             method: Method::default(),
             tolerance: 1e-4,
             constraint_tolerance: 1e-5,
+            gain_tolerance: None,
             max_steps: 1000,
             first_hessian: FirstHessian::default(),
         }
@@ -65,7 +68,8 @@ impl Settings {
     }
 
     pub(super) fn validate(&self) -> Result<(), OptimizeError> {
-        for (name, value) in [("tolerance", self.tolerance), ("constraint_tolerance", self.constraint_tolerance)] {
+        let always = [("tolerance", self.tolerance), ("constraint_tolerance", self.constraint_tolerance)];
+        for (name, value) in always.into_iter().chain(self.gain_tolerance.map(|value| ("gain_tolerance", value))) {
             if !(value.is_finite() && value > 0.0) {
                 return Err(OptimizeError::BadInput(format!("`{name}` is {value}, but must be a positive number")));
             }

@@ -4,7 +4,7 @@ use super::iterate::Iterate;
 use super::model::Model;
 use super::stagnation::Stagnation;
 use super::weights::{Lag, Sample};
-use super::{Failure, Side};
+use super::{Failure, Multipliers, Side};
 use crate::linalg::{add_scaled, difference, dot, negated, norm, ratio};
 
 /// The relative tolerance of `P⁻¹` in a sweep.
@@ -52,7 +52,8 @@ impl Sweeper {
         let Self { iterate, state_update, adjoint_update, .. } = self;
         add_scaled(&mut iterate.state, 1.0, state_update);
         self.residual = iterate.evaluate(model)?;
-        let between = iterate.differentiate(model)?;
+        let between = model
+            .state_adjoint(iterate.point(), Multipliers { adjoint: &iterate.adjoint, weights: &iterate.weights() })?;
         let theta = ratio(
             dot(state_update, &difference(&between, adjoint_update)).abs(),
             iterate.scaling.state_norm(state_update).powi(2),

@@ -81,6 +81,12 @@ fn explain(
     let standing = format!("optimality is {optimality:.1e} against a tolerance of {tolerance:.1e}{also}");
     let cause = |failure: &Failure| format!(" Further steps fail because {failure}.");
     match (ending, missed) {
+        (Ending::Converged, _) if optimality > tolerance => (
+            Status::Converged,
+            format!(
+                "Converged in {steps} steps: the gain still to come is below `gain_tolerance`, and optimality is {optimality:.1e}{also}."
+            ),
+        ),
         (Ending::Converged, _) => (Status::Converged, format!("Converged in {steps} steps: {standing}.")),
         (Ending::Interrupted, _) => (Status::Interrupted, format!("Interrupted after {steps} steps: {standing}.")),
         (Ending::OutOfSteps, _) => {

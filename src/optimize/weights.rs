@@ -7,7 +7,7 @@ use super::iterate::Iterate;
 use super::model::Model;
 use super::scaling::Scaling;
 use super::{Failure, Multipliers, Point, Side, Weights};
-use crate::linalg::{add_scaled, ratio};
+use crate::linalg::{add_scaled, norm, ratio};
 
 /// τ: how much of an estimate survives one step. Nearer to one is more cautious.
 const MEMORY: f64 = 0.7;
@@ -104,6 +104,16 @@ impl Lag {
             model.tangent_over_adjoint(at, Multipliers { adjoint: &iterate.adjoint, weights: &weights }, along)?;
         let lag = Self::new(&iterate.scaling, [state_update, adjoint_update]);
         Ok(Self { state_gradient: state_gradient.design, adjoint_gradient: second.design, ..lag })
+    }
+
+    /// A sample with μ = ‖ΔyᵀG_u‖ / ‖Δy‖ and ν = ‖ΔλᵀN_yu‖ / ‖Δλ‖, which are equations 6.9 and 6.10 of the thesis. Both
+    /// are lower bounds, so larger ones that the sample has already stay.
+    pub fn complete(&self, sample: Sample) -> Sample {
+        Sample {
+            mu: ratio(norm(&self.state_gradient), self.state).max(sample.mu),
+            nu: ratio(norm(&self.adjoint_gradient), self.adjoint).max(sample.nu),
+            ..sample
+        }
     }
 
     /// The two penalty terms of `Lᵃ`.

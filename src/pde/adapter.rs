@@ -10,7 +10,7 @@ use crate::linalg::Transpose;
 use crate::optimize::{
     self, Accuracy, Evaluation, Failure, Gradient, Multipliers, Point, Settings, Side, Specification, Variable,
 };
-use crate::solve::{Linearization, SolveError, Solver};
+use crate::solve::{Linearization, SolveError};
 
 /// The relative residual of a state that only has to steer a design step.
 const ROUGH_TOLERANCE: f64 = 1e-5;
@@ -159,6 +159,11 @@ impl optimize::Problem for Adapter<'_> {
         Ok(Gradient { design: self.pick(&gradient.design), ..gradient })
     }
 
+    fn state_adjoint(&mut self, at: Point, multipliers: Multipliers) -> Result<Vec<f64>, Failure> {
+        self.place(at.design)?;
+        Ok(self.system().state_adjoint(&self.placed, at.state, multipliers))
+    }
+
     fn tangent_over_adjoint(&mut self, at: Point, multipliers: Multipliers, along: Point) -> Result<Gradient, Failure> {
         self.place(at.design)?;
         let along = Point { design: &self.direction(along.design), ..along };
@@ -177,14 +182,8 @@ impl optimize::Problem for Adapter<'_> {
 
     fn refresh(&mut self, at: Point) -> Result<(), Failure> {
         self.place(at.design)?;
-        let (system, parts, placed) = (self.system(), &self.discrete().statement.parts, &self.placed);
-        let frozen = system.each(|k, solver| {
-            // A moving shock or front outdates the factors in every step, and above degree one they cost too much for that.
-            let is_moving = parts[k].character.has_shocks || solver.tactics.front.is_some();
-            let is_brief = is_moving && solver.lower().is_some();
-            let linearize = if is_brief { Solver::linearize } else { Solver::linearize_thoroughly };
-            linearize(solver, &system.inputs(k, placed, at.state))
-        });
+        let (system, placed) = (self.system(), &self.placed);
+        let frozen = system.each(|k, solver| solver.linearize_for_many(&system.inputs(k, placed, at.state)));
         self.frozen = frozen.into_iter().collect::<Result<_, _>>()?;
         Ok(())
     }

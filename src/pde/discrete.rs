@@ -9,7 +9,8 @@ use crate::ad::slopes;
 use crate::dg::{Discretization, Inputs};
 use crate::linalg::unit;
 use crate::memory;
-use crate::mesh::MeshError;
+use crate::mesh::{Feet, MeshError};
+use crate::physics::NodeField;
 use crate::solve::{Footprint, Solver};
 
 /// The highest polynomial degree that can be asked for.
@@ -23,11 +24,12 @@ pub(crate) struct Discrete {
 }
 
 /// A design with what the discretisation needs of it, or the derivative of all that along a direction.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(crate) struct Placed {
     pub design: Vec<f64>,
     /// The coordinates.
     pub nodes: Vec<f64>,
+    feet: Option<Arc<Feet>>,
     /// For each part, the coordinates with the fields that its equation needs.
     carried: Vec<Vec<f64>>,
     /// For each part.
@@ -62,19 +64,19 @@ impl Discrete {
         states.iter().map(Vec::len).eq(self.lengths())
     }
 
-    pub(super) fn nodes(&self) -> Nodes<'_> {
-        Nodes { geometry: &self.geometry, parts: &self.statement.parts }
+    pub(super) fn nodes<'a>(&'a self, placed: &'a Placed) -> Nodes<'a> {
+        Nodes { geometry: &self.geometry, parts: &self.statement.parts, feet: placed.feet.as_deref() }
     }
 
     pub fn place(&self, design: &[f64]) -> Result<Placed, MeshError> {
         let nodes = self.geometry.nodes(self.geometry.shape(design))?;
         let parameters = self.statement.parts.iter().map(|part| values(&forward(&part.parameters, design, &[])));
-        Ok(Placed {
-            design: design.to_vec(),
-            carried: self.nodes().carried(&nodes),
-            nodes,
-            parameters: parameters.collect(),
-        })
+        let has_distance = self.statement.parts.iter().any(|part| part.fields.contains(&NodeField::WallDistance));
+        let feet =
+            has_distance.then(|| Arc::new(Feet::new(&self.geometry.mesh, &self.geometry.sticky, nodes.as_chunks().0)));
+        let bare =
+            Placed { design: design.to_vec(), nodes, feet, carried: Vec::new(), parameters: parameters.collect() };
+        Ok(Placed { carried: self.nodes(&bare).carried(&bare.nodes), ..bare })
     }
 
     /// Changes a variable that only one part depends on, and that is none of the shape.
@@ -89,8 +91,8 @@ impl Discrete {
         let nodes = if shape.iter().all(|&x| x == 0.0) { Vec::new() } else { self.geometry.displacement(shape) };
         let parameters =
             self.statement.parts.iter().map(|part| slopes(&forward(&part.parameters, &placed.design, direction)));
-        let carried = self.nodes().tangent(&placed.nodes, &nodes);
-        Placed { design: direction.to_vec(), nodes, carried, parameters: parameters.collect() }
+        let carried = self.nodes(placed).tangent(&placed.nodes, &nodes);
+        Placed { design: direction.to_vec(), nodes, feet: None, carried, parameters: parameters.collect() }
     }
 
     /// The [`motion`](Self::motion) with one variable.

@@ -7,7 +7,7 @@
 
 use super::{Discrete, Part, Placed};
 use crate::dg::{Discretization, Inputs, Wanted};
-use crate::linalg::{Transpose, add_scaled, dot, negated, unit};
+use crate::linalg::{Krylov, Transpose, add_scaled, dot, negated, unit};
 use crate::solve::{Linearization, SolveError};
 
 /// Of the linear solves. The estimate itself is good to one digit at best, so tighter solves only cost time.
@@ -30,8 +30,13 @@ pub(crate) struct Estimate {
     pub(super) improved: Vec<f64>,
 }
 
-fn solve(frozen: &Linearization, right: &[f64], transpose: Transpose) -> Result<Vec<f64>, SolveError> {
-    let (x, convergence) = frozen.solve(right, transpose, TOLERANCE);
+fn solve(
+    frozen: &Linearization,
+    space: &mut Krylov,
+    right: &[f64],
+    transpose: Transpose,
+) -> Result<Vec<f64>, SolveError> {
+    let (x, convergence) = frozen.solve_on(space, right, transpose, TOLERANCE);
     if convergence.reduction <= LOOSEST {
         Ok(x)
     } else {
@@ -67,24 +72,27 @@ impl Estimate {
         let Part { character, hold, ref outside, .. } = discrete.statement.parts[part];
         let solver = discrete.solvers[part].with_degrees(|degree| degree + 1);
         let (coarse, fine) = (&discrete.solvers[part].discretization, &solver.discretization);
-        let (mut state, mut left) = (fine.transfer(coarse, state), None);
+        let (mut state, mut left, mut last) = (fine.transfer(coarse, state), None, None);
         if character.estimate_steps > 0 {
             let inputs = placed.inputs(part, &state);
             left = Some(fine.evaluate(&inputs).residual);
-            state = solver.approach(&inputs, character.estimate_steps);
+            (state, last) = solver.approach(&inputs, character.estimate_steps);
         }
         let inputs = placed.inputs(part, &state);
-        let (outputs, frozen) = (fine.evaluate(&inputs), solver.linearize(&inputs)?);
-        let mut step = solve(&frozen, &negated(&outputs.residual), Transpose::No)?;
+        let (outputs, frozen) = (fine.evaluate(&inputs), solver.linearize_over(&inputs, last)?);
+        let mut space = Krylov::default();
+        let mut step = solve(&frozen, &mut space, &negated(&outputs.residual), Transpose::No)?;
         let change = fine.tangent(&inputs, &Inputs::state_direction(&step));
         // The penalty and the quadrature follow the degree, so the integrals of the same solution differ too.
         let mut errors = outputs.integrals;
         add_scaled(&mut errors, -1.0, integrals);
         add_scaled(&mut errors, 1.0, &change.integrals);
 
-        let response = |direction: Inputs| {
+        let mut response = |direction: Inputs| {
             let along = |state: &[f64]| fine.tangent(&inputs, &Inputs { state, ..direction });
-            Ok::<_, SolveError>(along(&solve(&frozen, &negated(&along(&[]).residual), Transpose::No)?).integrals)
+            Ok::<_, SolveError>(
+                along(&solve(&frozen, &mut space, &negated(&along(&[]).residual), Transpose::No)?).integrals,
+            )
         };
         let mut cut_off = match outside {
             Some(change) => {
@@ -103,7 +111,13 @@ impl Estimate {
             }
             weights[held] = -slopes[GOAL] / slopes[held];
         }
-        let adjoint = solve(&frozen, &fine.adjoint(&inputs, &[], &weights, Wanted::State).state, Transpose::Yes)?;
+        drop(space);
+        let adjoint = solve(
+            &frozen,
+            &mut Krylov::default(),
+            &fine.adjoint(&inputs, &[], &weights, Wanted::State).state,
+            Transpose::Yes,
+        )?;
         // What the step leaves unsolved is weighed too, so the two solves err only by the product of their errors.
         errors[GOAL] -= dot(&adjoint, &outputs.residual) + dot(&adjoint, &change.residual);
         if !errors[GOAL].is_finite() {

@@ -1,8 +1,11 @@
 //! Finding the setting of a variable at which an integral has its target, such as the angle for a lift.
 
+use std::cell::Cell;
+
+use super::functions::forward;
 use super::{Discrete, DiscreteError, Hold, Placed, Task};
-use crate::linalg::{add_scaled, negated};
-use crate::solve::{Solution, Tolerance};
+use crate::linalg::{add_scaled, negated, unit};
+use crate::solve::{Solution, SolveError, Steering, Tolerance};
 
 /// How closely a target is met, in multiples of the solver's tolerance.
 const CLOSENESS: f64 = 100.0;
@@ -11,8 +14,52 @@ const MOST_STEPS: usize = 40;
 const SLOPE_TOLERANCE: Tolerance = Tolerance::firm(1e-5);
 
 impl Discrete {
+    /// How far a target may be missed.
+    fn allowance(&self) -> f64 {
+        CLOSENESS * self.statement.settings.tolerance.clamp(1e-12, 5e-9)
+    }
+
+    /// The setting and the solution, from `guess` or else from cold. The variable is one more unknown of Newton's system;
+    /// if that fails, as it may near a maximum of the integral, each setting gets a solve of its own.
+    pub(super) fn hold(
+        &self,
+        part: usize,
+        hold: &Hold,
+        placed: &Placed,
+        guess: Option<&[f64]>,
+    ) -> Result<(f64, Solution), DiscreteError> {
+        let (Hold { variable, range, largest_step, integral, target, .. }, mut placed) = (*hold, placed.clone());
+        let parameters = |setting: f64| {
+            let mut design = placed.design.clone();
+            design[variable] = setting;
+            forward(&self.statement.parts[part].parameters, &design, &unit(design.len(), variable))
+        };
+        let (closeness, setting) =
+            (self.allowance() / self.statement.settings.tolerance, Cell::new(placed.design[variable]));
+        let steering = Steering {
+            integral,
+            target,
+            closeness,
+            range,
+            largest_step,
+            parameters: &parameters,
+            setting,
+            setbacks: Cell::new(0),
+        };
+        let (steered, setting) = (self.steer(part, &placed, guess, &steering), steering.setting.get());
+        let solution = match steered {
+            Ok(solution) => {
+                self.set(&mut placed, part, variable, setting);
+                solution
+            }
+            Err(SolveError::Interrupted) => return Err(DiscreteError::Interrupted),
+            Err(_) => self.converge(part, &placed, guess)?,
+        };
+        self.meet(part, hold, placed, solution)
+    }
+
     /// Newton's method on the variable, kept inside the bracket that it has found so far. The integral must rise with it.
-    pub(super) fn meet(
+    fn meet(
         &self,
         part: usize,
         hold: &Hold,
@@ -23,7 +70,7 @@ impl Discrete {
         let (mut nearest, mut beyond) = ((now.integrals[hold.integral], setting), None);
         for _ in 0..MOST_STEPS {
             let missing = hold.target - now.integrals[hold.integral];
-            if missing.abs() <= CLOSENESS * self.statement.settings.tolerance.clamp(1e-12, 5e-9) {
+            if missing.abs() <= self.allowance() {
                 return Ok((setting, now));
             }
             if missing.abs() < (hold.target - nearest.0).abs() {
@@ -63,7 +110,10 @@ impl Discrete {
         let (solver, inputs, motion) =
             (&self.solvers[part], placed.inputs(part, &now.state), self.motion_with(placed, hold.variable));
         let along = |state: &[f64]| solver.discretization.tangent(&inputs, &motion.inputs(part, state));
-        let frozen = now.linearization.take().map_or_else(|| solver.linearize(&inputs), Ok);
+        let frozen = now
+            .linearization
+            .take()
+            .map_or_else(|| solver.linearize(&inputs), |last| solver.relinearize(&inputs, last));
         let slope = frozen
             .and_then(|frozen| solver.solve_tangent(&frozen, &inputs, &negated(&along(&[]).residual), SLOPE_TOLERANCE));
         let slope = slope.map_err(|error| self.statement.failure(part, Task::Slope, error))?;

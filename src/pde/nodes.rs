@@ -5,24 +5,21 @@
 
 use super::{Geometry, Part};
 use crate::ad::{Scalar, Tape, TapeValue, slopes, tangents};
-use crate::mesh::wall_distance;
+use crate::mesh::Feet;
 use crate::physics::NodeField;
 
 #[derive(Clone, Copy)]
 pub(super) struct Nodes<'a> {
     pub geometry: &'a Geometry,
     pub parts: &'a [Part],
+    /// Of these very nodes, if any part needs the wall distance.
+    pub feet: Option<&'a Feet>,
 }
 
 impl Nodes<'_> {
-    fn has_distance(&self) -> bool {
-        self.parts.iter().any(|part| part.fields.contains(&NodeField::WallDistance))
-    }
-
     /// Empty if no part needs them.
     fn distances<S: Scalar>(&self, nodes: &[S]) -> Vec<S> {
-        let Geometry { mesh, sticky, .. } = self.geometry;
-        if self.has_distance() { wall_distance(mesh, sticky, nodes.as_chunks().0) } else { Vec::new() }
+        self.feet.map(|feet| feet.distances(nodes.as_chunks().0)).unwrap_or_default()
     }
 
     /// What the nodes carry for each part, given their coordinates.
@@ -32,7 +29,7 @@ impl Nodes<'_> {
 
     /// The derivative of [`carried`](Self::carried) as the nodes move. No motion at all gives empty lists.
     pub fn tangent(&self, nodes: &[f64], motion: &[f64]) -> Vec<Vec<f64>> {
-        let moves = self.has_distance() && !motion.is_empty();
+        let moves = self.feet.is_some() && !motion.is_empty();
         let distances = if moves { slopes(&self.distances(&tangents(nodes, motion))) } else { Vec::new() };
         self.interleave(motion, &distances, &|_| 0.0)
     }
@@ -64,7 +61,7 @@ impl Nodes<'_> {
                     .for_each(|(_, &slope)| by_distance[node] += slope);
             }
         }
-        if self.has_distance() {
+        if self.feet.is_some() {
             let tape = Tape::new();
             let inputs = tape.variables(nodes);
             let through = tape.reverse(self.distances(&inputs).into_iter().zip(by_distance), &inputs);

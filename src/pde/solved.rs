@@ -53,11 +53,11 @@ impl Solved {
         holding: bool,
     ) -> Result<(Self, Jacobians), DiscreteError> {
         let settle = |part: usize| {
-            let solution = discrete.converge(part, &placed, guesses.get(part).map(Vec::as_slice))?;
+            let guess = guesses.get(part).map(Vec::as_slice);
             let Some(hold) = discrete.statement.parts[part].hold.filter(|_| holding) else {
-                return Ok((None, solution));
+                return Ok((None, discrete.converge(part, &placed, guess)?));
             };
-            let (setting, solution) = discrete.meet(part, &hold, placed.clone(), solution)?;
+            let (setting, solution) = discrete.hold(part, &hold, &placed, guess)?;
             Ok((Some((hold.variable, setting)), solution))
         };
         let settled: Vec<Result<_, DiscreteError>> = in_parallel(discrete.solvers.len(), &settle);
@@ -100,11 +100,12 @@ impl Solved {
         self.discrete.solvers[part].discretization.jacobian(&self.inputs(part)).to_sparse()
     }
 
-    /// The Jacobians, with those that are missing made afresh.
+    /// The Jacobians at the converged states, with the factors of those that are there.
     pub(super) fn complete(&self, mut jacobians: Jacobians) -> Result<Vec<Linearization>, DiscreteError> {
         jacobians.resize_with(self.states.len(), || None);
         let freeze = |(part, known): (usize, Option<Linearization>)| {
-            let frozen = known.map_or_else(|| self.discrete.solvers[part].linearize(&self.inputs(part)), Ok);
+            let (solver, inputs) = (&self.discrete.solvers[part], &self.inputs(part));
+            let frozen = known.map_or_else(|| solver.linearize(inputs), |known| solver.relinearize(inputs, known));
             frozen.map_err(|error| self.discrete.statement.failure(part, Task::Other("the Jacobian"), error))
         };
         jacobians.into_iter().enumerate().map(freeze).collect()

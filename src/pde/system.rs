@@ -88,16 +88,33 @@ impl<'a> System<'a> {
         join(along.design, self.each(tangent))
     }
 
-    /// The gradient of `weights · F - adjoint · R`.
-    pub fn adjoint(&self, placed: &Placed, state: &[f64], multipliers: Multipliers) -> Slopes {
+    /// The gradient of `weights · F - adjoint · R` by the primitives, and by the inputs of each part.
+    fn pull_back(
+        &self,
+        placed: &Placed,
+        state: &[f64],
+        multipliers: Multipliers,
+        wanted: Wanted,
+    ) -> (Vec<f64>, Vec<dg::Gradient>) {
         let by_primitive = values(&self.algebra.gradient(&self.primitives(placed, state), &[], multipliers.weights));
         let negated = negated(multipliers.adjoint);
         let parts = self.each(|k, solver| {
             let weights = &by_primitive[self.discrete.statement.integrals_of(k)];
-            solver.discretization.adjoint(&self.inputs(k, placed, state), self.part(k, &negated), weights, Wanted::All)
+            solver.discretization.adjoint(&self.inputs(k, placed, state), self.part(k, &negated), weights, wanted)
         });
+        (by_primitive, parts)
+    }
+
+    /// That by the state alone.
+    pub fn state_adjoint(&self, placed: &Placed, state: &[f64], multipliers: Multipliers) -> Vec<f64> {
+        self.pull_back(placed, state, multipliers, Wanted::State).1.into_iter().flat_map(|part| part.state).collect()
+    }
+
+    /// That by the state and the design.
+    pub fn adjoint(&self, placed: &Placed, state: &[f64], multipliers: Multipliers) -> Slopes {
+        let (by_primitive, parts) = self.pull_back(placed, state, multipliers, Wanted::All);
         let by_carried: Vec<_> = parts.iter().map(|part| &part.nodes[..]).collect();
-        let by_node = self.discrete.nodes().adjoint(&placed.nodes, &by_carried);
+        let by_node = self.discrete.nodes(placed).adjoint(&placed.nodes, &by_carried);
         let through = |k: usize| values(&self.through_parameters(k, placed, &[], tangents(&parts[k].parameters, &[])));
         let state = parts.iter().map(|part| &part.state[..]).collect::<Vec<_>>().concat();
         self.gather(state, by_primitive, by_node, &through)
@@ -115,7 +132,7 @@ impl<'a> System<'a> {
             solver.discretization.second(&inputs, &direction, self.part(k, &negated), weights)
         });
         let by_carried: Vec<_> = parts.iter().map(|part| &part.nodes[..]).collect();
-        let by_node = self.discrete.nodes().adjoint(&tangents(&placed.nodes, &motion.nodes), &by_carried);
+        let by_node = self.discrete.nodes(placed).adjoint(&tangents(&placed.nodes, &motion.nodes), &by_carried);
         let through = |k: usize| slopes(&self.through_parameters(k, placed, along.design, parts[k].parameters.clone()));
         let state = parts.iter().flat_map(|part| slopes(&part.state)).collect();
         self.gather(state, slopes(&by_primitive), slopes(&by_node), &through)

@@ -90,6 +90,7 @@ fn settings(table: &Table) -> Result<Settings, InputError> {
     table.update("hessian", &mut settings.first_hessian, |entry| entry.choice(&HESSIANS))?;
     table.update("tolerance", &mut settings.tolerance, fraction)?;
     table.update("constraint_tolerance", &mut settings.constraint_tolerance, fraction)?;
+    settings.gain_tolerance = table.read("gain_tolerance", fraction)?;
     table.update("max_steps", &mut settings.max_steps, |entry| entry.whole(0..=1_000_000))?;
     Ok(settings)
 }

@@ -39,6 +39,7 @@ pub(super) const SECTIONS: [(&str, &[&str]); 8] = [
             "hessian",
             "tolerance",
             "constraint_tolerance",
+            "gain_tolerance",
             "max_steps",
             "verify",
         ],

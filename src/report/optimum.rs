@@ -193,6 +193,7 @@ impl Findings for Optimum {
             .with("steps", self.outcome.steps)
             .with("sweeps", self.outcome.sweeps)
             .with("optimality", self.outcome.optimality)
+            .with("work", self.work.iter().cloned().collect::<serde_json::Value>())
     }
 
     fn publish(&self, folder: &Folder, page: &mut Page) -> Result<(), StudyError> {

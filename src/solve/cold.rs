@@ -4,20 +4,22 @@ use super::homotopy::by_easing;
 use super::iterate::Equations;
 use super::newton::{Observer, Settings, Solution};
 use super::sequencing::by_degree;
-use super::{SolveError, Solver};
+use super::{SolveError, Solver, Steering};
+use crate::dg::Inputs;
 
 /// The Newton steps at one degree after which a path from an easier problem is the better bet.
 const PATIENCE: usize = 60;
 
 impl Solver {
+    /// The state in `at` is not looked at.
     pub fn solve_cold(
         &self,
-        nodes: &[f64],
-        parameters: &[f64],
+        at: &Inputs,
+        steering: Option<&Steering>,
         settings: &Settings,
         observer: Observer,
     ) -> Result<Solution, SolveError> {
-        let equations = Equations { solver: self, nodes, parameters };
+        let equations = &Equations::new(self, at, steering);
         let Some(easing) = self.tactics.easing.as_deref().filter(|_| settings.max_steps > PATIENCE) else {
             return by_degree(equations, settings, observer);
         };

@@ -8,7 +8,9 @@ use crate::mesh::{CellShape, Mesh};
 
 /// The vectors of Newton's method, and what the mesh, the batches and the output take for each cell.
 const VECTORS: f64 = 24.0;
-const BYTES_PER_CELL: f64 = 6000.0;
+const BYTES_PER_CELL: f64 = 8000.0;
+/// The bytes of ILU(1) for each entry of a diagonal block, with the updates that wait while it is made.
+const INCOMPLETE: f64 = 18.0;
 /// The exact factors of n quadrilaterals hold up to 0.27 (log₂ n)² blocks for each, and take at least 0.6 n^0.84 products
 /// of blocks for each. Triangles fill less.
 const FILL: [f64; 2] = [0.19, 0.27];
@@ -18,8 +20,8 @@ const FILL: [f64; 2] = [0.19, 0.27];
 pub(crate) struct Footprint {
     cells: f64,
     unknowns: f64,
-    /// Of the Jacobian and of the inverses of its diagonal blocks.
-    entries: f64,
+    /// The bytes of the Jacobian and of its incomplete factors.
+    matrices: f64,
     /// Those of the diagonal blocks times [`FILL`]: for the linear modes, and for all.
     fill: [f64; 2],
 }
@@ -33,7 +35,11 @@ impl Footprint {
                 [LINEAR_MODES, usize::MAX].map(|most| (modes(shape, degree).min(most) * components) as f64);
             sum.cells += count;
             sum.unknowns += count * block;
-            sum.entries += count * block * block * (shape.sides() + 2) as f64;
+            let link = block
+                * block
+                * if shape == CellShape::Quad && degree > 0 { 3.0 / ((degree + 1) as f64).powi(2) } else { 1.0 };
+            sum.matrices +=
+                count * (4.0 * (block * block + link * shape.sides() as f64) + INCOMPLETE * (block + 8.0) * block);
             sum.fill = [
                 sum.fill[0] + count * low * low * FILL[shape as usize],
                 sum.fill[1] + count * block * block * FILL[shape as usize],
@@ -56,7 +62,7 @@ impl Footprint {
         let [linear, all] =
             self.fill.map(|fill| fill.min(affordable * self.fill[1]) * self.cells.max(16.0).log2().powi(2));
         let fill = if effort == Effort::Light { linear } else { linear.max(all.min(spare_values())) };
-        4.0 * (self.entries + FACTOR_SLACK * fill.min(MOST_FACTORS as f64))
+        self.matrices + 2.0 * FACTOR_SLACK * fill.min(MOST_FACTORS as f64)
     }
 
     /// A Jacobian with the richest preconditioner.
@@ -65,7 +71,7 @@ impl Footprint {
     }
 
     fn workspace(&self) -> f64 {
-        self.vectors(1.5 * CYCLE as f64 + VECTORS) + BYTES_PER_CELL * self.cells
+        self.vectors(CYCLE as f64 + VECTORS) + BYTES_PER_CELL * self.cells
     }
 
     pub fn solve(&self) -> f64 {

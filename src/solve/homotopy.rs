@@ -21,15 +21,13 @@ const SHORTEST_STRIDE: f64 = 0.02;
 const LEAP: f64 = 0.08;
 
 pub(super) fn by_easing(
-    equations: Equations,
+    equations: &Equations,
     easing: &Easing,
     settings: &Settings,
     observer: Observer,
 ) -> Result<Solution, SolveError> {
-    let rough =
-        Settings { tolerance: rough_tolerance(&equations, PATH_TOLERANCE).max(settings.tolerance), ..*settings };
-    let mut state =
-        by_degree(Equations { parameters: &easing(equations.parameters, 1.0), ..equations }, &rough, observer)?.state;
+    let rough = Settings { tolerance: rough_tolerance(equations, PATH_TOLERANCE).max(settings.tolerance), ..*settings };
+    let mut state = by_degree(&equations.at(easing(&equations.parameters, 1.0)), &rough, observer)?.state;
     let steps_left = Cell::new(2 * settings.max_steps);
     let counting = &mut |progress: &Progress| {
         steps_left.set(steps_left.get().saturating_sub(1));
@@ -42,7 +40,7 @@ pub(super) fn by_easing(
         let next = f64::max(ease - if turning { LEAP } else { stride }, 0.0);
         let reach = if turning { 0.0 } else { ease - next };
         let max_steps = if turning { steps_left.get().min(settings.max_steps) } else { STRIDE_STEPS };
-        let eased = Equations { parameters: &easing(equations.parameters, next), ..equations };
+        let eased = &equations.at(easing(&equations.parameters, next));
         match newton(eased, &moved(&state, reach, &slope), Start::Near, &Settings { max_steps, ..rough }, counting) {
             Ok(solution) if next == 0.0 => return newton(equations, &solution.state, Start::Near, settings, counting),
             Ok(solution) => {

@@ -4,8 +4,11 @@ use std::sync::Arc;
 
 use super::solver::Effort;
 use super::{SolveError, Solver};
-use crate::dg::{Inputs, Wanted};
-use crate::linalg::{BlockMatrix, Convergence, Preconditioner, Transpose, gmres, moved, weighted_norm};
+use crate::dg::{Chore, Inputs, Tally, Wanted};
+use crate::linalg::{
+    Convergence, Kept, Krylov, LinkedMatrix, Preconditioner, Transpose, difference, double, moved, single,
+    weighted_norm,
+};
 
 /// The most iterations in a GMRES cycle. Longer cycles stall less, and cost memory and orthogonalisation.
 pub(super) const CYCLE: usize = 100;
@@ -13,6 +16,15 @@ pub(super) const CYCLE: usize = 100;
 const CYCLES: usize = 30;
 /// What one cycle with the single-precision matrix is asked for. Rounding voids more.
 const CYCLE_TOLERANCE: f64 = 1e-5;
+/// The same for a correction towards the exact matrix's solution, and the most that it may leave of the residual.
+const CORRECTION_TOLERANCE: f64 = 3e-3;
+const SERVING_GAIN: f64 = 0.15;
+
+/// Up to this size of the blocks, an exact factorisation costs little more than an incomplete one.
+const SMALL_BLOCK: usize = 30;
+/// Solves are slow if they take more iterations than this for this tolerance.
+const TRIAL_ITERATIONS: usize = 25;
+const TRIAL_TOLERANCE: f64 = 0.03;
 
 /// The relative residual that a linear solve aims for, and the one that it settles for where round-off forbids that.
 #[derive(Clone, Copy, Debug)]
@@ -30,84 +42,81 @@ impl Tolerance {
 /// The Jacobian at one state, in single precision, with its preconditioner. Single precision halves
 /// the memory traffic; accuracy comes from exact residuals outside.
 pub(crate) struct Linearization {
-    matrix: BlockMatrix,
+    pub(super) matrix: LinkedMatrix,
     preconditioner: Preconditioner,
     weights: Arc<[f64]>,
+    tally: Arc<Tally>,
 }
 
 impl Linearization {
-    /// With the pseudo-time term of a CFL number of 1 / `damping`. The memory of `spent` is used again.
+    /// With the pseudo-time term of a CFL number of 1 / `damping`. What is not `kept` of the `spent` one lends its memory.
     pub(super) fn new(
         solver: &Solver,
         inputs: &Inputs,
         damping: f64,
         effort: Effort,
         spent: Option<Self>,
+        kept: Kept,
     ) -> Result<Self, SolveError> {
-        let pattern = &solver.discretization.pattern;
-        let mut matrix = spent.map_or_else(|| BlockMatrix::filled(pattern.clone(), 0.0), |spent| spent.matrix);
-        solver.discretization.assemble(inputs, solver.tactics.floor, &mut matrix);
-        let held = solver.held_cells();
-        matrix.rows_mut()[held.clone()].iter_mut().for_each(|row| row.fill(0.0));
-        if let Some(unknown) = solver.held_unknown {
-            let components = solver.discretization.model.components();
-            for (cell, row) in matrix.rows_mut().into_iter().enumerate() {
-                for (k, column) in row.chunks_exact_mut(pattern.size(cell)).enumerate() {
-                    let (first, stride) = if k % components == unknown { (0, 1) } else { (unknown, components) };
-                    column[first..].iter_mut().step_by(stride).for_each(|entry| *entry = 0.0);
-                }
-            }
-        }
+        let (discretization, (matrix, factors)) =
+            (&solver.discretization, spent.map(|spent| (spent.matrix, spent.preconditioner)).unzip());
+        let mut matrix = matrix.unwrap_or_else(|| LinkedMatrix::zeros(discretization.links().clone()));
+        discretization.assemble(inputs, solver.tactics.floor, &mut matrix);
+        let (held, tally) = (solver.held_cells(), discretization.model.tally.clone());
+        matrix.clear_rows(held.clone());
+        solver.held_unknown.into_iter().for_each(|unknown| matrix.clear_component(unknown));
         let shift =
             |(cell, perimeter)| if held.contains(&cell) { 1.0 } else { perimeter * solver.tactics.speed * damping };
         matrix.shift_diagonal(solver.perimeters.iter().enumerate().map(shift));
-        let preconditioner = Preconditioner::new(solver.plan(effort), &matrix).ok_or(SolveError::Singular)?;
-        Ok(Self { matrix, preconditioner, weights: solver.weights.clone() })
+        if kept < Kept::Factors {
+            tally.count(Chore::Factorisation);
+        }
+        let preconditioner =
+            Preconditioner::new(solver.plan(effort), &matrix, factors, kept).ok_or(SolveError::Singular)?;
+        Ok(Self { matrix, preconditioner, weights: solver.weights.clone(), tally })
     }
 
     /// Roughly the norm of the change of state that would remove a residual.
     pub(super) fn error_size(&self, residual: &[f64]) -> f64 {
-        let mut error: Vec<_> = residual.iter().map(|&r| r as f32).collect();
+        let mut error = single(residual);
         self.preconditioner.apply(&self.matrix, Transpose::No, &mut error);
         error.iter().map(|&e| f64::from(e).powi(2)).sum::<f64>().sqrt()
-    }
-
-    fn weigh(&self, mut residual: Vec<f64>) -> Vec<f64> {
-        residual.iter_mut().zip(&*self.weights).for_each(|(r, w)| *r *= w);
-        residual
     }
 
     /// Solves with the frozen matrix or its transpose, until the residual has fallen by `tolerance`, which
     /// is at best [`CYCLE_TOLERANCE`], or one cycle of iterations is spent.
     pub fn solve(&self, right: &[f64], transpose: Transpose, tolerance: f64) -> (Vec<f64>, Convergence) {
-        let product = |z: &[f32]| self.weigh(self.matrix.product(transpose, z).into_iter().map(f64::from).collect());
-        self.cycle(right, transpose, tolerance.max(CYCLE_TOLERANCE), product)
+        self.solve_on(&mut Krylov::default(), right, transpose, tolerance)
     }
 
-    /// As [`solve`](Self::solve), but for the matrix whose product is `exact`, preconditioned by the frozen one.
-    pub fn solve_with(
+    /// The same, going on in the `space` of earlier solves with this very matrix.
+    pub fn solve_on(
         &self,
+        space: &mut Krylov,
         right: &[f64],
         transpose: Transpose,
         tolerance: f64,
-        exact: impl Fn(&[f64]) -> Vec<f64>,
     ) -> (Vec<f64>, Convergence) {
-        let product = |z: &[f32]| self.weigh(exact(&z.iter().map(|&z| z.into()).collect::<Vec<_>>()));
-        self.cycle(right, transpose, tolerance, product)
+        self.solve_with(space, right, transpose, tolerance, &|z| self.matrix.product(transpose, z))
     }
 
-    fn cycle(
+    /// The same for the matrix with this `product`, preconditioned by the frozen one.
+    pub(super) fn solve_with(
         &self,
+        space: &mut Krylov,
         right: &[f64],
         transpose: Transpose,
         tolerance: f64,
-        weighted_product: impl Fn(&[f32]) -> Vec<f64>,
+        product: &dyn Fn(&[f32]) -> Vec<f32>,
     ) -> (Vec<f64>, Convergence) {
-        gmres(&self.weigh(right.to_vec()), tolerance, CYCLE, |v| {
-            let mut z: Vec<_> = v.iter().zip(&*self.weights).map(|(v, w)| (v / w) as f32).collect();
+        self.tally.count(Chore::LinearSolve);
+        let weighted: Vec<_> = right.iter().zip(&*self.weights).map(|(r, w)| r * w).collect();
+        space.solve(&weighted, tolerance.max(CYCLE_TOLERANCE), CYCLE, &mut |v| {
+            let mut z: Vec<_> = v.iter().zip(&*self.weights).map(|(v, &w)| v / w as f32).collect();
             self.preconditioner.apply(&self.matrix, transpose, &mut z);
-            let image = weighted_product(&z);
-            (z, image)
+            let mut image = product(&z);
+            image.iter_mut().zip(&*self.weights).for_each(|(image, &w)| *image *= w as f32);
+            [z, image]
         })
     }
 
@@ -118,50 +127,69 @@ impl Linearization {
         right: &[f64],
         transpose: Transpose,
         Tolerance { aim, enough }: Tolerance,
-        exact: impl Fn(&[f64]) -> Vec<f64>,
+        exact: &dyn Fn(&[f64]) -> Vec<f64>,
     ) -> Result<Vec<f64>, SolveError> {
         let size = |residual: &[f64]| weighted_norm(residual, &self.weights);
-        let defect = |x: &[f64]| right.iter().zip(exact(x)).map(|(b, ax)| b - ax).collect::<Vec<_>>();
         let scale = size(right);
         if scale == 0.0 {
             return Ok(vec![0.0; right.len()]);
         }
         let (mut x, mut residual) = (vec![0.0; right.len()], right.to_vec());
-        let (mut left, mut frozen_serves) = (size(&residual) / scale, true);
+        let (mut left, mut space) = (size(&residual) / scale, Some(Krylov::default()));
         for _ in 0..CYCLES {
             if left <= aim {
                 return Ok(x);
             }
             let wanted = 0.5 * aim / left;
-            let (correction, claimed) = if frozen_serves {
-                self.solve(&residual, transpose, wanted)
-            } else {
-                self.solve_with(&residual, transpose, wanted, &exact)
+            let (correction, _) = match &mut space {
+                Some(space) => self.solve_on(space, &residual, transpose, wanted.max(CORRECTION_TOLERANCE)),
+                None => self
+                    .solve_with(&mut Krylov::default(), &residual, transpose, wanted, &|z| single(&exact(&double(z)))),
             };
             let next = moved(&x, 1.0, &correction);
-            let next_residual = defect(&next);
+            let next_residual = difference(right, &exact(&next));
             let gain = size(&next_residual) / scale / left;
             if gain < 1.0 {
                 (x, residual, left) = (next, next_residual, left * gain);
             }
-            if !frozen_serves && (gain.is_nan() || gain > 0.95) {
+            if space.is_none() && (gain.is_nan() || gain > 0.95) {
                 break;
             }
-            frozen_serves &= gain < claimed.reduction.sqrt();
+            space = space.filter(|_| gain < SERVING_GAIN);
         }
         if left <= aim.max(enough) { Ok(x) } else { Err(SolveError::LinearStall { residual: left }) }
     }
 }
 
 impl Solver {
-    /// Assembles the Jacobian and factorises its preconditioner.
+    /// Assembles the Jacobian, and factorises its preconditioner.
     pub fn linearize(&self, inputs: &Inputs) -> Result<Linearization, SolveError> {
-        Linearization::new(self, inputs, 0.0, Effort::Light, None)
+        Linearization::new(self, inputs, 0.0, Effort::Light, None, Kept::Nothing)
     }
 
-    /// As [`linearize`](Self::linearize), at several times the cost, for a Jacobian that serves dozens of solves.
-    pub fn linearize_thoroughly(&self, inputs: &Inputs) -> Result<Linearization, SolveError> {
-        Linearization::new(self, inputs, 0.0, Effort::Thorough, None)
+    /// As [`linearize`](Self::linearize), for a Jacobian that serves dozens of solves. It is factorised exactly if its
+    /// blocks are small, or if a trial finds that solves with it are slow.
+    pub fn linearize_for_many(&self, inputs: &Inputs) -> Result<Linearization, SolveError> {
+        let pattern = &self.discretization.pattern;
+        let has_large_blocks = pattern.unknowns() > SMALL_BLOCK * pattern.blocks();
+        let light = has_large_blocks.then(|| self.linearize(inputs).ok()).flatten();
+        let trial: Vec<_> = self.weights.iter().zip(0..).map(|(weight, k)| f64::sin(k.into()) / weight).collect();
+        match light {
+            Some(light) if light.solve(&trial, Transpose::No, TRIAL_TOLERANCE).1.iterations <= TRIAL_ITERATIONS => {
+                Ok(light)
+            }
+            spent => Linearization::new(self, inputs, 0.0, Effort::Thorough, spent, Kept::Nothing),
+        }
+    }
+
+    /// As [`linearize`](Self::linearize), with the coarse factors and the memory of one that is less near.
+    pub fn linearize_over(&self, inputs: &Inputs, last: Option<Linearization>) -> Result<Linearization, SolveError> {
+        Linearization::new(self, inputs, 0.0, Effort::Light, last, Kept::Coarse)
+    }
+
+    /// The Jacobian, with the factors of one `nearby`.
+    pub fn relinearize(&self, inputs: &Inputs, nearby: Linearization) -> Result<Linearization, SolveError> {
+        Linearization::new(self, inputs, 0.0, Effort::Light, Some(nearby), Kept::Factors)
     }
 
     /// Solves Jᵀ ψ = ∂(weights · integrals)/∂state to `tolerance` with the exact Jacobian J at `inputs`;
@@ -179,7 +207,7 @@ impl Solver {
             self.discretization.adjoint(inputs, multipliers, weights, Wanted::State).state
         };
         let none = vec![0.0; weights.len()];
-        frozen.solve_exactly(&product(&[], weights), Transpose::Yes, tolerance, |x| product(x, &none))
+        frozen.solve_exactly(&product(&[], weights), Transpose::Yes, tolerance, &|x| product(x, &none))
     }
 
     /// Solves J x = `right` to `tolerance` with the exact Jacobian J at `inputs`.
@@ -191,6 +219,6 @@ impl Solver {
         tolerance: Tolerance,
     ) -> Result<Vec<f64>, SolveError> {
         let product = |x: &[f64]| self.discretization.tangent(inputs, &Inputs::state_direction(x)).residual;
-        frozen.solve_exactly(right, Transpose::No, tolerance, product)
+        frozen.solve_exactly(right, Transpose::No, tolerance, &product)
     }
 }

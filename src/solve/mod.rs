@@ -15,6 +15,7 @@ mod placing;
 mod pseudo_time;
 mod sequencing;
 mod solver;
+mod steering;
 mod step_control;
 mod tactics;
 
@@ -26,4 +27,5 @@ pub(crate) use footprint::Footprint;
 pub(crate) use linear::{Linearization, Tolerance};
 pub(crate) use newton::{Progress, Settings, Solution};
 pub(crate) use solver::Solver;
+pub(crate) use steering::Steering;
 pub(crate) use tactics::{Front, Tactics};

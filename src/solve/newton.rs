@@ -7,9 +7,9 @@ use super::limiter::make_physical;
 use super::patch::solve_patch;
 use super::pseudo_time::PseudoTime;
 use super::step_control::Start;
-use super::{Linearization, SolveError, Solver};
+use super::{Linearization, SolveError, Solver, Steering};
 use crate::dg::Inputs;
-use crate::linalg::{norm, ratio};
+use crate::linalg::{Kept, norm, ratio};
 
 /// When a solve ends.
 #[derive(Clone, Copy, Debug)]
@@ -63,7 +63,7 @@ const SLOW: f64 = 0.1;
 const HELD_BACK: f64 = 0.5;
 
 pub(super) fn newton(
-    equations: Equations,
+    equations: &Equations,
     first: &[f64],
     start: Start,
     settings: &Settings,
@@ -77,7 +77,7 @@ pub(super) fn newton(
 
 /// The state that Newton's method gets to, whether or not that meets the tolerance.
 pub(super) fn best_effort(
-    equations: Equations,
+    equations: &Equations,
     first: &[f64],
     start: Start,
     settings: &Settings,
@@ -93,9 +93,11 @@ pub(super) fn best_effort(
 /// Returns the number of steps.
 fn iterate(run: &mut PseudoTime, settings: &Settings, observer: Observer) -> Result<usize, SolveError> {
     let (degree, mut steps) = (run.equations.solver.discretization.degree(), 0);
-    while run.residual() > settings.tolerance {
+    // Steps that keep their matrix are cheap, and go on only while they gain much, so they do not count against the limit.
+    let mut left = settings.max_steps;
+    while !run.meets(settings.tolerance) {
         let (residual, cfl) = (run.residual(), run.control.cfl);
-        if steps == settings.max_steps {
+        if left == 0 || run.equations.steering.is_some_and(|(steering, _)| steering.is_lost()) {
             return Err(SolveError::NotConverged { degree, steps, residual });
         }
         if run.control.is_stuck() {
@@ -104,6 +106,7 @@ fn iterate(run: &mut PseudoTime, settings: &Settings, observer: Observer) -> Res
                 .as_ref()
                 .map_or(SolveError::Singular, |_| SolveError::Diverged { degree, residual }));
         }
+        left -= usize::from(run.control.kept < Kept::Matrix);
         let report = run.step(settings.tolerance);
         let is_held_back = report.contraction > HELD_BACK && run.residual() > settings.tolerance;
         if is_held_back && run.equations.solver.tactics.solves_patches {
@@ -119,7 +122,11 @@ fn iterate(run: &mut PseudoTime, settings: &Settings, observer: Observer) -> Res
     Ok(steps)
 }
 
-fn begin<'a>(equations: Equations<'a>, first: &[f64], start: Start) -> Result<PseudoTime<'a>, SolveError> {
+fn begin<'a>(equations: &Equations<'a>, first: &[f64], start: Start) -> Result<PseudoTime<'a>, SolveError> {
+    let mut equations = equations.clone();
+    equations.follow();
+    // Constants in each cell are too far off to steer by.
+    equations.steering = equations.steering.filter(|_| equations.solver.discretization.degree() > 0);
     let mut now = equations.iterate(first.to_vec());
     if !now.norm.is_finite() {
         now = make_physical(&equations, now.state);
@@ -134,7 +141,7 @@ fn begin<'a>(equations: Equations<'a>, first: &[f64], start: Start) -> Result<Ps
 
 /// The norms of the uniform state's residual and of its fluxes.
 fn uniform_sizes(equations: &Equations) -> [f64; 2] {
-    let (solver, uniform) = (equations.solver, (equations.solver.tactics.uniform)(equations.parameters));
+    let (solver, uniform) = (equations.solver, (equations.solver.tactics.uniform)(&equations.parameters));
     let outputs = solver.discretization.evaluate(&equations.inputs(&solver.discretization.uniform_state(&uniform)));
     [solver.weighted_norm(&outputs.residual), norm(&uniform) * (solver.perimeters.len() as f64).sqrt()]
 }
@@ -157,23 +164,29 @@ pub(super) fn rough_tolerance(equations: &Equations, share: f64) -> f64 {
 
 impl Solver {
     /// Solves from the state in `guess`, which should be near.
-    pub fn solve_warm(&self, guess: &Inputs, settings: &Settings, observer: Observer) -> Result<Solution, SolveError> {
-        newton(Equations::new(self, guess), guess.state, Start::Near, settings, observer)
+    pub fn solve_warm(
+        &self,
+        guess: &Inputs,
+        steering: Option<&Steering>,
+        settings: &Settings,
+        observer: Observer,
+    ) -> Result<Solution, SolveError> {
+        newton(&Equations::new(self, guess, steering), guess.state, Start::Near, settings, observer)
     }
 
-    /// The state after a few steps from one that is near, however far they get.
-    pub fn approach(&self, first: &Inputs, steps: usize) -> Vec<f64> {
-        let equations = Equations::new(self, first);
-        let mut run =
-            PseudoTime::new(equations, make_physical(&equations, first.state.to_vec()), 1.0, Start::Near.cfl());
+    /// The state after a few steps from one that is near, however far they get, and the last Jacobian.
+    pub fn approach(&self, first: &Inputs, steps: usize) -> (Vec<f64>, Option<Linearization>) {
+        let equations = Equations::new(self, first, None);
+        let now = make_physical(&equations, first.state.to_vec());
+        let mut run = PseudoTime::new(equations, now, 1.0, Start::Near.cfl());
         for _ in 0..steps {
             run.step(0.0);
         }
-        run.now.state
+        (run.now.state, run.frozen)
     }
 
     /// The norm of a residual relative to that of the uniform state, or zero if that gives no scale.
     pub fn relative_residual(&self, residual: &[f64], inputs: &Inputs) -> f64 {
-        ratio(self.weighted_norm(residual), residual_scale(&Equations::new(self, inputs)))
+        ratio(self.weighted_norm(residual), residual_scale(&Equations::new(self, inputs, None)))
     }
 }

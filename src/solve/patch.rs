@@ -30,7 +30,8 @@ pub(super) fn solve_patch(whole: &mut PseudoTime, cfl: f64) {
     let solver = whole.equations.solver;
     let Some((cells, held)) = patch(solver, &whole.now) else { return };
     let places = || cells.iter().flat_map(|&cell| solver.discretization.pattern.range(cell));
-    let equations = Equations { solver: &solver.part(&cells, held), ..whole.equations };
+    let part = solver.part(&cells, held);
+    let equations = Equations { steering: None, ..whole.equations.on(&part) };
     let first = equations.iterate(places().map(|k| whole.now.state[k]).collect());
     let mut local = PseudoTime::new(equations, first, whole.scale, whole.control.cfl);
     let goal = GOAL * local.residual();

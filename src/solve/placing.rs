@@ -16,23 +16,25 @@ const ON_PLACING: (f64, usize) = (0.0, 2);
 
 /// Holds the front's unknown until the others are near enough to tell where it belongs, and a little longer.
 pub(super) fn by_placing(
-    equations: Equations,
+    equations: &Equations,
     front: &Front,
     settings: &Settings,
     observer: Observer,
 ) -> Result<Solution, SolveError> {
-    let held = Equations { solver: &equations.solver.holding(front.unknown), ..equations };
+    let holding = equations.solver.holding(front.unknown);
+    let held = &equations.on(&holding);
     let (discretization, low) = (&held.solver.discretization, held.solver.lower().unwrap_or(held.solver));
-    let mut stage = |(share, steps): (f64, usize), equations: Equations, first: &[f64], start| {
-        let rough =
-            Settings { tolerance: rough_tolerance(&equations, share), max_steps: steps.min(settings.max_steps) };
+    let mut stage = |(share, steps): (f64, usize), equations: &Equations, first: &[f64], start| {
+        let rough = Settings { tolerance: rough_tolerance(equations, share), max_steps: steps.min(settings.max_steps) };
         best_effort(equations, first, start, &rough, observer)
     };
-    let low = Equations { solver: low, parameters: &(front.rough)(equations.parameters), ..equations };
+    let low = &Equations { parameters: (front.rough)(&equations.parameters), ..equations.on(low) };
     let below = stage(BELOW, low, &low.first_state(), Start::Far)?;
     let state =
         stage(BEFORE_PLACING, held, &discretization.transfer(&low.solver.discretization, &below), Start::Front)?;
-    let state = stage(ON_PLACING, held, &(front.place)(discretization, &held.inputs(&state)), Start::Front)?;
+    let mut latest = held.clone();
+    latest.follow();
+    let state = stage(ON_PLACING, held, &(front.place)(discretization, &latest.inputs(&state)), Start::Front)?;
     let state = stage(AFTER_PLACING, held, &state, Start::Front)?;
     newton(equations, &state, Start::Front, settings, observer)
 }

@@ -1,17 +1,20 @@
 //! Pseudo-transient continuation: steps of backward Euler with local time steps, which grow until they are Newton's
 //! (Kelley and Keyes, SIAM Journal on Numerical Analysis 35, 1998).
 
-use super::Linearization;
 use super::iterate::{Equations, Iterate};
 use super::limiter::avert_vacuum;
 use super::line_search::LineSearch;
+use super::steering::Border;
 use super::step_control::{StepControl, StepReport};
-use crate::dg::Inputs;
-use crate::linalg::{Convergence, Transpose, negated};
+use super::{Linearization, Steering};
+use crate::dg::{Inputs, Outputs};
+use crate::linalg::{Kept, Krylov, Transpose, negated};
 
 /// Steps that are cut short below this CFL number are jammed. The limiter frees them so many times at most.
 const JAMMED_CFL: f64 = 5.0;
 const MOST_LIMITINGS: usize = 30;
+/// From this CFL number on a step is near enough to a steady one to steer by.
+const STEERING_CFL: f64 = 1e3;
 
 /// A solve under way.
 pub(super) struct PseudoTime<'a> {
@@ -21,6 +24,9 @@ pub(super) struct PseudoTime<'a> {
     pub now: Iterate,
     pub control: StepControl,
     pub frozen: Option<Linearization>,
+    /// These two belong to that matrix.
+    border: Option<Border>,
+    space: Krylov,
     search: LineSearch,
     limitings: usize,
 }
@@ -28,26 +34,63 @@ pub(super) struct PseudoTime<'a> {
 impl<'a> PseudoTime<'a> {
     pub fn new(equations: Equations<'a>, now: Iterate, scale: f64, cfl: f64) -> Self {
         let (control, search) = (StepControl::new(cfl), LineSearch::default());
-        Self { equations, scale, now, control, frozen: None, search, limitings: 0 }
+        Self {
+            equations,
+            scale,
+            now,
+            control,
+            frozen: None,
+            border: None,
+            space: Krylov::default(),
+            search,
+            limitings: 0,
+        }
     }
 
     pub fn residual(&self) -> f64 {
         self.now.norm / self.scale
     }
 
+    /// The relative residual, or what the miss of a steering's target amounts to if that is more.
+    fn defect(&self) -> f64 {
+        let miss = |(steering, _): (&Steering, _)| {
+            (self.now.outputs.integrals[steering.integral] - steering.target).abs() / steering.closeness
+        };
+        self.equations.steering.map_or(0.0, miss).max(self.residual())
+    }
+
+    pub fn meets(&self, tolerance: f64) -> bool {
+        self.defect() <= tolerance
+    }
+
     /// Takes a step towards this relative residual.
     pub fn step(&mut self, tolerance: f64) -> StepReport {
-        if !self.control.keeps_jacobian {
+        if self.control.kept < Kept::Matrix {
             self.linearize();
         }
-        let (mut report, before) = (StepReport::FAILED, self.now.norm);
+        let (mut report, forcing, cfl) =
+            (StepReport::FAILED, self.control.forcing(tolerance / self.defect()), self.control.cfl_of_matrix());
         if let Some(frozen) = &self.frozen {
-            let update;
-            (update, report.linear) = self.update(frozen, tolerance / self.residual());
-            report.length = self.search.advance(&self.equations, &mut self.now, &update, frozen, self.control.cfl);
-            report.contraction = self.now.norm / before;
-            let is_jammed = report.length < 1.0 && self.control.cfl < JAMMED_CFL && self.limitings < MOST_LIMITINGS;
-            if is_jammed && let Some(limited) = avert_vacuum(&self.equations, &self.now, 1.0 - report.length, &update) {
+            let size = if self.border.is_some() { Self::defect } else { Self::residual };
+            let (Outputs { residual, integrals }, before) = (&self.now.outputs, size(self));
+            let (steered, update) = (self.equations.steering.zip(self.border.as_ref()), &mut Vec::new());
+            (*update, report.linear) = match steered {
+                Some(((steering, _), border)) => {
+                    border.solve(steering, (frozen, &mut self.space), residual, integrals, forcing)
+                }
+                None => frozen.solve_on(&mut self.space, &negated(residual), Transpose::No, forcing),
+            };
+            if steered.is_some() {
+                // The update is then Newton's for the equations at the new setting.
+                self.equations.follow();
+                self.now = self
+                    .equations
+                    .complete(std::mem::take(&mut self.now.state), std::mem::take(&mut self.now.positive));
+            }
+            report.length = self.search.advance(&self.equations, &mut self.now, update, frozen, cfl);
+            report.contraction = size(self) / before;
+            let is_jammed = report.length < 1.0 && cfl < JAMMED_CFL && self.limitings < MOST_LIMITINGS;
+            if is_jammed && let Some(limited) = avert_vacuum(&self.equations, &self.now, 1.0 - report.length, update) {
                 (self.now, self.limitings) = (limited, self.limitings + 1);
                 return report;
             }
@@ -57,25 +100,16 @@ impl<'a> PseudoTime<'a> {
     }
 
     fn linearize(&mut self) {
-        let (Equations { solver, nodes, parameters }, StepControl { cfl, effort, .. }) = (self.equations, self.control);
-        let lagged = solver.tactics.lagging.as_ref().map(|lag| lag(parameters, cfl));
-        let inputs = Inputs { state: &self.now.state, nodes, parameters: lagged.as_deref().unwrap_or(parameters) };
-        self.frozen = Linearization::new(solver, &inputs, cfl.recip(), effort, self.frozen.take()).ok();
-    }
-
-    /// Solves for the update, when the residual has yet to fall by the factor `to_go`. A Jacobian kept from an earlier
-    /// step only preconditions, so the update is still Newton's.
-    fn update(&self, frozen: &Linearization, to_go: f64) -> (Vec<f64>, Convergence) {
-        let (right, forcing) = (negated(&self.now.outputs.residual), self.control.forcing(to_go));
-        if !self.control.keeps_jacobian {
-            return frozen.solve(&right, Transpose::No, forcing);
-        }
-        let (solver, inputs) = (self.equations.solver, self.equations.inputs(&self.now.state));
-        frozen.solve_with(&right, Transpose::No, forcing, |x| {
-            let mut product = solver.discretization.tangent(&inputs, &Inputs::state_direction(x)).residual;
-            solver.drop_held(&mut product);
-            solver.add_time_term(&mut product, x, 1.0, self.control.cfl);
-            product
-        })
+        let (solver, StepControl { cfl, kept, .. }) = (self.equations.solver, self.control);
+        let inputs = self.equations.inputs(&self.now.state);
+        let lagged = solver.tactics.lagging.as_ref().map(|lag| lag(inputs.parameters, cfl));
+        let lagging = Inputs { parameters: lagged.as_deref().unwrap_or(inputs.parameters), ..inputs };
+        self.space = Krylov::default();
+        self.frozen =
+            Linearization::new(solver, &lagging, cfl.recip(), self.control.effort(), self.frozen.take(), kept).ok();
+        self.control.note_linearization();
+        let steered = self.equations.steering.zip(self.frozen.as_ref()).filter(|_| cfl >= STEERING_CFL);
+        self.border = steered
+            .and_then(|((steering, _), frozen)| Border::new(steering, solver, &inputs, frozen, self.border.take()));
     }
 }

@@ -15,28 +15,31 @@ const ROUGH_LAYER: f64 = 2e-4;
 /// The same with a front, which is still on its way at a far smaller residual.
 const ROUGH_FRONT: f64 = 1e-6;
 
-pub(super) fn by_degree(equations: Equations, settings: &Settings, observer: Observer) -> Result<Solution, SolveError> {
+pub(super) fn by_degree(
+    equations: &Equations,
+    settings: &Settings,
+    observer: Observer,
+) -> Result<Solution, SolveError> {
     let (solver, front) = (equations.solver, equations.solver.tactics.front.as_ref());
     let (discretization, guess) = (&solver.discretization, solver.tactics.first_guess.as_deref());
     if let Some(front) = front.filter(|_| discretization.degree() <= Front::DEGREE) {
         return by_placing(equations, front, settings, observer);
     }
     let least = if front.is_some() { ROUGH_FRONT } else { guess.map_or(ROUGH, |_| ROUGH_LAYER) };
-    let rough = Settings { tolerance: settings.tolerance.max(rough_tolerance(&equations, least)), ..*settings };
+    let rough = Settings { tolerance: settings.tolerance.max(rough_tolerance(equations, least)), ..*settings };
     // Constants in each cell find the outer flow cheaply, but would wipe out a guessed boundary layer.
     let constants = (discretization.degree() == 1 && guess.is_none()).then(|| solver.with_degrees(|_| 0));
     let lower = solver.lower().or(constants.as_ref());
     let misleads = |below: &Solution| solver.tactics.misleads_above.is_some_and(|most| below.integrals[0] > most);
-    let (state, start) =
-        match lower.map(|solver| (solver, by_degree(Equations { solver, ..equations }, &rough, observer))) {
-            Some((_, Err(SolveError::Interrupted))) => return Err(SolveError::Interrupted),
-            Some((lower, Ok(below))) if constants.is_some() || !misleads(&below) => {
-                let start =
-                    if constants.is_some() { Start::Rough } else { guess.map_or(Start::Near, |_| Start::Unresolved) };
-                (discretization.transfer(&lower.discretization, &below.state), start)
-            }
-            // A degree too low to resolve the flow may have no solution where this one has, or one of another kind.
-            _ => (equations.first_state(), Start::Far),
-        };
+    let (state, start) = match lower.map(|solver| (solver, by_degree(&equations.on(solver), &rough, observer))) {
+        Some((_, Err(SolveError::Interrupted))) => return Err(SolveError::Interrupted),
+        Some((lower, Ok(below))) if constants.is_some() || !misleads(&below) => {
+            let start =
+                if constants.is_some() { Start::Rough } else { guess.map_or(Start::Near, |_| Start::Unresolved) };
+            (discretization.transfer(&lower.discretization, &below.state), start)
+        }
+        // A degree too low to resolve the flow may have no solution where this one has, or one of another kind.
+        _ => (equations.first_state(), Start::Far),
+    };
     newton(equations, &state, start, settings, observer)
 }

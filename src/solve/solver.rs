@@ -11,7 +11,9 @@ use crate::mesh::{Cell, CellShape};
 /// How much to spend on a preconditioner.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Effort {
-    /// For a few solves: ILU(0) over an exact solve on the linear or the constant modes.
+    /// For short steps in pseudo-time: ILU(1) over an exact solve on the constant modes.
+    Least,
+    /// For a few solves: ILU(1) over an exact solve on the linear or the constant modes.
     Light,
     /// For many or hard solves: exact at as high a degree as can be afforded, which is the whole system on
     /// an airfoil mesh of ordinary size.
@@ -19,10 +21,14 @@ pub(super) enum Effort {
 }
 
 impl Effort {
-    /// The flops that the exact factorisation may take, over those of ILU(0). It runs several times as fast a flop, but its
+    /// The flops that the exact factorisation may take, over those of a dense ILU(0). It runs several times as fast a flop, but its
     /// memory grows faster than the mesh.
     pub fn price(self) -> f64 {
-        if self == Self::Light { 8.0 } else { 90.0 }
+        match self {
+            Self::Least => 0.0,
+            Self::Light => 8.0,
+            Self::Thorough => 90.0,
+        }
     }
 }
 
@@ -31,11 +37,11 @@ impl Effort {
 pub(super) const LINEAR_MODES: usize = 3;
 
 /// The fronts that wait during a factorisation, and the gaps that they leave in the heap, as a factor on its values.
-pub(super) const FACTOR_SLACK: f64 = 1.3;
+pub(super) const FACTOR_SLACK: f64 = 2.6;
 
-/// How many single-precision values the factors beyond the linear modes may have.
+/// How many values the factors beyond the linear modes may have.
 pub(super) fn spare_values() -> f64 {
-    crate::memory::for_speed() / (4.0 * FACTOR_SLACK)
+    crate::memory::for_speed() / (2.0 * FACTOR_SLACK)
 }
 
 /// Solves the equations of one discretisation, for any node positions and parameters.
@@ -51,7 +57,7 @@ pub(crate) struct Solver {
     pub(super) held: usize,
     /// An unknown that keeps its value in all cells.
     pub(super) held_unknown: Option<usize>,
-    plans: [OnceLock<Plan>; 2],
+    plans: [OnceLock<Plan>; 3],
     lower: OnceLock<Option<Box<Solver>>>,
 }
 
@@ -119,7 +125,7 @@ impl Solver {
             let size = |(cell, &p): (&Cell, _)| modes(cell.shape, p).min(most(cell.shape)) * model.components();
             mesh.cells.iter().zip(degrees).map(size).collect()
         };
-        let top = if effort == Effort::Light { 0 } else { self.discretization.degree() };
+        let top = if effort == Effort::Thorough { self.discretization.degree() } else { 0 };
         let full = (1..=top).map(|degree| level(&|shape| modes(shape, degree)));
         let levels = || [level(&|_| 1), level(&|_| LINEAR_MODES)].into_iter().chain(full).collect::<Vec<_>>();
         self.plans[effort as usize]

@@ -19,7 +19,9 @@ pub(crate) fn solver(mesh: &Arc<Mesh>, model: &Arc<Model>, degree: usize, unifor
 
 pub(crate) fn solve(solver: &Solver, nodes: &[f64], parameters: &[f64]) -> Solution {
     let settings = Settings { tolerance: 1e-12, ..Settings::default() };
-    solver.solve_cold(nodes, parameters, &settings, &mut |_| ControlFlow::Continue(())).unwrap()
+    solver
+        .solve_cold(&Inputs { state: &[], nodes, parameters }, None, &settings, &mut |_| ControlFlow::Continue(()))
+        .unwrap()
 }
 
 /// Navier-Stokes at a viscosity, with the source that makes [`exact`] its solution.
@@ -130,7 +132,7 @@ fn a_start_with_negative_density_in_one_cell_still_converges() {
     let guess =
         Inputs { state: &state, nodes: solver.discretization.mesh.nodes.as_flattened(), parameters: &parameters };
     assert!(solver.discretization.evaluate(&guess).residual.iter().any(|entry| entry.is_nan()));
-    let solution = solver.solve_warm(&guess, &Settings::default(), &mut |_| ControlFlow::Continue(()));
+    let solution = solver.solve_warm(&guess, None, &Settings::default(), &mut |_| ControlFlow::Continue(()));
     assert!(solution.unwrap().state.iter().zip(exact).all(|(found, exact)| (found - exact).abs() < 1e-9));
 }
 
@@ -138,7 +140,7 @@ fn a_start_with_negative_density_in_one_cell_still_converges() {
 fn the_limiter_flattens_only_the_cells_at_fault_and_keeps_their_means() {
     let (solver, parameters, mut gentle) = free_stream();
     let nodes = solver.discretization.mesh.nodes.as_flattened();
-    let equations = Equations { solver: &solver, nodes, parameters: &parameters };
+    let equations = Equations { solver: &solver, nodes, parameters, steering: None };
     (0..9).for_each(|cell| gentle[density_slope(&solver, cell)] = 0.01);
     let with_slope = |slope: f64| {
         let mut state = gentle.clone();
@@ -170,7 +172,8 @@ fn a_residual_has_a_scale_where_the_uniform_state_is_zero_and_solves_the_equatio
     for (first, takes_steps) in [(0.0, false), (0.5, true)] {
         let state = solver.discretization.uniform_state(&[first]);
         let guess = Inputs { state: &state, nodes: mesh.nodes.as_flattened(), parameters: &[] };
-        let solution = solver.solve_warm(&guess, &Settings::default(), &mut |_| ControlFlow::Continue(())).unwrap();
+        let solution =
+            solver.solve_warm(&guess, None, &Settings::default(), &mut |_| ControlFlow::Continue(())).unwrap();
         assert!(solution.residual <= 1e-10 && solution.state.iter().all(|u| u.abs() < 1e-9), "{}", solution.residual);
         assert_eq!(solution.steps > 0, takes_steps);
     }

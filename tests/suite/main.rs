@@ -18,3 +18,4 @@ mod saving;
 mod transition;
 mod tunnel;
 mod validation;
+mod work;

@@ -65,11 +65,20 @@ fn traced_programs_on_lanes() {
     let inputs = [lanes(X[0], 1.0), lanes(X[1], 0.0), lanes(1.0, 0.0)];
     for k in 0..functions(&X).len() {
         let program = Program::trace(2, |x| vec![functions(x)[k]]).unwrap();
-        for slopes in [program.adjoint(|_| true).evaluate(&inputs), program.jacobian(&[0, 1]).program.evaluate(&inputs)]
-        {
+        for slopes in [program.adjoint(|_| true).evaluate(&inputs), program.jacobian(1, &[0, 1]).evaluate(&inputs)] {
             let found = [0, 1].map(|j| [slopes[j].value(), slopes[j].slope[0].value()]);
             assert_eq!(found, [0, 1].map(|j| [GRADIENT[j], ROW[j]]), "{k}");
         }
+    }
+}
+
+#[test]
+fn machine_code() {
+    for k in 0..functions(&X).len() {
+        let gradient = Program::trace(2, |x| vec![functions(x)[k]]).unwrap().adjoint(|input| input < 2);
+        let (inputs, mut outputs) = ([X[0], X[1], 1.0, 1.0, 0.0, 0.0].map(Lanes::constant), [Lanes::zero(); 4]);
+        gradient.tangent(|_| true, true).run_lanes(1, &inputs, &mut outputs, &mut Vec::new());
+        assert_eq!(outputs.map(Scalar::value), [GRADIENT[0], GRADIENT[1], ROW[0], ROW[1]], "{k}");
     }
 }
 

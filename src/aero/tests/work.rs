@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use crate::aero::equations::{flow_model, tactics};
-use crate::dg::{Discretization, Integrands};
+use crate::dg::{Discretization, Inputs, Integrands};
 use crate::mesh::{AirfoilMesh, Edition, FlowHints, MeshSettings, Regime, cell_sizes, wall_distance};
 use crate::physics::NodeField;
 use crate::physics::flow::{ArtificialViscosity, Condition, Flow, FreeStream, Model, SpalartAllmaras, Viscosity};
@@ -53,7 +53,12 @@ fn solve_airfoil(
         (steps, iterations) = (steps + 1, iterations + progress.iterations);
         ControlFlow::Continue(())
     };
-    let solution = solver.solve_cold(&nodes, &parameters, &Settings::default(), &mut count);
+    let solution = solver.solve_cold(
+        &Inputs { state: &[], nodes: &nodes, parameters: &parameters },
+        None,
+        &Settings::default(),
+        &mut count,
+    );
     Counted { integrals: solution.unwrap().integrals, steps, iterations }
 }
 
@@ -69,7 +74,7 @@ fn assert_work(solution: &Counted, steps: usize, iterations: usize) {
 fn laminar_forces_match_the_reference_within_a_budget_of_work() {
     let solution = solve_airfoil(Flow::new(Some(Viscosity::Constant)), (0.5, 2.0, Some(5000.0)), [36, 13], 3);
     assert!((solution.integrals[0] - 0.05629).abs() < 1.5e-4 && (solution.integrals[1] - 0.0355).abs() < 2e-3);
-    assert_work(&solution, 11, 61);
+    assert_work(&solution, 12, 42);
 }
 
 #[test]
@@ -77,7 +82,7 @@ fn a_shock_is_captured_within_a_budget_of_work() {
     let solution = solve_airfoil(Flow::new(None).with(SHOCKS), (0.8, 1.25, None), [50, 11], 2);
     // Vassberg and Jameson's values are for a section 1% thinner.
     assert!((solution.integrals[0] / 0.0226 - 1.0).abs() < 0.05 && (solution.integrals[1] / 0.352 - 1.0).abs() < 0.05);
-    assert_work(&solution, 16, 64);
+    assert_work(&solution, 18, 46);
 }
 
 #[test]
@@ -98,5 +103,5 @@ fn turbulent_drag_matches_the_reference_within_a_budget_of_work() {
     let solution = solve_airfoil(flow, (0.15, 0.0, Some(6e6)), [40, 16], 2);
     // NASA's Turbulence Modeling Resource; this mesh is less than half the default.
     assert!((solution.integrals[0] / 0.00819 - 1.0).abs() < 0.05, "{:?}", solution.integrals);
-    assert_work(&solution, 13, 184);
+    assert_work(&solution, 14, 92);
 }

@@ -3,7 +3,7 @@
 //!
 //! It follows Sagebaum's diploma thesis (Humboldt University of Berlin, 2012), chapters 3 and 6, after Hamdi and Griewank.
 
-use crate::linalg::{add_scaled, difference, dot, norm, ratio, scaled};
+use crate::linalg::{add_scaled, difference, dot, norm, scaled};
 use crate::optimize::bfgs::Bfgs;
 use crate::optimize::iterate::Iterate;
 use crate::optimize::memory::Memory;
@@ -79,7 +79,7 @@ impl Classic {
         next.update_steepness();
         let next = Sweeper::new(model, next, TOLERANCE)?;
 
-        let sample = sample(&here, &moved, &next);
+        let sample = lags.iter().fold(sample(&here, &moved, &next), |sample, lag| lag.complete(sample));
         let weights = self.weights.after(sample, norm(&iterate.objective_gradient()));
         let gradients = [&here, &moved].map(|sweeper| &sweeper.iterate.gradient);
         let secant = difference(&lags[1].augment(gradients[1], &weights), &lags[0].augment(gradients[0], &weights));
@@ -123,21 +123,17 @@ impl Stepper for Classic {
     }
 }
 
-/// The four norms, from the updates at the old iterate, after the design step alone, and at the new iterate.
+/// ρ and θ, from the updates at the old iterate, after the design step alone, and at the new iterate.
 fn sample(here: &Sweeper, moved: &Sweeper, next: &Sweeper) -> Sample {
-    let length = norm(&difference(&moved.iterate.design, &here.iterate.design));
-    let slope = |a, b| ratio(norm(&difference(a, b)), length);
-    let mu = slope(&moved.state_update, &here.state_update);
-    let nu = slope(&moved.adjoint_update, &here.adjoint_update);
     // Differences of inexact solves say nothing about an update that is far smaller than they are.
     let size = norm(&here.state_update);
     if size <= 10.0 * TOLERANCE * norm(&moved.state_update) || size <= 1e-12 * norm(&here.iterate.state) {
-        return Sample { mu, nu, ..Sample::default() };
+        return Sample::default();
     }
     // At the new design, G changes by G_y Δy and N_y by N_yy Δy + G_yᵀΔλ.
     let [mut state_change, mut adjoint_change] = [here.state_update.clone(), here.adjoint_update.clone()];
     add_scaled(&mut state_change, 1.0, &difference(&next.state_update, &moved.state_update));
     add_scaled(&mut adjoint_change, 1.0, &difference(&next.adjoint_update, &moved.adjoint_update));
     let curvature = dot(&here.state_update, &adjoint_change) - dot(&here.adjoint_update, &state_change);
-    Sample { rho: norm(&state_change) / size, theta: curvature.abs() / (size * size), mu, nu }
+    Sample { rho: norm(&state_change) / size, theta: curvature.abs() / (size * size), ..Sample::default() }
 }

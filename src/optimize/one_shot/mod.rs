@@ -230,6 +230,11 @@ impl Stepper for OneShot {
         if blocked { Attempt::Stuck(None) } else { Attempt::Accepted { merit: Some(merit), weights: Some(weights) } }
     }
 
+    fn gain_to_come(&self, model: &Model, iterate: &Iterate) -> Option<f64> {
+        let step = design_step(model, iterate, &self.hessian, self.longest).change;
+        Some(-dot(&iterate.gradient, &step) - dot(&step, &self.hessian.times(&step)) / 2.0)
+    }
+
     fn save(&self) -> Memory {
         let mut memory = Memory::default();
         self.hessian.save("hessian", &mut memory);

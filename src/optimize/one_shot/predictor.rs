@@ -4,7 +4,7 @@
 use faer::Mat;
 use faer::linalg::solvers::Solve;
 
-use crate::linalg::{difference, dot, norm};
+use crate::linalg::{difference, dot, double, norm, single};
 use crate::optimize::iterate::Iterate;
 use crate::optimize::memory::Memory;
 use crate::optimize::model::Model;
@@ -28,10 +28,6 @@ struct Change {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Predictor {
     changes: Vec<Change>,
-}
-
-fn single(vector: &[f64]) -> Vec<f32> {
-    vector.iter().map(|&x| x.clamp(f32::MIN.into(), f32::MAX.into()) as f32).collect()
 }
 
 fn middle(from: &Iterate, to: &Iterate) -> Vec<f64> {
@@ -71,7 +67,7 @@ impl Predictor {
     /// Carries the record to the selected level from the one below.
     pub fn lift(&mut self, model: &mut Model) {
         for vector in self.changes.iter_mut().flat_map(|change| [&mut change.state, &mut change.adjoint]) {
-            *vector = single(&model.problem.lift(&vector.iter().map(|&x| x.into()).collect::<Vec<_>>()));
+            *vector = single(&model.problem.lift(&double(vector)));
         }
     }
 

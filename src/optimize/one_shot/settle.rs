@@ -1,6 +1,6 @@
 //! Sweeps after a design step, for just as long as that step needs them.
 
-use crate::linalg::{add_scaled, difference, norm, ratio};
+use crate::linalg::{difference, norm, ratio};
 use crate::optimize::iterate::{CONVERGED_ADJOINT, Iterate};
 use crate::optimize::model::{Model, SLOW_CONTRACTION};
 use crate::optimize::scaling::Scaling;
@@ -42,17 +42,6 @@ impl Demand<'_> {
         let free = |gradient: &[f64]| norm(&model.coordinates.free_part(&iterate.design, gradient));
         let changed = free(&difference(&iterate.gradient, &self.origin.gradient));
         free(&iterate.gradient).max(CHANGE_SHARE * changed).min(changed).max(self.enough)
-    }
-
-    /// μ and ν, from the updates that are left after the predictor, and the share of the change that they are.
-    fn first_sample(&self, sweeper: &Sweeper) -> Sample {
-        let length = norm(&difference(&sweeper.iterate.design, &self.origin.design));
-        let mut change = difference(&sweeper.iterate.state, &self.origin.state);
-        add_scaled(&mut change, 1.0, &sweeper.state_update);
-        let mu = ratio(sweeper.iterate.scaling.state_norm(&change), length);
-        let left = sweeper.sizes();
-        let nu = mu * ratio(left.adjoint, left.state);
-        Sample { mu, nu, ..Sample::default() }
     }
 }
 
@@ -100,8 +89,7 @@ pub(super) fn settle(
     demand: &Demand,
     weights: &mut Weights,
 ) -> Result<(Iterate, Lag), Failure> {
-    let mut sample = None;
-    if let Ok(settled) = sweep_for(model, trial.clone(), demand, weights, &mut sample) {
+    if let Ok(settled) = sweep_for(model, trial.clone(), demand, weights) {
         return Ok(settled);
     }
     // The state is too far off for sweeps, so the problem's own solver has to bring it near.
@@ -109,7 +97,7 @@ pub(super) fn settle(
         |state| model.evaluate(Point { state, design: &trial.design }).map_or(f64::MAX, |e| norm(&e.residual));
     let guess = if size(&trial.state) < size(&demand.origin.state) { &trial.state } else { &demand.origin.state };
     trial.state = model.solve_afresh(&trial.design, guess)?;
-    sweep_for(model, trial.clone(), demand, weights, &mut sample).or_else(|failure| {
+    sweep_for(model, trial.clone(), demand, weights).or_else(|failure| {
         if model.specification.is_newton {
             return Err(failure);
         }
@@ -117,13 +105,12 @@ pub(super) fn settle(
     })
 }
 
-/// Sweeps until `demand` is met. Only then do the `weights` change. A `first` sample is taken unless there is one.
+/// Sweeps until `demand` is met. Only then do the `weights` change.
 fn sweep_for(
     model: &mut Model,
     trial: Iterate,
     demand: &Demand,
     weights: &mut Weights,
-    first: &mut Option<Sample>,
 ) -> Result<(Iterate, Lag), Failure> {
     let is_solved = model.frozen.state == trial.state;
     model.refresh_if_stale(trial.point())?;
@@ -132,9 +119,13 @@ fn sweep_for(
         sweeper.iterate.scaling = Scaling::new(&sweeper.state_update, &sweeper.adjoint_update);
     }
     let slope = norm(&demand.origin.objective_gradient());
-    let overall = *first.get_or_insert_with(|| demand.first_sample(&sweeper));
-    let mut contraction =
-        Contraction { first: sweeper.sizes(), overall, latest: 0.0, count: 0, stagnation: Stagnation::new() };
+    let mut contraction = Contraction {
+        first: sweeper.sizes(),
+        overall: Sample::default(),
+        latest: 0.0,
+        count: 0,
+        stagnation: Stagnation::new(),
+    };
     let mut refreshes = 0;
     loop {
         let (gradient, update) = (sweeper.iterate.gradient.clone(), sweeper.sizes().state);
@@ -146,13 +137,16 @@ fn sweep_for(
         let may_end = is_steady(contraction.overall.rho.max(sample.rho.min(SWEEP_TOLERANCE)).min(MAX_RHO));
         let lag = sweeper.measure(model, if may_end { PENALTY_TOLERANCE } else { SWEEP_TOLERANCE })?;
         contraction.note(&sweeper, sample, update);
-        let next = weights.after(contraction.overall, slope);
+        let is_slight = |sample: Sample| lag.penalty(&weights.after(sample, slope)) <= PENALTY_SHARE * demand.gain;
 
-        if is_steady(contraction.rate()) && lag.penalty(&next) <= PENALTY_SHARE * demand.gain {
+        if is_steady(contraction.rate()) && is_slight(contraction.overall) {
             let lag = sweeper.lag(model, PENALTY_TOLERANCE)?;
-            sweeper.follow_constraints(model, contraction.rate())?;
-            *weights = next;
-            return Ok((sweeper.finish(), lag));
+            contraction.overall = lag.complete(contraction.overall);
+            if is_slight(contraction.overall) {
+                sweeper.follow_constraints(model, contraction.rate())?;
+                *weights = weights.after(contraction.overall, slope);
+                return Ok((sweeper.finish(), lag));
+            }
         }
         let is_newton = model.specification.is_newton;
         // The adjoint's rate is that of a plain residual, which overstates it.

@@ -17,7 +17,7 @@ fn assert_resumes(format: u32) {
         let output = command.arg(stored(text("problem"))).output().unwrap();
         assert!(!String::from_utf8_lossy(&output.stderr).contains(text("beginning")), "{}", text("checkpoint"));
         let found = answer(run["answer"]["status"].as_str().unwrap(), output);
-        departures(&found, run, 1e-4)
+        departures(&format!("{format}/{}", text("checkpoint")), &found, run, 1e-4)
     };
     let all: Vec<_> = stored_json(&format!("{format}/runs.json")).as_array().unwrap().iter().flat_map(of_run).collect();
     assert!(all.is_empty(), "{all:#?}");

@@ -18,7 +18,12 @@ fn assert_as_released(chosen: impl Fn(&str) -> bool) {
         let mut command = sandbox.command(&format!("{} --json", text(&run["command"])), &sets);
         let output = command.arg(format!("{}/problems/{problem}.toml", env!("CARGO_MANIFEST_DIR"))).output().unwrap();
         let found = crate::sandbox::answer(&text(&run["answer"]["status"]), output);
-        departures(&found, run, run["tolerance"].as_f64().unwrap())
+        departures(
+            &[&[&text(&run["command"])[..], &problem], &sets[..]].concat().join(" "),
+            &found,
+            run,
+            run["tolerance"].as_f64().unwrap(),
+        )
     };
     let all: Vec<_> = runs().iter().filter(|run| chosen(&text(&run["command"]))).flat_map(of_run).collect();
     assert!(all.is_empty(), "{all:#?}");

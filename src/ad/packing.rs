@@ -1,0 +1,80 @@
+//! The ways to run several items through a kernel as one scalar.
+
+use std::marker::PhantomData;
+
+use super::{Fma, Lanes, Program, Scalar, WIDTH};
+
+pub(crate) trait Packing: 'static {
+    type Item: Scalar;
+    type Pack: Scalar;
+    /// Items in a pack. Packs of one also stay on the calling thread, where a tape may be recording.
+    const WIDTH: usize;
+
+    fn splat(item: Self::Item) -> Self::Pack;
+    fn get(pack: &Self::Pack, lane: usize) -> Self::Item;
+    fn set(pack: &mut Self::Pack, lane: usize, item: Self::Item);
+    /// `pack` times `weight`, plus `sum`.
+    fn mul_add(fma: Fma, pack: Self::Pack, weight: f64, sum: Self::Pack) -> Self::Pack;
+    /// See [`Program::run`].
+    fn run(
+        program: &Program,
+        points: usize,
+        inputs: &[Self::Pack],
+        outputs: &mut [Self::Pack],
+        registers: &mut Vec<Self::Pack>,
+    );
+}
+
+/// Any scalar, one at a time.
+pub(crate) struct Single<S>(PhantomData<S>);
+
+impl<S: Scalar> Packing for Single<S> {
+    type Item = S;
+    type Pack = S;
+    const WIDTH: usize = 1;
+
+    fn splat(item: S) -> S {
+        item
+    }
+    fn get(pack: &S, _: usize) -> S {
+        *pack
+    }
+    fn set(pack: &mut S, _: usize, item: S) {
+        *pack = item;
+    }
+    fn mul_add(_: Fma, pack: S, weight: f64, sum: S) -> S {
+        pack * weight + sum
+    }
+    fn run(program: &Program, points: usize, inputs: &[S], outputs: &mut [S], registers: &mut Vec<S>) {
+        program.run(points, inputs, outputs, registers);
+    }
+}
+
+impl Packing for Lanes {
+    type Item = f64;
+    type Pack = Self;
+    const WIDTH: usize = WIDTH;
+
+    #[inline(always)]
+    fn splat(item: f64) -> Self {
+        Self::constant(item)
+    }
+    #[inline(always)]
+    fn get(pack: &Self, lane: usize) -> f64 {
+        pack.0[lane]
+    }
+    #[inline(always)]
+    fn set(pack: &mut Self, lane: usize, item: f64) {
+        pack.0[lane] = item;
+    }
+    #[inline(always)]
+    fn mul_add(fma: Fma, pack: Self, weight: f64, mut sum: Self) -> Self {
+        for lane in 0..WIDTH {
+            sum.0[lane] = fma.double(pack.0[lane], weight, sum.0[lane]);
+        }
+        sum
+    }
+    fn run(program: &Program, points: usize, inputs: &[Self], outputs: &mut [Self], registers: &mut Vec<Self>) {
+        program.run_lanes(points, inputs, outputs, registers);
+    }
+}

@@ -1,0 +1,116 @@
+//! Flexible GMRES with right preconditioning, in the adaptive simpler form of Jiránek and Rozložník (Numerical
+//! Algorithms 53, 2010). That form can go on with its space for another right-hand side.
+
+use super::vector::norm;
+use crate::ad::fused;
+
+/// How an iterative solve ended.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Convergence {
+    pub iterations: usize,
+    /// The final residual over the first.
+    pub reduction: f64,
+}
+
+/// The residual gives the next direction if it fell to this share, and else the latest image does.
+const PROGRESS: f64 = 0.9;
+/// An image with less than this share outside the space is round-off.
+const INDEPENDENT: f64 = 1e-6;
+/// A space that has no room for this share of the limit is begun afresh.
+const LEAST_ROOM: f64 = 0.25;
+
+/// Directions Z for one matrix A, with A Z = Q R. They are in single precision, so a solve gains five digits at most.
+#[derive(Default)]
+pub(crate) struct Krylov {
+    directions: Vec<Vec<f32>>,
+    /// Q, and the columns of R.
+    basis: Vec<Vec<f32>>,
+    columns: Vec<Vec<f64>>,
+}
+
+impl Krylov {
+    /// Solves A x = b until the residual has fallen by `tolerance`, or the space has `limit` directions. `step` maps a
+    /// vector v to z ≈ A⁻¹ v and to A z.
+    pub fn solve(
+        &mut self,
+        b: &[f64],
+        tolerance: f64,
+        limit: usize,
+        step: &mut dyn FnMut(&[f32]) -> [Vec<f32>; 2],
+    ) -> (Vec<f64>, Convergence) {
+        let (first, mut x) = (norm(b), vec![0.0; b.len()]);
+        if first == 0.0 {
+            return (x, Convergence { iterations: 0, reduction: 0.0 });
+        }
+        if self.basis.len() as f64 > (1.0 - LEAST_ROOM) * limit as f64 {
+            *self = Self::default();
+        }
+        let (mut residual, known): (Vec<_>, _) = (b.iter().map(|b| (b / first) as f32).collect(), self.basis.len());
+        let mut shares: Vec<_> = self.basis.iter().map(|q| remove_component(&mut residual, q)).collect();
+        let (mut left, mut before) = (length(&residual), f64::INFINITY);
+        while left > tolerance && self.basis.len() < limit {
+            let [direction, mut image] =
+                step(self.basis.last().filter(|_| left > PROGRESS * before).unwrap_or(&residual));
+            let mut column: Vec<_> = self.basis.iter().map(|q| remove_component(&mut image, q)).collect();
+            let outside = length(&image);
+            if !(outside.is_normal() && outside > INDEPENDENT * norm(&column)) {
+                break;
+            }
+            column.push(outside);
+            image.iter_mut().for_each(|entry| *entry *= outside.recip() as f32);
+            shares.push(remove_component(&mut residual, &image));
+            (before, left) = (left, length(&residual));
+            self.directions.push(direction);
+            self.basis.push(image);
+            self.columns.push(column);
+        }
+        for (k, column) in self.columns.iter().enumerate().rev() {
+            let weight = shares[k] / column[k];
+            (0..k).for_each(|i| shares[i] -= weight * column[i]);
+            x.iter_mut().zip(&self.directions[k]).for_each(|(x, &z)| *x += first * weight * f64::from(z));
+        }
+        (x, Convergence { iterations: self.basis.len() - known, reduction: left })
+    }
+}
+
+fn length(x: &[f32]) -> f64 {
+    dot(x, x).sqrt()
+}
+
+/// Sums in a fixed number of strands, and over each stretch in double precision.
+fn dot(a: &[f32], b: &[f32]) -> f64 {
+    const STRANDS: usize = 32;
+    const STRETCH: usize = 64;
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<STRANDS>(), b.as_chunks::<STRANDS>());
+    let stretch = |(a, b): (&[[f32; STRANDS]], &[[f32; STRANDS]])| {
+        let sums = fused(
+            #[inline(always)]
+            move |fma| {
+                let mut sums = [0.0; STRANDS];
+                for (a, b) in a.iter().zip(b) {
+                    for k in 0..STRANDS {
+                        sums[k] = fma.single(a[k], b[k], sums[k]);
+                    }
+                }
+                sums
+            },
+        );
+        sums.into_iter().map(f64::from).sum::<f64>()
+    };
+    let rest = a_rest.iter().zip(b_rest).map(|(a, b)| f64::from(a * b));
+    a.chunks(STRETCH).zip(b.chunks(STRETCH)).map(stretch).chain(rest).sum()
+}
+
+/// Takes the component along the unit vector `v` out of `w`, and returns it.
+fn remove_component(w: &mut [f32], v: &[f32]) -> f64 {
+    let component = dot(w, v) as f32;
+    fused(
+        #[inline(always)]
+        move |fma| {
+            for (w, &v) in w.iter_mut().zip(v) {
+                *w = fma.single(-component, v, *w);
+            }
+        },
+    );
+    component.into()
+}

@@ -1,0 +1,70 @@
+//! What runs cost, in counts. A slower algorithm fails without any timing, and a faster one asks for new counts.
+
+use serde_json::json;
+
+use crate::sandbox::{Sandbox, assert_near, number};
+
+const TURBULENT: &str = "
+[geometry]
+airfoil = 'naca2412'
+[flow]
+model = 'rans'
+mach = 0.3
+reynolds = 1e6
+alpha = 2
+[mesh]
+size = 'coarse'
+degree = 1
+farfield = 100
+[design]
+count = 6
+[optimize]
+max_steps = 2
+verify = false
+";
+
+#[test]
+fn a_turbulent_design_reports_its_work_and_keeps_to_it() {
+    let sandbox = Sandbox::new();
+    sandbox.write("wing.toml", TURBULENT);
+    let best = sandbox.expect("not-converged", "optimize wing.toml", &[]);
+    assert!(number(&best["objective"]) < 0.99 * number(&best["initial_objective"]), "{best}");
+    for (name, pinned) in [("residuals", 103.0), ("jacobians", 23.0), ("factorisations", 19.0), ("linear_solves", 69.0)]
+    {
+        assert!((number(&best["work"][name]) / pinned - 1.0).abs() < 0.15, "{}", best["work"]);
+    }
+}
+
+#[test]
+fn a_given_lift_takes_hardly_more_newton_steps_than_its_angle() {
+    for viscosity in ["", "reynolds = 2000"] {
+        let sandbox = Sandbox::new();
+        let solve = |angle: &str| {
+            sandbox.write(
+                "wing.toml",
+                format!("[geometry]\nairfoil = 'naca2412'\n[flow]\nmach = 0.3\n{viscosity}\n{angle}\n"),
+            );
+            let answer = sandbox.converged("solve wing.toml --out out --overwrite", &["mesh.size=coarse"]);
+            (answer, sandbox.column("out/history.csv", "step").len())
+        };
+        let (held, steps) = solve("cl = 0.3");
+        let (free, budget) = solve(&format!("alpha = {}", held["alpha"]));
+        assert_near(&held["cl"], &json!(0.3), 1e-8);
+        // The mesh follows the wake of a given angle.
+        assert_near(&free["cl"], &json!(0.3), 5e-3);
+        assert!(steps <= budget + 2, "{steps} steps against {budget}");
+    }
+}
+
+#[test]
+fn a_gain_tolerance_ends_each_method_sooner_and_near_the_optimum() {
+    for method in ["optimize.method=one-shot", "optimize.method=nested"] {
+        let (sandbox, sets) = (Sandbox::new(), [method, "design.count=8", "optimize.tolerance=1e-5"]);
+        let full = sandbox.converged("optimize small.toml --out full", &sets);
+        let short = sandbox
+            .converged("optimize small.toml --out short", &[&sets[..], &["optimize.gain_tolerance=1e-4"]].concat());
+        assert!(number(&short["steps"]) < number(&full["steps"]), "{short}\n{full}");
+        assert!(short["message"].to_string().contains("gain_tolerance"), "{short}");
+        assert_near(&short["objective"], &full["objective"], 1e-4 * number(&full["objective"]));
+    }
+}
