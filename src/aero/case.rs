@@ -14,11 +14,14 @@ use crate::ad::Scalar;
 use crate::mesh::{CellShape, Edition};
 use crate::pde::{Character, Discrete, Geometry, Hold, Monitor, Motion, Number, Part, Placed, Statement};
 use crate::physics::flow::{Condition, Flow, FreeStream, vortex_change};
-use crate::problem::{Angle, Channel, Domain, InputError, LIFT_SLOPE, Measure, OperatingPoint, Problem, Quantity};
+use crate::problem::{
+    Angle, Channel, Defaults, Domain, InputError, LIFT_SLOPE, Measure, OperatingPoint, Problem, Quantity,
+};
 use crate::solve::Front;
 
 /// The largest change of the angle in one step towards a given lift, in degrees. Larger ones arrive sooner but may leap past the stall.
 const LARGEST_TURN: f64 = 3.0;
+/// The search for a lift starts no further from zero than this, in degrees, so that it starts short of the stall.
 const SAFE_ANGLE: f64 = 5.0;
 
 /// The edge of a turbulent layer answers so far from linearly that a single step overstates the error severalfold.
@@ -191,7 +194,7 @@ impl Heritage<'_> {
                 parameters: Box::new(move |design| {
                     FreeStream { mach, alpha: design[variable], reynolds }.parameters().to_vec()
                 }),
-                character: character(flow),
+                character: character(flow, problem.defaults),
                 hold: if let Angle::Lift(cl) = *angle { Some(hold(cl)) } else { None },
                 max_steps: max_steps(flow, problem.solver),
                 outside: body.is_in_free_air().then(|| Box::new(vortex) as _),
@@ -221,7 +224,7 @@ fn vortex(parameters: &[f64], integrals: &[f64]) -> Vec<f64> {
     vortex_change(parameters, integrals[integrals::LIFT])
 }
 
-fn character(flow: &Flow) -> Character {
+fn character(flow: &Flow, defaults: Defaults) -> Character {
     Character {
         has_shocks: flow.captures_shocks(),
         may_be_rough: flow.captures_shocks(),
@@ -229,5 +232,7 @@ fn character(flow: &Flow) -> Character {
         has_sharp_corners: !flow.is_viscous(),
         estimate_steps: if flow.is_turbulent() { TURBULENT_STEPS } else { 0 },
         least_degree: if flow.transition().is_some() { Front::DEGREE } else { 0 },
+        // A checkpoint of the first release may stand at degree one.
+        steers_on_coarse_mesh: flow.is_turbulent() && defaults != Defaults::First,
     }
 }

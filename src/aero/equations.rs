@@ -81,6 +81,8 @@ pub(crate) fn tactics(flow: &Flow, conditions: &[Condition]) -> Tactics {
     let (free, guessing) = (flow.clone(), flow.clone());
     let uniform = Box::new(move |parameters: &[f64]| free.free_state(parameters));
     let mut tactics = Tactics { uniform, speed: flow.pace(), weights, ..Tactics::plain(&[]) };
+    // The thin cells of a turbulent layer grow waves when they are longer, which cost more steps than the coarse mesh saves.
+    tactics.starts_coarse = !flow.is_turbulent();
     if flow.is_turbulent() {
         tactics.first_guess =
             Some(Box::new(move |parameters, carried| guessing.first_guess(parameters, &carried[2..])));
@@ -94,6 +96,8 @@ pub(crate) fn tactics(flow: &Flow, conditions: &[Condition]) -> Tactics {
     if let Some((_, unknown)) = flow.transition() {
         // At its front, patches cost more than they gain.
         tactics.solves_patches = flow.captures_shocks();
+        // A laminar layer needs all the rows that it has.
+        tactics.coarse_axes = &[0];
         tactics.floor = FLOOR * flow.length;
         let (flow, conditions) = (flow.clone(), conditions.to_vec());
         let place = move |discretization: &Discretization, inputs: &Inputs| {

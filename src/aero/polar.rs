@@ -145,8 +145,9 @@ impl Case {
         trail.flows.retain(|(_, flow)| case.discrete.fits(&flow.states));
         let start = case.start()?;
         let mut best: Option<(f64, _, _)> = None;
-        // From the highest order down, for as long as that helps.
-        for count in (1..=trail.flows.len()).rev() {
+        // From the highest order down, for as long as that helps. No polynomial follows a front that moves.
+        let most = if case.problem.has_transition() { 1 } else { REMEMBERED };
+        for count in (1..=trail.flows.len().min(most)).rev() {
             let guess = case.try_guess(&start, trail.extrapolate(value, count));
             if best.as_ref().is_some_and(|best| best.0 <= guess.0) {
                 break;

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use super::batch::{Batch, rounds};
 use super::{Model, modes};
 use crate::linalg::{Links, Pattern};
-use crate::mesh::Mesh;
+use crate::mesh::{Mesh, Share};
 
 /// What the residual and the integrals are functions of.
 #[derive(Clone, Copy, Debug)]
@@ -31,6 +31,8 @@ pub(crate) struct Discretization {
     pub degrees: Vec<usize>,
     /// The blocks of the state and of the Jacobian, one a cell.
     pub pattern: Arc<Pattern>,
+    /// If the mesh was coarsened from another, where each cell of that lies in it.
+    pub(super) shares: Option<Arc<[Share]>>,
     pub(super) rounds: Vec<Vec<Batch>>,
     pub(super) links: OnceLock<Arc<Links>>,
 }
@@ -42,7 +44,7 @@ impl Discretization {
             mesh.cells.iter().zip(&degrees).map(|(cell, &p)| modes(cell.shape, p) * model.components()).collect();
         let pattern =
             Arc::new(Pattern::new(&sizes, mesh.interior_faces.iter().map(|face| face.map(|trace| trace.cell))));
-        Self { rounds: rounds(&mesh, &degrees), links: OnceLock::new(), mesh, model, degrees, pattern }
+        Self { rounds: rounds(&mesh, &degrees), links: OnceLock::new(), shares: None, mesh, model, degrees, pattern }
     }
 
     /// With one degree everywhere.
@@ -54,7 +56,8 @@ impl Discretization {
 
     /// The same problem with each cell's degree changed.
     pub fn with_degrees(&self, change: impl Fn(usize) -> usize) -> Self {
-        Self::new(self.mesh.clone(), self.model.clone(), self.degrees.iter().map(|&degree| change(degree)).collect())
+        let degrees = self.degrees.iter().map(|&degree| change(degree)).collect();
+        Self { shares: self.shares.clone(), ..Self::new(self.mesh.clone(), self.model.clone(), degrees) }
     }
 
     /// Some of the cells, with the faces of the first `inner`. The others must include their neighbours.

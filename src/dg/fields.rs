@@ -1,4 +1,4 @@
-//! Fields in the discrete space: making them, moving them between degrees, and reading them at points.
+//! Fields in the discrete space: making them, and reading them at points.
 
 use super::batch::Group;
 use super::model::Place;
@@ -58,16 +58,6 @@ impl Discretization {
             } else {
                 self.project_in(cell, to, &|point| source.value_at(state, parent.cell, parent.point(point)));
             }
-        }
-        moved
-    }
-
-    /// A state or an adjoint of `source`, which has the same mesh, at this discretisation's degrees:
-    /// exact upwards, and the projection downwards.
-    pub fn transfer(&self, source: &Self, state: &[f64]) -> Vec<f64> {
-        let mut moved = vec![0.0; self.unknowns()];
-        for (cell, to) in self.pattern.split(&mut moved).into_iter().enumerate() {
-            to.iter_mut().zip(&state[source.pattern.range(cell)]).for_each(|(to, from)| *to = *from);
         }
         moved
     }

@@ -11,6 +11,7 @@ mod discretization;
 mod fields;
 mod jacobian;
 mod model;
+mod nesting;
 mod quadrature;
 mod residual;
 mod sweep;

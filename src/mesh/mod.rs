@@ -1,6 +1,7 @@
 //! Topology, curved cells, validity, meshers, file formats and deformation.
 
 mod airfoil;
+mod coarsen;
 mod contour;
 mod curve;
 mod deform;
@@ -20,6 +21,7 @@ mod topology;
 mod validity;
 
 pub(crate) use airfoil::{AirfoilMesh, Edition, FlowHints, MeshSettings, MeshSize, Regime};
+pub(crate) use coarsen::{Coarsened, Share};
 pub(crate) use contour::Contour;
 pub(crate) use deform::Deformation;
 pub(crate) use distance::{Feet, wall_distance};

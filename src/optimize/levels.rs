@@ -25,11 +25,11 @@ impl Run<'_> {
         self.start_over(level)
     }
 
-    /// Leaves a level at its optimum. The cheapest is too coarse for its curvature to serve the next.
+    /// Leaves a level at its optimum. The cheapest may be too coarse for its curvature to serve the next.
     pub fn hand_over(&mut self) -> Result<(), Failure> {
         self.ascend()?;
         let is_far = self.now.level == 1 && self.optimality() > FAR * self.settings.tolerance;
-        if is_far {
+        if is_far && !self.model.problem.is_like_below() {
             self.stepper.renew_curvature(&mut self.model, &self.now.iterate);
         }
         Ok(())

@@ -143,6 +143,16 @@ pub(crate) trait Problem {
         1
     }
 
+    /// Whether the level below the selected one has much the same curvature.
+    fn is_like_below(&self) -> bool {
+        false
+    }
+
+    /// Whether a state is one of the selected level.
+    fn fits(&self, _state: &[f64]) -> bool {
+        true
+    }
+
     /// Makes all further calls refer to `level`.
     fn select_level(&mut self, _level: usize) {}
 

@@ -9,8 +9,10 @@ use crate::linalg::{dot, norm};
 const BLOCK: usize = 32;
 /// The least size of a block, relative to the mean. It limits the spread of `D`.
 const FLOOR: f64 = 0.01;
+/// The same for single unknowns, of which many are near zero by chance.
+const POINTWISE_FLOOR: f64 = 0.1;
 
-/// The diagonal of `D²`, by block. Empty is the identity.
+/// The diagonal of `D²`, by block or by unknown. Empty is the identity.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Scaling(pub Vec<f64>);
 
@@ -19,18 +21,28 @@ impl Scaling {
         !self.0.is_empty()
     }
 
+    /// For these updates and the many that follow them.
     pub fn new(state_update: &[f64], adjoint_update: &[f64]) -> Self {
-        let sizes = |update: &[f64]| -> Vec<f64> {
-            let mean = (norm(update) / (update.len().div_ceil(BLOCK) as f64).sqrt()).max(f64::MIN_POSITIVE);
-            update.chunks(BLOCK).map(|block| norm(block) / mean + FLOOR).collect()
-        };
-        Self(sizes(adjoint_update).iter().zip(sizes(state_update)).map(|(adjoint, state)| adjoint / state).collect())
+        Self::fitted([state_update, adjoint_update], BLOCK, FLOOR)
+    }
+
+    /// For these updates alone.
+    pub fn pointwise(state_update: &[f64], adjoint_update: &[f64]) -> Self {
+        Self::fitted([state_update, adjoint_update], 1, POINTWISE_FLOOR)
+    }
+
+    fn fitted(updates: [&[f64]; 2], block: usize, floor: f64) -> Self {
+        let [state, adjoint] = updates.map(|update| {
+            let mean = (norm(update) / (update.len().div_ceil(block) as f64).sqrt()).max(f64::MIN_POSITIVE);
+            update.chunks(block).map(move |block| norm(block) / mean + floor)
+        });
+        Self(adjoint.zip(state).map(|(adjoint, state)| adjoint / state).collect())
     }
 
     /// `D² update` for the power 1, and `D⁻² update` for -1.
     pub fn weigh(&self, update: &[f64], power: i32) -> Vec<f64> {
-        let mut weighted = update.to_vec();
-        for (block, weight) in weighted.chunks_mut(BLOCK).zip(&self.0) {
+        let (mut weighted, block) = (update.to_vec(), if self.0.len() == update.len() { 1 } else { BLOCK });
+        for (block, weight) in weighted.chunks_mut(block).zip(&self.0) {
             let factor = weight.powi(power);
             block.iter_mut().for_each(|entry| *entry *= factor);
         }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::discrete::room_to_estimate;
+use super::levels::levels;
 use super::system::System;
 use super::{Adaptation, Discrete, DiscreteError, Estimate, Geometry, Jacobians, Names, Solved};
 use crate::dg::{Discretization, modes};
@@ -35,14 +36,14 @@ pub(super) struct Round {
     parents: Vec<Patch>,
 }
 
-/// A state or an adjoint of `start`, or of one of its lower degrees, after the rounds: a share for each part.
+/// A state or an adjoint of `start`, or of one of its levels, after the rounds: a share for each part.
 pub(super) fn carry(start: &Solved, rounds: &[Round], vector: &[f64]) -> Vec<Vec<f64>> {
-    let fits =
-        |system: &System| system.solvers.iter().map(|s| s.discretization.unknowns()).sum::<usize>() == vector.len();
-    let source = std::iter::successors(Some(System::new(&start.discrete, start.algebra())), System::lower).find(fits);
-    let source = source.expect("the vector is of one of the levels");
-    source.each(|k, solver| {
-        let (mut from, mut part) = (&solver.discretization, source.part(k, vector).to_vec());
+    let source =
+        levels(start).into_iter().find(|level| level.fits(vector)).expect("the vector is of one of the levels");
+    let top = System::new(&start.discrete, start.algebra());
+    let vector = &top.transfer(&source, vector);
+    top.each(|k, solver| {
+        let (mut from, mut part) = (&solver.discretization, top.part(k, vector).to_vec());
         for round in rounds {
             (part, from) = (round.inherit(k, from, &part), &round.discrete.solvers[k].discretization);
         }

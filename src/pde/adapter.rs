@@ -1,9 +1,10 @@
 //! A discrete problem as the optimisers see it.
 //!
 //! Their design leaves out the variables that are fixed. A held integral is a free variable with an equality
-//! constraint. The levels are the polynomial degrees of the solver's continuation.
+//! constraint.
 
 use super::functions::values;
+use super::levels::levels;
 use super::system::System;
 use super::{Discrete, Placed, Solved};
 use crate::linalg::Transpose;
@@ -30,7 +31,7 @@ pub(super) type Carry<'a> = &'a dyn Fn(&[f64]) -> Vec<f64>;
 pub(super) struct Adapter<'a> {
     start: &'a Solved,
     search: &'a Search,
-    /// From the lowest degree up.
+    /// From the cheapest up.
     systems: Vec<System<'a>>,
     level: usize,
     /// The design that was last asked about.
@@ -39,27 +40,6 @@ pub(super) struct Adapter<'a> {
     frozen: Vec<Linearization>,
     /// Takes the place of the step between levels, where the optimiser goes on from another mesh.
     carry: Option<Carry<'a>>,
-}
-
-fn levels(start: &Solved) -> Vec<System<'_>> {
-    let top = || System::new(&start.discrete, start.algebra());
-    let mut systems: Vec<_> = std::iter::successors(Some(top()), System::lower).collect();
-    let least = start.discrete.statement.parts.iter().map(|part| part.character.least_degree).max().unwrap_or(0);
-    systems.truncate(systems.partition_point(|system| system.solvers[0].discretization.degree() >= least).max(1));
-    systems.reverse();
-    // On an adapted mesh the degrees in between cost nearly as much as the top.
-    if start.discrete.statement.adaptation.is_some() {
-        systems.truncate(1);
-        systems.push(top());
-    }
-    systems
-}
-
-impl Solved {
-    /// The highest polynomial degree on each of the levels of an optimisation that starts here.
-    pub fn level_degrees(&self) -> Vec<usize> {
-        levels(self).iter().map(|system| system.solvers[0].discretization.degree()).collect()
-    }
 }
 
 impl<'a> Adapter<'a> {
@@ -199,6 +179,14 @@ impl optimize::Problem for Adapter<'_> {
 
     fn levels(&self) -> usize {
         self.systems.len()
+    }
+
+    fn is_like_below(&self) -> bool {
+        self.carry.is_none() && self.systems[self.level - 1].degree() == self.system().degree()
+    }
+
+    fn fits(&self, state: &[f64]) -> bool {
+        self.system().fits(state)
     }
 
     fn select_level(&mut self, level: usize) {

@@ -17,6 +17,7 @@ mod functions;
 mod geometry;
 mod hold;
 mod kernels;
+mod levels;
 mod monitor;
 mod nodes;
 mod optimum;

@@ -57,6 +57,8 @@ pub(crate) struct Character {
     pub estimate_steps: usize,
     /// Below this degree it is so far off that design steps lead astray.
     pub least_degree: usize,
+    /// Its first design steps are better taken on a coarser mesh than at degree one.
+    pub steers_on_coarse_mesh: bool,
 }
 
 /// A design variable that follows the others, so that one of the part's integrals keeps a value.

@@ -34,6 +34,21 @@ impl<'a> System<'a> {
         Some(Self { solvers: self.solvers.iter().map(|solver| solver.lower()).collect::<Option<_>>()?, ..*self })
     }
 
+    /// The same system on a coarser mesh, if all parts have the same one.
+    pub fn coarser(&self) -> Option<Self> {
+        let solvers: Vec<_> = self.solvers.iter().map(|solver| solver.coarser()).collect::<Option<_>>()?;
+        let agree = solvers.windows(2).all(|two| two[0].tactics.coarse_axes == two[1].tactics.coarse_axes);
+        agree.then_some(Self { solvers, ..*self })
+    }
+
+    pub fn fits(&self, state: &[f64]) -> bool {
+        self.solvers.iter().map(|solver| solver.discretization.unknowns()).sum::<usize>() == state.len()
+    }
+
+    pub fn degree(&self) -> usize {
+        self.solvers[0].discretization.degree()
+    }
+
     /// One part's share of a state or an adjoint. An empty vector has empty shares.
     pub fn part<'v>(&self, part: usize, whole: &'v [f64]) -> &'v [f64] {
         let length = |solver: &&Solver| solver.discretization.unknowns();
@@ -57,7 +72,7 @@ impl<'a> System<'a> {
         placed.inputs(part, self.part(part, state))
     }
 
-    /// A state or an adjoint of `source` at this system's degree.
+    /// A state or an adjoint of `source` in this system's space.
     pub fn transfer(&self, source: &Self, state: &[f64]) -> Vec<f64> {
         self.each(|k, solver| solver.discretization.transfer(&source.solvers[k].discretization, source.part(k, state)))
             .concat()

@@ -84,9 +84,9 @@ impl Optimum {
         };
         let others: Vec<_> = constraints.chain(case.free_variables().into_iter().map(variable)).collect();
         let mut table = Table::new(fixed.into_iter().chain(weights).chain(others.iter().map(String::as_str)));
-        let degrees = self.initial.solved.level_degrees();
+        let rungs = self.initial.solved.rungs();
         for record in &self.outcome.history {
-            let counts = [record.step, degrees[record.level], record.sweeps].map(|count| count as f64);
+            let counts = [record.step, rungs[record.level].degree, record.sweeps].map(|count| count as f64);
             let weights = record.weights.map_or([f64::NAN; 7], Weights::to_array);
             let figures = [case.formulation().sign * record.objective, record.optimality, record.violation];
             let merit = record.merit.unwrap_or([f64::NAN; 2]);
@@ -98,13 +98,14 @@ impl Optimum {
     }
 
     fn draw_history(&self, page: &mut Page) {
-        let (case, history, degrees) = (&self.initial.case, &self.outcome.history, self.initial.solved.level_degrees());
+        let (case, history, rungs) = (&self.initial.case, &self.outcome.history, self.initial.solved.rungs());
         let curve = |records: &[Record], value: &dyn Fn(&Record) -> f64| {
             records.iter().map(|r| [r.step as f64, value(r)]).collect::<Vec<_>>()
         };
         let level = |plot: Plot, records: &[Record]| {
+            let rung = rungs[records[0].level];
             plot.line(
-                &format!("degree {}", degrees[records[0].level]),
+                &format!("degree {}{}", rung.degree, if rung.is_coarse { ", coarser mesh" } else { "" }),
                 curve(records, &|r| case.formulation().sign * r.objective),
             )
         };

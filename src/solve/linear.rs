@@ -6,7 +6,7 @@ use super::solver::Effort;
 use super::{SolveError, Solver};
 use crate::dg::{Chore, Inputs, Tally, Wanted};
 use crate::linalg::{
-    Convergence, Kept, Krylov, LinkedMatrix, Preconditioner, Transpose, difference, double, moved, single,
+    Convergence, Kept, Krylov, LinkedMatrix, Preconditioner, Transpose, difference, double, moved, norm, single,
     weighted_norm,
 };
 
@@ -76,6 +76,12 @@ impl Linearization {
         Ok(Self { matrix, preconditioner, weights: solver.weights.clone(), tally })
     }
 
+    /// Those of a residual's norm. An adjoint's residual has none: the error of a gradient is its product with a change of
+    /// the state, and with the angle of attack that is no smaller in the large cells far out.
+    fn weights(&self, transpose: Transpose) -> &[f64] {
+        if transpose == Transpose::No { &self.weights } else { &[] }
+    }
+
     /// Roughly the norm of the change of state that would remove a residual.
     pub(super) fn error_size(&self, residual: &[f64]) -> f64 {
         let mut error = single(residual);
@@ -110,12 +116,14 @@ impl Linearization {
         product: &dyn Fn(&[f32]) -> Vec<f32>,
     ) -> (Vec<f64>, Convergence) {
         self.tally.count(Chore::LinearSolve);
-        let weighted: Vec<_> = right.iter().zip(&*self.weights).map(|(r, w)| r * w).collect();
+        let (weights, mut weighted) = (self.weights(transpose), right.to_vec());
+        weighted.iter_mut().zip(weights).for_each(|(r, w)| *r *= w);
         space.solve(&weighted, tolerance.max(CYCLE_TOLERANCE), CYCLE, &mut |v| {
-            let mut z: Vec<_> = v.iter().zip(&*self.weights).map(|(v, &w)| v / w as f32).collect();
+            let mut z = v.to_vec();
+            z.iter_mut().zip(weights).for_each(|(z, &w)| *z /= w as f32);
             self.preconditioner.apply(&self.matrix, transpose, &mut z);
             let mut image = product(&z);
-            image.iter_mut().zip(&*self.weights).for_each(|(image, &w)| *image *= w as f32);
+            image.iter_mut().zip(weights).for_each(|(image, &w)| *image *= w as f32);
             [z, image]
         })
     }
@@ -129,7 +137,10 @@ impl Linearization {
         Tolerance { aim, enough }: Tolerance,
         exact: &dyn Fn(&[f64]) -> Vec<f64>,
     ) -> Result<Vec<f64>, SolveError> {
-        let size = |residual: &[f64]| weighted_norm(residual, &self.weights);
+        let size = |residual: &[f64]| match self.weights(transpose) {
+            [] => norm(residual),
+            weights => weighted_norm(residual, weights),
+        };
         let scale = size(right);
         if scale == 0.0 {
             return Ok(vec![0.0; right.len()]);

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use super::iterate::{Equations, Iterate};
 use super::limiter::make_physical;
 use super::patch::solve_patch;
+use super::placing::by_following;
 use super::pseudo_time::PseudoTime;
 use super::step_control::Start;
 use super::{Linearization, SolveError, Solver, Steering};
@@ -171,7 +172,11 @@ impl Solver {
         settings: &Settings,
         observer: Observer,
     ) -> Result<Solution, SolveError> {
-        newton(&Equations::new(self, guess, steering), guess.state, Start::Near, settings, observer)
+        let equations = &Equations::new(self, guess, steering);
+        match &self.tactics.front {
+            Some(front) => by_following(equations, front, guess.state, settings, observer),
+            None => newton(equations, guess.state, Start::Near, settings, observer),
+        }
     }
 
     /// The state after a few steps from one that is near, however far they get, and the last Jacobian.

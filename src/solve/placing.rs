@@ -1,4 +1,4 @@
-//! A cold start for equations with a [`Front`].
+//! Starts for equations with a [`Front`].
 
 use super::SolveError;
 use super::iterate::Equations;
@@ -13,6 +13,28 @@ const BEFORE_PLACING: (f64, usize) = (2e-3, 8);
 const AFTER_PLACING: (f64, usize) = (3e-4, 8);
 /// Placing it hardly shows in the residual, so these steps come in between whatever that is.
 const ON_PLACING: (f64, usize) = (0.0, 2);
+/// The same while the other unknowns of a guess get used to new conditions.
+const FOLLOWING: (f64, usize) = (1e-4, 1);
+
+/// Holds the front of a guess at first. The first steps of the others would throw it far off.
+pub(super) fn by_following(
+    equations: &Equations,
+    front: &Front,
+    guess: &[f64],
+    settings: &Settings,
+    observer: Observer,
+) -> Result<Solution, SolveError> {
+    let (holding, (share, max_steps)) = (equations.solver.holding(front.unknown), FOLLOWING);
+    let held = &equations.on(&holding);
+    let state = best_effort(
+        held,
+        guess,
+        Start::Near,
+        &Settings { tolerance: rough_tolerance(held, share), max_steps },
+        observer,
+    )?;
+    newton(equations, &state, if state == guess { Start::Near } else { Start::Front }, settings, observer)
+}
 
 /// Holds the front's unknown until the others are near enough to tell where it belongs, and a little longer.
 pub(super) fn by_placing(

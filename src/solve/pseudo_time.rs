@@ -82,12 +82,13 @@ impl<'a> PseudoTime<'a> {
             };
             if steered.is_some() {
                 // The update is then Newton's for the equations at the new setting.
-                self.equations.follow();
-                self.now = self
-                    .equations
-                    .complete(std::mem::take(&mut self.now.state), std::mem::take(&mut self.now.positive));
+                Self::follow(&mut self.equations, &mut self.now);
             }
             report.length = self.search.advance(&self.equations, &mut self.now, update, frozen, cfl);
+            if let Some(((steering, from), _)) = steered.filter(|_| report.length < 1.0) {
+                steering.setting.set(from + report.length * (steering.setting.get() - from));
+                Self::follow(&mut self.equations, &mut self.now);
+            }
             report.contraction = size(self) / before;
             let is_jammed = report.length < 1.0 && cfl < JAMMED_CFL && self.limitings < MOST_LIMITINGS;
             if is_jammed && let Some(limited) = avert_vacuum(&self.equations, &self.now, 1.0 - report.length, update) {
@@ -97,6 +98,12 @@ impl<'a> PseudoTime<'a> {
         }
         self.control.learn(&report);
         report
+    }
+
+    /// Brings the equations, and what they give for the state, up to the steering's setting.
+    fn follow(equations: &mut Equations, now: &mut Iterate) {
+        equations.follow();
+        *now = equations.complete(std::mem::take(&mut now.state), std::mem::take(&mut now.positive));
     }
 
     fn linearize(&mut self) {

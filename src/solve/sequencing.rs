@@ -1,4 +1,4 @@
-//! Continuation in the degree: each lower one is solved roughly, and gives the next its start.
+//! Continuation in the mesh and the degree: each cheaper discretisation is solved roughly, and gives the next its start.
 
 use super::SolveError;
 use super::iterate::Equations;
@@ -14,6 +14,8 @@ const ROUGH: f64 = 3e-3;
 const ROUGH_LAYER: f64 = 2e-4;
 /// The same with a front, which is still on its way at a far smaller residual.
 const ROUGH_FRONT: f64 = 1e-6;
+/// A mesh with fewer cells is not coarsened, since the result would be too poor a start.
+const FEWEST_CELLS: usize = 1000;
 
 pub(super) fn by_degree(
     equations: &Equations,
@@ -29,7 +31,9 @@ pub(super) fn by_degree(
     let rough = Settings { tolerance: settings.tolerance.max(rough_tolerance(equations, least)), ..*settings };
     // Constants in each cell find the outer flow cheaply, but would wipe out a guessed boundary layer.
     let constants = (discretization.degree() == 1 && guess.is_none()).then(|| solver.with_degrees(|_| 0));
-    let lower = solver.lower().or(constants.as_ref());
+    let is_large = discretization.degree() > 1 && discretization.degrees.len() >= FEWEST_CELLS;
+    let coarser = (solver.tactics.starts_coarse && is_large).then(|| solver.coarser()).flatten();
+    let lower = coarser.or_else(|| solver.lower()).or(constants.as_ref());
     let misleads = |below: &Solution| solver.tactics.misleads_above.is_some_and(|most| below.integrals[0] > most);
     let (state, start) = match lower.map(|solver| (solver, by_degree(&equations.on(solver), &rough, observer))) {
         Some((_, Err(SolveError::Interrupted))) => return Err(SolveError::Interrupted),

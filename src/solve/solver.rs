@@ -59,6 +59,7 @@ pub(crate) struct Solver {
     pub(super) held_unknown: Option<usize>,
     plans: [OnceLock<Plan>; 3],
     lower: OnceLock<Option<Box<Solver>>>,
+    coarser: OnceLock<Option<Box<Solver>>>,
 }
 
 impl Solver {
@@ -88,6 +89,7 @@ impl Solver {
             held_unknown: None,
             plans: Default::default(),
             lower: OnceLock::new(),
+            coarser: OnceLock::new(),
         }
     }
 
@@ -103,6 +105,7 @@ impl Solver {
             held_unknown: self.held_unknown,
             plans: Default::default(),
             lower: OnceLock::new(),
+            coarser: OnceLock::new(),
         }
     }
 
@@ -150,6 +153,16 @@ impl Solver {
         let degree = self.discretization.degree();
         let lower = || Box::new(self.with_degrees(|p| p.min(degree - 1)));
         self.lower.get_or_init(|| (degree > 1).then(lower)).as_deref()
+    }
+
+    /// The solver of the same degree on a mesh with half as many cells along each of the tactics'
+    /// [axes](Tactics::coarse_axes), if there is one.
+    pub fn coarser(&self) -> Option<&Self> {
+        let coarser = || {
+            let discretization = self.discretization.coarsened(self.tactics.coarse_axes)?;
+            Some(Box::new(Self::new(discretization, self.tactics.clone())))
+        };
+        self.coarser.get_or_init(coarser).as_deref()
     }
 
     pub(super) fn weighted_norm(&self, residual: &[f64]) -> f64 {

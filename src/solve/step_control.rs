@@ -27,6 +27,8 @@ const STALE_ITERATIONS: usize = 40;
 const KEPT_FORCING: f64 = 0.02;
 /// Fresh factors that need more iterations than this give way to a stronger preconditioner.
 const HARD_ITERATIONS: usize = 70;
+/// If their step fails altogether, that has to happen so many times.
+const HARDSHIPS: usize = 2;
 
 /// How good the first state is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,18 +76,18 @@ pub(super) struct StepControl {
     pub kept: Kept,
     /// The CFL number at which each thing in [`KEEPING`] was made.
     made_at: [f64; 3],
-    is_hard: bool,
+    hardships: usize,
     contraction: f64,
 }
 
 impl StepControl {
     pub fn new(cfl: f64) -> Self {
-        Self { cfl, kept: Kept::Nothing, made_at: [0.0; 3], is_hard: false, contraction: 1.0 }
+        Self { cfl, kept: Kept::Nothing, made_at: [0.0; 3], hardships: 0, contraction: 1.0 }
     }
 
     pub fn effort(&self) -> Effort {
         match self.cfl {
-            _ if self.is_hard => Effort::Thorough,
+            _ if self.hardships >= HARDSHIPS => Effort::Thorough,
             ..LOCAL_CFL => Effort::Least,
             _ => Effort::Light,
         }
@@ -120,7 +122,10 @@ impl StepControl {
         };
         self.kept =
             KEEPING.into_iter().zip(self.made_at).take_while(is_fit).last().map_or(Kept::Nothing, |(row, _)| row.0);
-        self.is_hard |= kept == Kept::Nothing && step.linear.iterations > HARD_ITERATIONS;
+        if kept == Kept::Nothing && step.linear.iterations > HARD_ITERATIONS {
+            // A step that fails cuts the CFL number, which may be cure enough.
+            self.hardships += if step.length == 0.0 { 1 } else { HARDSHIPS };
+        }
         self.contraction = step.contraction;
         self.cfl = match step.length {
             1.0 if solved && step.contraction > 1.0 => self.cfl,

@@ -43,6 +43,10 @@ pub(crate) struct Tactics {
     /// A solution at a lower degree whose first integral is above this is a worse start than none.
     pub misleads_above: Option<f64>,
     pub front: Option<Front>,
+    /// The reference axes along which a [coarser](super::Solver::coarser) mesh may have fewer cells.
+    pub coarse_axes: &'static [usize],
+    /// Whether a cold solve starts on that mesh.
+    pub starts_coarse: bool,
     /// Whether a step that gains little is followed by steps on the few cells that hold the residual.
     pub solves_patches: bool,
     /// The speed of the waves that CFL numbers refer to.
@@ -66,6 +70,8 @@ impl Tactics {
             lagging: None,
             misleads_above: None,
             front: None,
+            coarse_axes: &[0, 1],
+            starts_coarse: false,
             solves_patches: true,
             speed: 1.0,
             weights: Vec::new(),

@@ -10,6 +10,7 @@ use crate::optimize::memory::Memory;
 use crate::optimize::method::{Aim, Algorithm, Attempt, Stepper};
 use crate::optimize::model::{Model, SLOW_CONTRACTION};
 use crate::optimize::restoration::Restoration;
+use crate::optimize::scaling::Scaling;
 use crate::optimize::step::{design_step, first_guess};
 use crate::optimize::sweep::Sweeper;
 use crate::optimize::weights::Sample;
@@ -56,13 +57,16 @@ impl Classic {
     fn step(&mut self, model: &mut Model, iterate: &mut Iterate) -> Result<Attempt, Failure> {
         let step = design_step(model, iterate, &self.hessian, self.limit);
         iterate.set_multipliers(&step.multipliers);
-        let here = Sweeper::new(model, iterate.clone(), TOLERANCE)?;
+        let mut here = Sweeper::new(model, iterate.clone(), TOLERANCE)?;
 
         // The new design with the old state and adjoint, for the secant.
         let mut next = iterate.clone();
         add_scaled(&mut next.design, 1.0, &step.change);
         model.coordinates.clamp(&mut next.design);
-        let moved = Sweeper::new(model, next.clone(), TOLERANCE)?;
+        let mut moved = Sweeper::new(model, next.clone(), TOLERANCE)?;
+        // Steps are in inverse proportion to μ ν, which is least in norms that fit the updates of this very step.
+        next.scaling = Scaling::pointwise(&moved.state_update, &moved.adjoint_update);
+        [&mut here, &mut moved].into_iter().for_each(|sweeper| sweeper.iterate.scaling = next.scaling.clone());
         let lags = [here.lag(model, TOLERANCE)?, moved.lag(model, TOLERANCE)?];
 
         // State and adjoints take the updates of the old design.
@@ -93,7 +97,7 @@ impl Classic {
         let after = next.sizes().penalty(&weights);
         let blocked = self.restoration.is_blocked(model, iterate, &change, LEAST_RESTORED);
         let before = here.finish().lagrangian() + lags[0].penalty(&weights);
-        *iterate = next.finish();
+        *iterate = Iterate { scaling: Scaling::default(), ..next.finish() };
         let merit = Some([before, iterate.lagrangian() + after]);
         Ok(if blocked { Attempt::Stuck(None) } else { Attempt::Accepted { merit, weights: Some(weights) } })
     }
@@ -135,5 +139,11 @@ fn sample(here: &Sweeper, moved: &Sweeper, next: &Sweeper) -> Sample {
     add_scaled(&mut state_change, 1.0, &difference(&next.state_update, &moved.state_update));
     add_scaled(&mut adjoint_change, 1.0, &difference(&next.adjoint_update, &moved.adjoint_update));
     let curvature = dot(&here.state_update, &adjoint_change) - dot(&here.adjoint_update, &state_change);
-    Sample { rho: norm(&state_change) / size, theta: curvature.abs() / (size * size), ..Sample::default() }
+    let scaling = &here.iterate.scaling;
+    let size = scaling.state_norm(&here.state_update);
+    Sample {
+        rho: scaling.state_norm(&state_change) / size,
+        theta: curvature.abs() / (size * size),
+        ..Sample::default()
+    }
 }

@@ -19,7 +19,7 @@ use crate::optimize::step::{design_step, first_guess, projected_gradient};
 use crate::optimize::weights::Lag;
 use crate::optimize::{Accuracy, Failure, FirstHessian, Weights};
 use predictor::Predictor;
-use settle::{Demand, settle};
+use settle::{Demand, settle, sweep_for};
 
 /// The first trust region, in the problem's metric.
 const FIRST_RADIUS: f64 = 1.0;
@@ -135,8 +135,8 @@ impl OneShot {
         }
     }
 
-    fn reject(&mut self, length: f64, failure: Option<Failure>) -> Attempt {
-        self.radius = length / 4.0;
+    fn reject(&mut self, radius: f64, failure: Option<Failure>) -> Attempt {
+        self.radius = radius;
         self.rejections += 1;
         if self.rejections > MAX_REJECTIONS { Attempt::Stuck(failure) } else { Attempt::Rejected(failure) }
     }
@@ -147,7 +147,7 @@ impl Stepper for OneShot {
         self.lag = Lag::default();
         if new_level {
             self.predictor.lift(model);
-            (self.radius, self.rejections) = (FIRST_RADIUS / 2.0, 0);
+            (self.radius, self.rejections) = ((2.0 * self.radius).min(FIRST_RADIUS / 2.0), 0);
             (self.weights, self.restoration) = (Weights::UNKNOWN, Restoration::default());
         }
     }
@@ -162,7 +162,8 @@ impl Stepper for OneShot {
     }
 
     /// If the gradient is flat already, the step goes little further than to the constraints, since a longer one would miss them anew.
-    fn attempt(&mut self, model: &mut Model, iterate: &mut Iterate, Aim { enough, is_flat }: Aim) -> Attempt {
+    fn attempt(&mut self, model: &mut Model, iterate: &mut Iterate, aim: Aim) -> Attempt {
+        let Aim { enough, is_flat, is_near } = aim;
         let distance = iterate.infeasibility(model, &[]);
         let radius = if is_flat && distance > 0.0 { self.radius.min(CLOSING_REACH * distance) } else { self.radius };
         let mut step = design_step(model, iterate, &self.hessian, radius);
@@ -193,10 +194,13 @@ impl Stepper for OneShot {
         let gain = (restored + descent).max(noise);
 
         self.predictor.apply(iterate, &mut trial);
-        let (mut trial, lag) = match settle(model, trial, &Demand { origin: iterate, gain, enough }, &mut self.weights)
-        {
+        // Near the optimum, half the step is a better bet than the solver's steps, which cost many times as much.
+        let may_solve = !is_near || self.rejections > 0;
+        let (bring_near, demand) =
+            (if may_solve { settle } else { sweep_for }, Demand { origin: iterate, gain, enough });
+        let (mut trial, lag) = match bring_near(model, trial, &demand, &mut self.weights) {
             Ok(settled) => settled,
-            Err(failure) => return self.reject(length, Some(failure)),
+            Err(failure) => return self.reject(length / if may_solve { 4.0 } else { 2.0 }, Some(failure)),
         };
         self.predictor.learn(iterate, &trial);
         let weights = self.weights;
@@ -215,7 +219,7 @@ impl Stepper for OneShot {
         }
         if achieved < ACCEPTABLE * gain {
             self.sharpen(model, iterate, gain, enough);
-            return self.reject(length, None);
+            return self.reject(length / 4.0, None);
         }
 
         self.radius = match achieved / gain {

@@ -106,7 +106,7 @@ pub(super) fn settle(
 }
 
 /// Sweeps until `demand` is met. Only then do the `weights` change.
-fn sweep_for(
+pub(super) fn sweep_for(
     model: &mut Model,
     trial: Iterate,
     demand: &Demand,
