@@ -18,6 +18,7 @@ mod tangent;
 mod tape;
 #[cfg(test)]
 mod tests;
+mod tiles;
 mod v_curve;
 mod witness;
 

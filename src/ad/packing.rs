@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use super::{Fma, Lanes, Program, Scalar, WIDTH};
+use super::{Fma, Lanes, Program, Scalar, WIDTH, tiles};
 
 pub(crate) trait Packing: 'static {
     type Item: Scalar;
@@ -13,6 +13,10 @@ pub(crate) trait Packing: 'static {
     fn splat(item: Self::Item) -> Self::Pack;
     fn get(pack: &Self::Pack, lane: usize) -> Self::Item;
     fn set(pack: &mut Self::Pack, lane: usize, item: Self::Item);
+    /// Fills `packs` from the leading items of a row for each lane.
+    fn gather(rows: [&[Self::Item]; WIDTH], packs: &mut [Self::Pack]);
+    /// Adds the leading lanes of `packs` to a row each.
+    fn scatter(packs: &[Self::Pack], rows: &mut [&mut [Self::Item]]);
     /// `pack` times `weight`, plus `sum`.
     fn mul_add(fma: Fma, pack: Self::Pack, weight: f64, sum: Self::Pack) -> Self::Pack;
     /// See [`Program::run`].
@@ -42,6 +46,12 @@ impl<S: Scalar> Packing for Single<S> {
     fn set(pack: &mut S, _: usize, item: S) {
         *pack = item;
     }
+    fn gather(rows: [&[S]; WIDTH], packs: &mut [S]) {
+        packs.copy_from_slice(&rows[0][..packs.len()]);
+    }
+    fn scatter(packs: &[S], rows: &mut [&mut [S]]) {
+        rows[0].iter_mut().zip(packs).for_each(|(sum, &term)| *sum += term);
+    }
     fn mul_add(_: Fma, pack: S, weight: f64, sum: S) -> S {
         pack * weight + sum
     }
@@ -66,6 +76,23 @@ impl Packing for Lanes {
     #[inline(always)]
     fn set(pack: &mut Self, lane: usize, item: f64) {
         pack.0[lane] = item;
+    }
+    #[inline(always)]
+    fn gather(rows: [&[f64]; WIDTH], packs: &mut [Self]) {
+        for k in tiles::gather(&rows, packs)..packs.len() {
+            for lane in 0..WIDTH {
+                packs[k].0[lane] = rows[lane][k];
+            }
+        }
+    }
+    #[inline(always)]
+    fn scatter(packs: &[Self], rows: &mut [&mut [f64]]) {
+        let done = tiles::scatter(packs, rows);
+        for (lane, row) in rows.iter_mut().enumerate().filter(|_| done < packs.len()) {
+            for (sum, pack) in row[done..].iter_mut().zip(&packs[done..]) {
+                *sum += pack.0[lane % WIDTH];
+            }
+        }
     }
     #[inline(always)]
     fn mul_add(fma: Fma, pack: Self, weight: f64, mut sum: Self) -> Self {

@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use super::{Case, Keep, Saved, Solution};
 use crate::dg::Tally;
+use crate::memory;
 use crate::optimize::{Outcome, Snapshot, Status};
 use crate::pde::{Functions, Jacobians, Linearized, Monitor, Optimized, optimize};
 use crate::problem::StudyError;
@@ -83,7 +84,8 @@ impl Case {
 }
 
 impl Optimum {
-    /// Completes the final flow with its adjoint and its error, and checks it on a finer mesh.
+    /// Completes the final flow with its adjoint and its error, and checks it on a finer mesh. Where there are threads
+    /// and memory to spare, these run side by side, which gains far more than sharing out each.
     fn close(&mut self, jacobians: Jacobians) -> Result<(), StudyError> {
         let (case, Some(last)) = (self.initial.case.clone(), &mut self.solution) else { return Ok(()) };
         let linearized = Linearized::new(self.initial.solved.algebra(), &last.solved, jacobians, SENSITIVITY_TOLERANCE);
@@ -91,15 +93,20 @@ impl Optimum {
             Ok(derivative) => last.derivative = Some(derivative),
             Err(error) => case.log.warn(format!("no surface sensitivity is written: {error}")),
         }
-        if let Err(error) = self.initial.solved.estimate().and_then(|()| last.solved.estimate()) {
+        let (verifies, unestimated) = (case.problem.goals.verify, last.clone());
+        let (initial, last) = (&mut self.initial.solved, &mut last.solved);
+        // The check has up to twice the unknowns of an estimate.
+        let has_room = 3.0 * last.estimate_bytes() <= memory::for_speed();
+        let mut estimate = || initial.estimate().and_then(|()| last.estimate());
+        let check = || verifies.then(|| unestimated.verify()).transpose();
+        let (estimated, verified) = if has_room { rayon::join(estimate, check) } else { (estimate(), check()) };
+        if let Err(error) = estimated {
             case.log.warn(format!("no estimate of the error is given: {error}"));
         }
         self.weigh_gain();
         self.name_active_guards();
-        if case.problem.goals.verify {
-            self.verified = self.solution.as_ref().map(Solution::verify).transpose()?;
-            self.compare_with_check();
-        }
+        self.verified = verified?;
+        self.compare_with_check();
         Ok(())
     }
 

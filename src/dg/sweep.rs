@@ -134,49 +134,66 @@ impl<P: Packing> Work<'_, P> {
     pub fn load_state(&mut self, program: &Program, side: usize, state: &[P::Item], numbers: Range<usize>) {
         let (pattern, width) = (&self.discretization.pattern, self.kernel.layout.components);
         let starts: [usize; WIDTH] = std::array::from_fn(|lane| pattern.range(self.cell(lane, side)).start);
-        self.load_field(program, &self.group.sides[side].state, numbers, state, width, |lane, mode| {
-            starts[lane] + mode * width
-        });
+        self.load_field(
+            program,
+            &self.group.sides[side].state,
+            numbers,
+            [state.len(), width],
+            #[inline(always)]
+            |packs| P::gather(starts.map(|start| &state[start..]), packs),
+        );
     }
 
     fn load_nodes(&mut self, program: &Program, side: usize, nodes: &[P::Item], numbers: Range<usize>) {
         let (cells, width) = (&self.discretization.mesh.cells, self.kernel.layout.node_width);
         let own: [&[usize]; WIDTH] = std::array::from_fn(|lane| &cells[self.cell(lane, side)].nodes[..]);
-        self.load_field(program, &self.group.sides[side].nodes, numbers, nodes, width, |lane, node| {
-            own[lane][node] * width
-        });
-    }
-
-    /// `start` gives the place in `data` of the `width` components of a lane's coefficient.
-    #[inline(always)]
-    fn load_field(
-        &mut self,
-        program: &Program,
-        table: &Table,
-        numbers: Range<usize>,
-        data: &[P::Item],
-        width: usize,
-        start: impl Fn(usize, usize) -> usize,
-    ) {
-        let (active, span, count) = (&program.reads[numbers.clone()], self.span(&numbers), table.places.len());
-        if data.is_empty() || !active.contains(&true) {
-            return self.load_uniform(program, numbers, &[]);
-        }
-        let coefficients = room(&mut self.scratch.coefficients, width * count);
-        vectorized(
+        self.load_field(
+            program,
+            &self.group.sides[side].nodes,
+            numbers,
+            [nodes.len(), width],
             #[inline(always)]
-            || {
-                for (k, &place) in table.places.iter().enumerate() {
-                    let mut rows = [&data[..width]; WIDTH];
+            |packs| {
+                for node in 0..own[0].len() {
+                    let mut rows = [&nodes[..width]; WIDTH];
                     for lane in 0..P::WIDTH {
-                        rows[lane] = &data[start(lane, place)..][..width];
+                        rows[lane] = &nodes[own[lane][node] * width..][..width];
                     }
                     for c in 0..width {
                         let mut pack = P::Pack::zero();
                         for lane in 0..P::WIDTH {
                             P::set(&mut pack, lane, rows[lane][c]);
                         }
-                        coefficients[c * count + k] = pack;
+                        packs[node * width + c] = pack;
+                    }
+                }
+            },
+        );
+    }
+
+    /// Of a field with so many items in all, and `width` components. `gather` lays it out as `[coefficient][component]`.
+    #[inline(always)]
+    fn load_field(
+        &mut self,
+        program: &Program,
+        table: &Table,
+        numbers: Range<usize>,
+        [items, width]: [usize; 2],
+        gather: impl FnOnce(&mut [P::Pack]),
+    ) {
+        let (active, span, count) = (&program.reads[numbers.clone()], self.span(&numbers), table.places.len());
+        if items == 0 || !active.contains(&true) {
+            return self.load_uniform(program, numbers, &[]);
+        }
+        let (coefficients, sorted) =
+            (room(&mut self.scratch.coefficients, width * count), room(&mut self.scratch.half, width * count));
+        vectorized(
+            #[inline(always)]
+            || {
+                gather(sorted);
+                for (k, &place) in table.places.iter().enumerate() {
+                    for c in 0..width {
+                        coefficients[c * count + k] = sorted[place * width + c];
                     }
                 }
             },
@@ -207,6 +224,8 @@ impl<P: Packing> Work<'_, P> {
         let coefficients = room(coefficients, width * count);
         table.integrate::<P>(&outputs[span], active, coefficients, half);
         let sorted = room(half, width * count);
+        let mut locked: [_; WIDTH] = std::array::from_fn(|lane| cells.get(lane).map(|cells| parts.of(cells[side])));
+        let mut rows = locked.each_mut().map(|row| row.as_mut().map_or(&mut [][..], |row| &mut row[..]));
         vectorized(
             #[inline(always)]
             || {
@@ -215,11 +234,7 @@ impl<P: Packing> Work<'_, P> {
                         sorted[place * width + c] = coefficients[c * count + k];
                     }
                 }
-                for (lane, cells) in cells.iter().enumerate() {
-                    for (sum, pack) in parts.of(cells[side]).iter_mut().zip(&*sorted) {
-                        *sum += P::get(pack, lane % P::WIDTH);
-                    }
-                }
+                P::scatter(sorted, &mut rows[..cells.len()]);
             },
         );
     }

@@ -34,6 +34,17 @@ pub(super) fn transform<P: Packing>(
     fused(
         #[inline(always)]
         |fma| {
+            if const { P::WIDTH > 1 } {
+                match [job.rows, matrix.columns] {
+                    [3, 3] => return job.whole::<3, 3>(fma),
+                    [3, 4] => return job.whole::<3, 4>(fma),
+                    [4, 3] => return job.whole::<4, 3>(fma),
+                    [4, 4] => return job.whole::<4, 4>(fma),
+                    [4, 5] => return job.whole::<4, 5>(fma),
+                    [5, 4] => return job.whole::<5, 4>(fma),
+                    _ => {}
+                }
+            }
             let mut first = 0;
             while first < matrix.columns {
                 let left = matrix.columns - first;
@@ -61,6 +72,40 @@ struct Job<'a, P: Packing> {
 }
 
 impl<P: Packing> Job<'_, P> {
+    /// For a matrix so small that all of it stays in registers.
+    #[inline(always)]
+    fn whole<const ROWS: usize, const N: usize>(&mut self, fma: Fma) {
+        let ((from, from_steps), to_steps, mut weights) = (self.from, self.to.1, [[0.0; N]; ROWS]);
+        for row in 0..ROWS {
+            weights[row].copy_from_slice(&self.matrix.values[row * self.matrix.stride..][..N]);
+        }
+        let (to, adds) = (&mut *self.to.0, self.adds);
+        for outer in 0..self.counts[0] {
+            for inner in 0..self.counts[1] {
+                let (mut x, start) = ([P::Pack::zero(); N], outer * from_steps[0] + inner * from_steps[1]);
+                for k in 0..N {
+                    x[k] = from[start + k * from_steps[2]];
+                }
+                for row in 0..ROWS {
+                    let target = &mut to[outer * to_steps[0] + inner * to_steps[1] + row * to_steps[2]];
+                    *target = Self::sum(fma, &x, &weights[row], adds.then_some(target));
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn sum<const N: usize>(fma: Fma, x: &[P::Pack; N], weights: &[f64], start: Option<&P::Pack>) -> P::Pack {
+        let mut sum = match start {
+            Some(&start) => P::mul_add(fma, x[0], weights[0], start),
+            None => x[0] * weights[0],
+        };
+        for k in 1..N {
+            sum = P::mul_add(fma, x[k], weights[k], sum);
+        }
+        sum
+    }
+
     /// Takes in `N` columns from the `first` on, and returns their number.
     #[inline(always)]
     fn band<const N: usize>(&mut self, fma: Fma, first: usize) -> usize {
@@ -74,12 +119,8 @@ impl<P: Packing> Job<'_, P> {
                 }
                 let (mut place, mut row) = (outer * to_steps[0] + inner * to_steps[1], first);
                 for _ in 0..rows {
-                    let (weights, target) = (&values[row..row + N], &mut to[place]);
-                    let mut sum = if adds { P::mul_add(fma, x[0], weights[0], *target) } else { x[0] * weights[0] };
-                    for k in 1..N {
-                        sum = P::mul_add(fma, x[k], weights[k], sum);
-                    }
-                    (*target, place, row) = (sum, place + to_steps[2], row + stride);
+                    let sum = Self::sum(fma, &x, &values[row..row + N], adds.then_some(&to[place]));
+                    (to[place], place, row) = (sum, place + to_steps[2], row + stride);
                 }
             }
         }

@@ -103,10 +103,14 @@ impl Discrete {
 
 /// Says why there is no room for the solutions on a mesh together with their estimates.
 pub(super) fn room_to_estimate(statement: &Statement, geometry: &Geometry, degrees: &[usize]) -> Result<(), String> {
+    memory::check(estimate_bytes(statement, geometry, degrees))
+}
+
+pub(super) fn estimate_bytes(statement: &Statement, geometry: &Geometry, degrees: &[usize]) -> f64 {
     let bytes = |part: &Part| {
         let [own, higher] =
             [0, 1].map(|more| Footprint::on(&geometry.mesh, |cell| degrees[cell] + more, part.model.components()));
         own.jacobian() + higher.estimate(part.character.estimate_steps > 0)
     };
-    memory::check(statement.parts.iter().map(bytes).sum())
+    statement.parts.iter().map(bytes).sum()
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::discrete::room_to_estimate;
+use super::discrete::{estimate_bytes, room_to_estimate};
 use super::functions::Algebra;
 use super::{Discrete, DiscreteError, Estimate, Field, Placed, Task};
 use crate::dg::Inputs;
@@ -122,6 +122,11 @@ impl Solved {
             self.primitives[self.discrete.statement.integrals_of(part)].copy_from_slice(&outputs.integrals);
         }
         Ok(frozen.into_iter().map(Some).collect())
+    }
+
+    /// About the memory that an [`estimate`](Self::estimate) takes.
+    pub fn estimate_bytes(&self) -> f64 {
+        estimate_bytes(&self.discrete.statement, &self.discrete.geometry, self.discrete.degrees())
     }
 
     /// Adds the estimate of each part, unless they are there.
