@@ -3,7 +3,7 @@
 use plotters::prelude::*;
 
 use crate::process::{Cost, Job, number, race};
-use crate::{row, su2};
+use crate::{TURBULENT, row, su2};
 
 /// The converged drag of NACA 0012 at Mach 0.5, Re 5000 and no incidence, good to a tenth of a count.
 const DRAG: f64 = 0.05499;
@@ -14,12 +14,12 @@ fn counts(drag: f64) -> f64 {
 }
 
 fn solve(runs: usize, settings: &[&str]) -> (Cost, f64) {
-    let [(cost, json)] = race(runs, [Job { command: "solve", problem: "naca0012-accuracy", settings, threads: 1 }]);
+    let [(cost, json)] = race(runs, [Job::new("solve", "problems/naca0012-accuracy", settings)]);
     (cost, number(&json, "/cd"))
 }
 
-pub fn against_su2() {
-    let peer = su2::laminar();
+pub fn laminar() {
+    let peer = su2::LAMINAR.solve();
     for (what, settings) in
         [("Laminar drag to half a count", &[][..]), ("The same on the next finer mesh", &["mesh.size=medium"])]
     {
@@ -40,6 +40,21 @@ pub fn against_su2() {
     };
     let curves: Vec<_> = (1..=4).map(curve).chain(peer.map(|run| ("SU2".into(), vec![run]))).collect();
     plot(&curves).expect("the plot can be written");
+}
+
+/// NACA 0012 at Mach 0.15, Re 6e6 and no incidence. The error is counted from the drag at degree four.
+pub fn turbulent() {
+    let solve = |runs: usize, mesh: &str| {
+        let settings = ["geometry.airfoil=naca0012", "flow.reynolds=6e6", "flow.alpha=0", mesh];
+        let [(cost, json)] = race(runs, [Job::new("solve", TURBULENT, &settings)]);
+        (cost, number(&json, "/cd"))
+    };
+    let (_, converged) = solve(1, "mesh.degree=4");
+    let describe = |(cost, drag): (Cost, f64)| {
+        format!("{:.1} s, {:.0} MB, {:.2} counts off", cost.seconds, cost.megabytes, (drag - converged).abs() * 1e4)
+    };
+    let theirs = su2::TURBULENT.solve().map_or("not installed".into(), describe);
+    row("Turbulent drag, beside SU2's", "", format!("{}; SU2 {theirs}", describe(solve(3, "mesh.size=coarse"))));
 }
 
 fn plot(curves: &[(String, Vec<(Cost, f64)>)]) -> Result<(), Box<dyn std::error::Error>> {

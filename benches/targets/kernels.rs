@@ -13,12 +13,9 @@ pub fn measure() {
     on_threads(1, || {
         let (lanes, plain) = (seconds(50, || cubic.residual()), seconds(10, || cubic.residual_on::<f64>()));
         let (rate, peak) = (flops(|| cubic.residual_on::<Counting>()) / lanes, peak_flops());
-        let share = format!("{:.1} Gflop/s, {:.0}% of the peak of {:.0}", rate / 1e9, 100.0 * rate / peak, peak / 1e9);
-        row(
-            "Residual at degree 3, lanes against f64",
-            "2 times as fast",
-            format!("{:.1} times; {share}", plain / lanes),
-        );
+        let share = format!("{:.0}% of {:.0} Gflop/s", 100.0 * rate / peak, peak / 1e9);
+        row("Residual at degree 3", "30% of the peak flop rate", share);
+        row("The same on lanes against `f64`", "2 times as fast", format!("{:.1}", plain / lanes));
 
         let residual = seconds(50, || quadratic.residual());
         row(

@@ -4,11 +4,17 @@
 
 mod accuracy;
 mod counting;
+mod designs;
+mod flows;
 mod kernels;
 mod machine;
 mod process;
-mod runs;
+mod release;
 mod su2;
+mod xfoil;
+
+const LAMINAR: &str = "problems/naca0012-laminar";
+const TURBULENT: &str = "benches/targets/turbulent";
 
 /// Prints one row of the table.
 fn row(what: &str, target: &str, measured: String) {
@@ -17,14 +23,20 @@ fn row(what: &str, target: &str, measured: String) {
 
 fn main() {
     let chosen: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let parts: [(&str, fn()); 7] = [
-        ("accuracy", accuracy::against_su2),
+    let parts: [(&str, fn()); 13] = [
+        ("cold", flows::cold),
+        ("lift", flows::lift),
+        ("transition", flows::transition),
+        ("gradient", flows::gradient),
+        ("optimize", designs::main_job),
+        ("designs", designs::real),
+        ("threads", designs::threads),
+        ("threads", flows::threads),
+        ("scaling", flows::scaling),
         ("kernels", kernels::measure),
-        ("gradient", runs::gradient),
-        ("optimize", runs::optimize),
-        ("threads", runs::threads),
-        ("scaling", runs::scaling),
-        ("million", runs::million),
+        ("accuracy", accuracy::laminar),
+        ("accuracy", accuracy::turbulent),
+        ("million", flows::million),
     ];
     println!("| what | target | measured |\n| --- | --- | --- |");
     for (name, part) in parts {

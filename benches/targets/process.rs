@@ -1,10 +1,13 @@
 //! Runs a program and measures the whole process.
 
 use std::io::{BufRead, BufReader, Seek};
+use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use serde_json::Value;
+
+use crate::release;
 
 /// What a process took.
 #[derive(Clone, Copy)]
@@ -12,6 +15,13 @@ pub struct Cost {
     pub seconds: f64,
     /// The peak resident memory; NaN on systems without `/proc`.
     pub megabytes: f64,
+}
+
+impl Cost {
+    /// The time and the memory over those of another.
+    pub fn over(self, base: Self) -> String {
+        format!("{:.2} and {:.2}", self.seconds / base.seconds, self.megabytes / base.megabytes)
+    }
 }
 
 /// Runs to the end, and gives the cost and the standard output. `None` if the program is not installed.
@@ -40,21 +50,31 @@ fn peak_megabytes(process: u32) -> Option<f64> {
     Some(line.split_whitespace().nth(1)?.parse::<f64>().ok()? / 1024.0)
 }
 
-/// A run of aerograd on a file in `problems/`.
+/// A run of aerograd.
 #[derive(Clone, Copy)]
 pub struct Job<'a> {
+    /// With its flags.
     pub command: &'a str,
+    /// From the root of the package, without the extension.
     pub problem: &'a str,
     pub settings: &'a [&'a str],
     pub threads: usize,
+    /// Whether the first release runs it.
+    pub is_release: bool,
 }
 
-impl Job<'_> {
+impl<'a> Job<'a> {
+    /// Today's program on one thread.
+    pub fn new(command: &'a str, problem: &'a str, settings: &'a [&'a str]) -> Self {
+        Self { command, problem, settings, threads: 1, is_release: false }
+    }
+
     /// Its cost and its JSON.
     pub fn run(&self) -> (Cost, Value) {
         let folder = tempfile::tempdir().expect("a scratch folder");
-        let mut process = Command::new(env!("CARGO_BIN_EXE_aerograd"));
-        process.arg(self.command).arg(format!("{}/problems/{}.toml", env!("CARGO_MANIFEST_DIR"), self.problem));
+        let mut process =
+            Command::new(if self.is_release { &release::PROGRAM } else { Path::new(env!("CARGO_BIN_EXE_aerograd")) });
+        process.args(self.command.split(' ')).arg(format!("{}/{}.toml", env!("CARGO_MANIFEST_DIR"), self.problem));
         process.args(["--json", "--threads", &self.threads.to_string(), "--out"]).arg(folder.path());
         process.args(self.settings.iter().flat_map(|setting| ["--set", setting]));
         let (cost, text) = measure(&mut process).expect("the binary is built");

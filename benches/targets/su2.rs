@@ -1,4 +1,4 @@
-//! The laminar case in SU2, on a C-grid from a sheared parabolic map and with settings tuned for it.
+//! NACA 0012 in SU2, on a C-grid from a sheared parabolic map and with settings tuned for each case.
 
 use std::fmt::Write;
 use std::process::Command;
@@ -7,22 +7,34 @@ use faer::c64;
 
 use crate::process::{Cost, measure};
 
-/// The cost and the drag on 512 x 256 cells; `None` where no `SU2_CFD` is installed.
-pub fn laminar() -> Option<(Cost, f64)> {
-    let folder = tempfile::tempdir().expect("a scratch folder");
-    for (name, text) in [("mesh.su2", &c_grid(512)[..]), ("laminar.cfg", include_str!("laminar.cfg"))] {
-        std::fs::write(folder.path().join(name), text).expect("the scratch folder takes files");
+pub struct Case {
+    settings: &'static str,
+    /// How the grid leaves the wall in the mapped plane: the slope there, and the rate of its growth.
+    first: f64,
+    growth: f64,
+}
+
+pub const LAMINAR: Case = Case { settings: include_str!("laminar.cfg"), first: 0.0768, growth: 7.5 };
+pub const TURBULENT: Case = Case { settings: include_str!("turbulent.cfg"), first: 4e-4, growth: 11.0 };
+
+impl Case {
+    /// The cost and the drag on 512 x 256 cells; `None` where no `SU2_CFD` is installed.
+    pub fn solve(&self) -> Option<(Cost, f64)> {
+        let folder = tempfile::tempdir().expect("a scratch folder");
+        for (name, text) in [("mesh.su2", &c_grid(self, 512)[..]), ("case.cfg", self.settings)] {
+            std::fs::write(folder.path().join(name), text).expect("the scratch folder takes files");
+        }
+        let (cost, _) =
+            measure(Command::new("SU2_CFD").arg("case.cfg").env("OMP_NUM_THREADS", "1").current_dir(&folder))?;
+        let history = std::fs::read_to_string(folder.path().join("history.csv")).expect("SU2 leaves a history");
+        let (names, last) = history.lines().next().zip(history.lines().last()).expect("the history has rows");
+        let drag = names.split(',').zip(last.split(',')).find(|(name, _)| name.trim() == "\"CD\"");
+        Some((cost, drag.and_then(|(_, value)| value.trim().parse().ok()).expect("the history has the drag")))
     }
-    let (cost, _) =
-        measure(Command::new("SU2_CFD").arg("laminar.cfg").env("OMP_NUM_THREADS", "1").current_dir(&folder))?;
-    let history = std::fs::read_to_string(folder.path().join("history.csv")).expect("SU2 leaves a history");
-    let (names, last) = history.lines().next().zip(history.lines().last()).expect("the history has rows");
-    let drag = names.split(',').zip(last.split(',')).find(|(name, _)| name.trim() == "\"CD\"");
-    Some((cost, drag.and_then(|(_, value)| value.trim().parse().ok()).expect("the history has the drag")))
 }
 
 /// The upper half of the grid, as lines that run outward from the nose to the end of the wake.
-fn upper_half(around: usize, on_wall: usize) -> Vec<Vec<c64>> {
+fn upper_half(&Case { first, growth, .. }: &Case, around: usize, on_wall: usize) -> Vec<Vec<c64>> {
     let (outward, in_wake, focus) = (around / 2, around / 2 - on_wall, 0.5 * 1.1019 * 0.12 * 0.12);
     let wall = |k: usize| {
         let s = k as f64 / on_wall as f64;
@@ -36,10 +48,10 @@ fn upper_half(around: usize, on_wall: usize) -> Vec<Vec<c64>> {
     let wake = |k: usize| c64::from(tail + (10.0 - tail) * (rate * k as f64 / in_wake as f64).exp_m1() / rate.exp_m1());
     let line = |foot: c64| {
         let past = (foot.re - 1.0).max(0.0);
-        let first = 0.0768 * (1.0 + 0.5 * past * past / (0.5 + past));
+        let first = first + 0.0384 * past * past / (0.5 + past);
         let node = |j: usize| {
             let u = j as f64 / outward as f64;
-            let height = first * u + (10.0 - first) * ((7.5 * u).exp_m1() - 7.5 * u) / (7.5f64.exp_m1() - 7.5);
+            let height = first * u + (10.0 - first) * ((growth * u).exp_m1() - growth * u) / (growth.exp_m1() - growth);
             c64::new(foot.re, foot.im * (1.0 - height / 10.0) + height).powi(2) + focus
         };
         (0..=outward).map(node).collect()
@@ -47,9 +59,9 @@ fn upper_half(around: usize, on_wall: usize) -> Vec<Vec<c64>> {
     (0..=on_wall).map(wall).chain((1..=in_wake).map(wake)).map(line).collect()
 }
 
-fn c_grid(around: usize) -> String {
+fn c_grid(case: &Case, around: usize) -> String {
     let (outward, on_wall) = (around / 2, around * 11 / 32);
-    let (half, in_wake) = (upper_half(around, on_wall), around / 2 - on_wall);
+    let (half, in_wake) = (upper_half(case, around, on_wall), around / 2 - on_wall);
     // Nodes count row by row; the upper side of the wake shares the first row of the lower.
     let node = |i: usize, j: usize| match j {
         0 if i >= around - in_wake => around - i,

@@ -84,6 +84,7 @@ pub(crate) fn tactics(flow: &Flow, conditions: &[Condition]) -> Tactics {
     // The thin cells of a turbulent layer grow waves when they are longer, which cost more steps than the coarse mesh saves.
     tactics.starts_coarse = !flow.is_turbulent();
     if flow.is_turbulent() {
+        tactics.weighs_adjoints = false;
         tactics.first_guess =
             Some(Box::new(move |parameters, carried| guessing.first_guess(parameters, &carried[2..])));
         let half = if flow.transition().is_some() { HALF_LAG_TRANSITIONAL } else { HALF_LAG };

@@ -95,8 +95,8 @@ impl Optimum {
         }
         let (verifies, unestimated) = (case.problem.goals.verify, last.clone());
         let (initial, last) = (&mut self.initial.solved, &mut last.solved);
-        // The check has up to twice the unknowns of an estimate.
-        let has_room = 3.0 * last.estimate_bytes() <= memory::for_speed();
+        // The check has up to twice the unknowns of an estimate, and the flows themselves need some room.
+        let has_room = memory::check(4.0 * last.estimate_bytes()).is_ok();
         let mut estimate = || initial.estimate().and_then(|()| last.estimate());
         let check = || verifies.then(|| unestimated.verify()).transpose();
         let (estimated, verified) = if has_room { rayon::join(estimate, check) } else { (estimate(), check()) };

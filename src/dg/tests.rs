@@ -276,3 +276,18 @@ fn physics_that_branches_on_a_value_is_refused() {
     }
     assert_eq!(Model::new(&Branching, &[()], 0, 0, &Integrands::NONE).err(), Some(AdError::BranchOnValue));
 }
+
+#[test]
+fn a_field_of_a_coarser_mesh_goes_up_unchanged_and_comes_back() {
+    let flow = Flow::new(None);
+    let model = Model::new::<_, 4>(&flow, &[Condition::Farfield; 4], PARAMETERS, 0, &Integrands::NONE).unwrap();
+    let quadratic = Discretization::uniform(wavy_square(CellShape::Quad, 5), Arc::new(model), 2);
+    let (coarse, fine) = (quadratic.coarsened(&[0, 1]).unwrap(), quadratic.with_degrees(|_| 3));
+    let field = random(1, coarse.unknowns(), 1.0);
+    let lifted = fine.transfer(&coarse, &field);
+    for (cell, share) in coarse.shares.as_deref().unwrap().iter().enumerate() {
+        let there = share.spans.map(|[from, to]| from + 0.3 * (to - from));
+        assert_close(&fine.value_at(&lifted, cell, [0.3; 2]), &coarse.value_at(&field, share.cell, there), 1e-12);
+    }
+    assert_close(&coarse.transfer(&fine, &lifted), &field, 1e-12);
+}

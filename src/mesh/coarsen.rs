@@ -145,3 +145,30 @@ impl Mesh {
         Coarsened { mesh: Self { cells, interior_faces, boundary_faces, ..self.clone() }, shares }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::linalg::plane::distance;
+    use crate::mesh::rectangle;
+    use crate::mesh::samples::{position, ring};
+
+    #[test]
+    fn cells_lie_where_their_shares_say() {
+        let mesh = rectangle(CellShape::Quad, [5, 4], 3, |[x, y]| [x + 0.2 * y * y, y + 0.1 * x * y]).unwrap();
+        let Coarsened { mesh: coarse, shares } = mesh.coarsened(&[0, 1]).unwrap();
+        assert_eq!([coarse.cells.len(), coarse.interior_faces.len(), coarse.boundary_faces.len()], [6, 7, 10]);
+        for (cell, share) in shares.iter().enumerate() {
+            let there = share.spans.map(|[from, to]| from + 0.3 * (to - from));
+            assert!(distance(position(&mesh, cell, [0.3; 2]), position(&coarse, share.cell, there)) < 1e-12);
+        }
+    }
+
+    #[test]
+    fn lines_stay_where_cells_would_fold_and_between_triangles() {
+        let count = |shape, radii: &[f64]| ring(shape, 16, radii, 2).coarsened(&[0, 1]).unwrap().mesh.cells.len();
+        assert_eq!(count(CellShape::Quad, &[1.0, 1.1, 1.2, 1.3, 1.4]), 8 * 2);
+        assert_eq!(count(CellShape::Quad, &[1.0, 1.1, 1.2, 1.3, 9.0]), 8 * 3);
+        assert_eq!(count(CellShape::Triangle, &[1.0, 1.1, 1.2]), 2 * 16 * 2);
+    }
+}

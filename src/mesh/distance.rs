@@ -1,5 +1,7 @@
 //! The distance from every node to the nearest curved wall.
 
+use rayon::prelude::*;
+
 use super::Mesh;
 use crate::ad::Scalar;
 use crate::linalg::plane::{difference, dot};
@@ -31,7 +33,8 @@ impl Feet {
             tree.search(&faces, point, &mut foot);
             foot
         };
-        let feet = nodes.iter().zip(on_wall).map(|(&point, is_on_wall)| (!is_on_wall).then(|| search(point))).collect();
+        let feet =
+            nodes.par_iter().zip(on_wall).map(|(&point, is_on_wall)| (!is_on_wall).then(|| search(point))).collect();
         Self { faces: faces.into_iter().map(|face| face.nodes).collect(), feet }
     }
 

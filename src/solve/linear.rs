@@ -45,6 +45,7 @@ pub(crate) struct Linearization {
     pub(super) matrix: LinkedMatrix,
     preconditioner: Preconditioner,
     weights: Arc<[f64]>,
+    weighs_adjoints: bool,
     tally: Arc<Tally>,
 }
 
@@ -73,13 +74,13 @@ impl Linearization {
         }
         let preconditioner =
             Preconditioner::new(solver.plan(effort), &matrix, factors, kept).ok_or(SolveError::Singular)?;
-        Ok(Self { matrix, preconditioner, weights: solver.weights.clone(), tally })
+        let (weights, weighs_adjoints) = (solver.weights.clone(), solver.tactics.weighs_adjoints);
+        Ok(Self { matrix, preconditioner, weights, weighs_adjoints, tally })
     }
 
-    /// Those of a residual's norm. An adjoint's residual has none: the error of a gradient is its product with a change of
-    /// the state, and with the angle of attack that is no smaller in the large cells far out.
+    /// Those of a residual's norm; empty if it has none.
     fn weights(&self, transpose: Transpose) -> &[f64] {
-        if transpose == Transpose::No { &self.weights } else { &[] }
+        if transpose == Transpose::No || self.weighs_adjoints { &self.weights } else { &[] }
     }
 
     /// Roughly the norm of the change of state that would remove a residual.

@@ -1,7 +1,6 @@
 //! Solvers for the discrete equations: pseudo-transient Newton, its recoveries, continuation, and linear solves
 //! with the Jacobian and its transpose.
 
-mod cold;
 mod error;
 mod footprint;
 mod homotopy;
@@ -15,6 +14,7 @@ mod placing;
 mod pseudo_time;
 mod sequencing;
 mod solver;
+mod starts;
 mod steering;
 mod step_control;
 mod tactics;

@@ -5,10 +5,9 @@ use std::ops::ControlFlow;
 use super::iterate::{Equations, Iterate};
 use super::limiter::make_physical;
 use super::patch::solve_patch;
-use super::placing::by_following;
 use super::pseudo_time::PseudoTime;
 use super::step_control::Start;
-use super::{Linearization, SolveError, Solver, Steering};
+use super::{Linearization, SolveError, Solver};
 use crate::dg::Inputs;
 use crate::linalg::{Kept, norm, ratio};
 
@@ -164,21 +163,6 @@ pub(super) fn rough_tolerance(equations: &Equations, share: f64) -> f64 {
 }
 
 impl Solver {
-    /// Solves from the state in `guess`, which should be near.
-    pub fn solve_warm(
-        &self,
-        guess: &Inputs,
-        steering: Option<&Steering>,
-        settings: &Settings,
-        observer: Observer,
-    ) -> Result<Solution, SolveError> {
-        let equations = &Equations::new(self, guess, steering);
-        match &self.tactics.front {
-            Some(front) => by_following(equations, front, guess.state, settings, observer),
-            None => newton(equations, guess.state, Start::Near, settings, observer),
-        }
-    }
-
     /// The state after a few steps from one that is near, however far they get, and the last Jacobian.
     pub fn approach(&self, first: &Inputs, steps: usize) -> (Vec<f64>, Option<Linearization>) {
         let equations = Equations::new(self, first, None);

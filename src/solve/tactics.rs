@@ -53,6 +53,9 @@ pub(crate) struct Tactics {
     pub speed: f64,
     /// A factor on each unknown's equation in norms. Those that are missing are one.
     pub weights: Vec<f64>,
+    /// Whether an adjoint's residual is weighed like the state's. Where cells differ hugely in size that neglects the large
+    /// ones far out, which the gradient by the angle of attack depends on as much as on any.
+    pub weighs_adjoints: bool,
     /// Added to each entry of the single-precision Jacobian, and far below its round-off. Where a coupling fades
     /// exponentially, the factors would otherwise fill with subnormal numbers, which are many times slower.
     pub floor: f64,
@@ -75,6 +78,7 @@ impl Tactics {
             solves_patches: true,
             speed: 1.0,
             weights: Vec::new(),
+            weighs_adjoints: true,
             floor: 0.0,
         }
     }

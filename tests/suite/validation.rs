@@ -151,6 +151,18 @@ fn laminar_envelope_converges() {
 
 #[test]
 #[ignore = "validation"]
+fn the_classic_method_comes_within_a_hundredth_of_the_gain() {
+    let gain = |sets: &[&str]| {
+        let best = run_in(&Sandbox::new(), "optimize", "naca0012-laminar", sets);
+        assert!(number(&best["final"]["cl"]) >= 0.1 - 1e-5, "{best}");
+        println!("{sets:?}: cd {} after {} steps and {} sweeps", best["objective"], best["steps"], best["sweeps"]);
+        number(&best["initial_objective"]) - number(&best["objective"])
+    };
+    assert!(gain(&["optimize.method=one-shot-classic"]) >= 0.99 * gain(&[]));
+}
+
+#[test]
+#[ignore = "validation"]
 fn laminar_optimum_holds_on_a_fresh_mesh_and_under_the_nested_method() {
     let sandbox = Sandbox::new();
     let best = run_in(&sandbox, "optimize", "naca0012-laminar", &[]);

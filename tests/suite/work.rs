@@ -1,6 +1,6 @@
 //! What runs cost, in counts. A slower algorithm fails without any timing, and a faster one asks for new counts.
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::sandbox::{Sandbox, assert_near, number};
 
@@ -23,16 +23,32 @@ max_steps = 2
 verify = false
 ";
 
+#[track_caller]
+fn assert_work(answer: &Value, pinned: [f64; 4]) {
+    for (name, pinned) in ["residuals", "jacobians", "factorisations", "linear_solves"].into_iter().zip(pinned) {
+        assert!((number(&answer["work"][name]) / pinned - 1.0).abs() < 0.15, "{}", answer["work"]);
+    }
+}
+
 #[test]
 fn a_turbulent_design_reports_its_work_and_keeps_to_it() {
     let sandbox = Sandbox::new();
     sandbox.write("wing.toml", TURBULENT);
     let best = sandbox.expect("not-converged", "optimize wing.toml", &[]);
     assert!(number(&best["objective"]) < 0.99 * number(&best["initial_objective"]), "{best}");
-    for (name, pinned) in [("residuals", 103.0), ("jacobians", 23.0), ("factorisations", 19.0), ("linear_solves", 69.0)]
-    {
-        assert!((number(&best["work"][name]) / pinned - 1.0).abs() < 0.15, "{}", best["work"]);
-    }
+    assert_work(&best, [103.0, 23.0, 19.0, 69.0]);
+}
+
+#[test]
+fn a_turbulent_design_begins_on_a_coarser_mesh_and_ends_on_its_own() {
+    let sandbox = Sandbox::new();
+    sandbox.write("wing.toml", TURBULENT);
+    let sets = ["mesh.degree=2", "optimize.max_steps=40", "optimize.gain_tolerance=3e-3"];
+    let best = sandbox.converged("optimize wing.toml --out out", &sets);
+    assert!(number(&best["objective"]) < 0.99 * number(&best["initial_objective"]), "{best}");
+    assert_near(&best["objective"], &best["final"]["cd"], 1e-8);
+    assert!(sandbox.read("out/report.html").contains("degree 2, coarser mesh"));
+    assert_work(&best, [370.0, 58.0, 49.0, 270.0]);
 }
 
 #[test]
