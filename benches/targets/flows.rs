@@ -40,7 +40,8 @@ pub fn transition() {
     row("Free transition", "3 turbulent solves", format!("{:.2}", cold.seconds / turbulent.seconds));
     let point = (polar.seconds - start.seconds) / f64::from(angles.end() - angles.start());
     row("A further point of its polar", "0.3 cold solves", format!("{:.2}", point / cold.seconds));
-    let theirs = xfoil::polar(angles).map_or("not installed".into(), |cost| format!("{:.2} s", cost.seconds));
+    let theirs = xfoil::polar(angles)
+        .map_or("not installed".into(), |(cost, failed)| format!("{:.2} s, with {failed} not converged", cost.seconds));
     row("That polar, beside XFOIL's", "", format!("{:.1} s; XFOIL {theirs}", polar.seconds));
 }
 

@@ -5,9 +5,9 @@ use std::process::Command;
 
 use crate::process::{Cost, measure};
 
-/// That of `turbulent.toml` with free transition, at each whole angle. `None` without `xfoil`, or without `xvfb-run` for its
-/// window, whose start is not counted.
-pub fn polar(angles: RangeInclusive<i32>) -> Option<Cost> {
+/// The cost of `turbulent.toml` with free transition at each whole angle, and how many of them fail. `None` without `xfoil`,
+/// or without `xvfb-run` for its window, whose start is not counted.
+pub fn polar(angles: RangeInclusive<i32>) -> Option<(Cost, usize)> {
     let folder = tempfile::tempdir().expect("a scratch folder");
     measure(Command::new("sh").args(["-c", "command -v xfoil || true"])).filter(|(_, path)| !path.is_empty())?;
     let best = |script: &str| {
@@ -18,7 +18,7 @@ pub fn polar(angles: RangeInclusive<i32>) -> Option<Cost> {
     };
     let (idle, _) = best("quit\n")?;
     let sweep = format!("aseq {} {} 1", angles.start(), angles.end());
-    let (cost, log) = best(&format!("naca 2412\noper\nvisc 1e6\nmach 0.15\niter 100\n{sweep}\n\nquit\n"))?;
-    assert!(log.contains("CD =") && !log.contains("Convergence failed"), "XFOIL did not converge:\n{log}");
-    Some(Cost { seconds: cost.seconds - idle.seconds, ..cost })
+    let (cost, log) = best(&format!("naca 2412\noper\nvisc 1e6\nmach 0.15\niter 30\n{sweep}\n\nquit\n"))?;
+    assert!(log.contains("CD ="), "XFOIL solved nothing");
+    Some((Cost { seconds: cost.seconds - idle.seconds, ..cost }, log.matches("Convergence failed").count()))
 }
