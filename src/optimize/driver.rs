@@ -84,7 +84,7 @@ impl Driver<'_> {
         // Where only the constraints are still missed, the gradient has to be resolved further.
         let (latest, run) = (self.run.latest_optimality(), &mut self.run);
         let is_flat = run.violation() > run.settings.constraint_tolerance && run.is_flat(latest);
-        let aim = Aim { enough: run.tolerance().min(latest) * run.now.reference, is_flat, is_near: run.now.level > 0 };
+        let aim = Aim { enough: run.tolerance().min(latest) * run.now.reference, is_flat };
         match run.stepper.attempt(&mut run.model, &mut run.now.iterate, aim) {
             Attempt::Accepted { merit, weights } => {
                 run.record(merit, weights, observer);

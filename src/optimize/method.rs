@@ -18,15 +18,13 @@ pub(super) struct Algorithm {
 
 type Start = fn(&mut Model, &mut Iterate, &Settings) -> Result<Box<dyn Stepper>, Failure>;
 
-/// What would end the optimisation, and how far off that is.
+/// What would end the optimisation.
 #[derive(Clone, Copy)]
 pub(super) struct Aim {
     /// A gradient as short as this.
     pub enough: f64,
     /// Whether the gradient is that short already, so that only the constraints are still missed.
     pub is_flat: bool,
-    /// Whether a cheaper level has brought the design near already, so that short steps will do.
-    pub is_near: bool,
 }
 
 /// A method under way.

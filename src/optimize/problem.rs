@@ -143,7 +143,7 @@ pub(crate) trait Problem {
         1
     }
 
-    /// Whether the level below the selected one has much the same curvature.
+    /// Whether there is a level below the selected one with much the same optimum and curvature.
     fn is_like_below(&self) -> bool {
         false
     }

@@ -182,7 +182,7 @@ impl optimize::Problem for Adapter<'_> {
     }
 
     fn is_like_below(&self) -> bool {
-        self.carry.is_none() && self.systems[self.level - 1].degree() == self.system().degree()
+        self.level > 0 && self.carry.is_none() && self.systems[self.level - 1].degree() == self.system().degree()
     }
 
     fn fits(&self, state: &[f64]) -> bool {

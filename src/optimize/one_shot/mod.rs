@@ -147,7 +147,8 @@ impl Stepper for OneShot {
         self.lag = Lag::default();
         if new_level {
             self.predictor.lift(model);
-            (self.radius, self.rejections) = ((2.0 * self.radius).min(FIRST_RADIUS / 2.0), 0);
+            let known = if model.problem.is_like_below() { 2.0 * self.radius } else { f64::INFINITY };
+            (self.radius, self.rejections) = (known.min(FIRST_RADIUS / 2.0), 0);
             (self.weights, self.restoration) = (Weights::UNKNOWN, Restoration::default());
         }
     }
@@ -162,8 +163,7 @@ impl Stepper for OneShot {
     }
 
     /// If the gradient is flat already, the step goes little further than to the constraints, since a longer one would miss them anew.
-    fn attempt(&mut self, model: &mut Model, iterate: &mut Iterate, aim: Aim) -> Attempt {
-        let Aim { enough, is_flat, is_near } = aim;
+    fn attempt(&mut self, model: &mut Model, iterate: &mut Iterate, Aim { enough, is_flat }: Aim) -> Attempt {
         let distance = iterate.infeasibility(model, &[]);
         let radius = if is_flat && distance > 0.0 { self.radius.min(CLOSING_REACH * distance) } else { self.radius };
         let mut step = design_step(model, iterate, &self.hessian, radius);
@@ -194,8 +194,8 @@ impl Stepper for OneShot {
         let gain = (restored + descent).max(noise);
 
         self.predictor.apply(iterate, &mut trial);
-        // Near the optimum, half the step is a better bet than the solver's steps, which cost many times as much.
-        let may_solve = !is_near || self.rejections > 0;
+        // After a like level the optimum is near, and half the step is a better bet than the solver, which costs far more.
+        let may_solve = !model.problem.is_like_below() || self.rejections > 0;
         let (bring_near, demand) =
             (if may_solve { settle } else { sweep_for }, Demand { origin: iterate, gain, enough });
         let (mut trial, lag) = match bring_near(model, trial, &demand, &mut self.weights) {
