@@ -93,12 +93,12 @@ impl Optimum {
             Ok(derivative) => last.derivative = Some(derivative),
             Err(error) => case.log.warn(format!("no surface sensitivity is written: {error}")),
         }
-        let (verifies, unestimated) = (case.problem.goals.verify, last.clone());
+        let to_check = case.problem.goals.verify.then(|| last.clone());
         let (initial, last) = (&mut self.initial.solved, &mut last.solved);
         // The check has up to twice the unknowns of an estimate, and the flows themselves need some room.
         let has_room = memory::check(4.0 * last.estimate_bytes()).is_ok();
         let mut estimate = || initial.estimate().and_then(|()| last.estimate());
-        let check = || verifies.then(|| unestimated.verify()).transpose();
+        let check = || to_check.as_ref().map(Solution::verify).transpose();
         let (estimated, verified) = if has_room { rayon::join(estimate, check) } else { (estimate(), check()) };
         if let Err(error) = estimated {
             case.log.warn(format!("no estimate of the error is given: {error}"));

@@ -16,6 +16,23 @@ const ON_PLACING: (f64, usize) = (0.0, 2);
 /// The same while the other unknowns of a guess get used to new conditions.
 const FOLLOWING: (f64, usize) = (1e-4, 1);
 
+/// Steps until a share of the residual is left, but no more than so many.
+fn stage(
+    (share, max_steps): (f64, usize),
+    equations: &Equations,
+    first: &[f64],
+    start: Start,
+    observer: Observer,
+) -> Result<Vec<f64>, SolveError> {
+    best_effort(
+        equations,
+        first,
+        start,
+        &Settings { tolerance: rough_tolerance(equations, share), max_steps },
+        observer,
+    )
+}
+
 /// Holds the front of a guess at first. The first steps of the others would throw it far off.
 pub(super) fn by_following(
     equations: &Equations,
@@ -24,15 +41,8 @@ pub(super) fn by_following(
     settings: &Settings,
     observer: Observer,
 ) -> Result<Solution, SolveError> {
-    let (holding, (share, max_steps)) = (equations.solver.holding(front.unknown), FOLLOWING);
-    let held = &equations.on(&holding);
-    let state = best_effort(
-        held,
-        guess,
-        Start::Near,
-        &Settings { tolerance: rough_tolerance(held, share), max_steps },
-        observer,
-    )?;
+    let holding = equations.solver.holding(front.unknown);
+    let state = stage(FOLLOWING, &equations.on(&holding), guess, Start::Near, observer)?;
     newton(equations, &state, if state == guess { Start::Near } else { Start::Front }, settings, observer)
 }
 
@@ -47,8 +57,7 @@ pub(super) fn by_placing(
     let held = &equations.on(&holding);
     let (discretization, low) = (&held.solver.discretization, held.solver.lower().unwrap_or(held.solver));
     let mut stage = |(share, steps): (f64, usize), equations: &Equations, first: &[f64], start| {
-        let rough = Settings { tolerance: rough_tolerance(equations, share), max_steps: steps.min(settings.max_steps) };
-        best_effort(equations, first, start, &rough, observer)
+        stage((share, steps.min(settings.max_steps)), equations, first, start, observer)
     };
     let low = &Equations { parameters: (front.rough)(&equations.parameters), ..equations.on(low) };
     let below = stage(BELOW, low, &low.first_state(), Start::Far)?;
