@@ -9,7 +9,7 @@ use crate::mesh::{Deformation, MeshError};
 use crate::pde::Motion;
 use crate::physics::flow::{Condition, Reference};
 use crate::problem::{Channel, Defaults, Design, Domain, InputError, Measure, Problem};
-use crate::shape::{Airfoil, Modes, Parametrisation, Point, ShapeKind};
+use crate::shape::{Airfoil, Flap, Limit, Modes, Parametrisation, Point, Profile, ShapeKind};
 
 pub(crate) struct Body {
     pub title: String,
@@ -25,6 +25,9 @@ pub(crate) struct Body {
     pub length: f64,
     /// `None` if the walls are not one airfoil.
     pub shapes: Option<Parametrisation>,
+    pub flap: Option<Flap>,
+    /// Those that the keys of `[design]` ask for.
+    pub limits: Vec<Limit>,
     /// From the shape variables to the points of the wall.
     modes: Modes,
     variables: usize,
@@ -60,6 +63,15 @@ fn recognise(title: &str, walls: &Walls, problem: &Problem) -> Result<(Option<Pa
     }
 }
 
+fn limits(problem: &Problem, shapes: Option<&Parametrisation>, modes: &Modes) -> Vec<Limit> {
+    let design = &problem.design;
+    let guards = shapes.filter(|_| design.guards).map(|shapes| shapes.guards(problem.hinge));
+    let rules = shapes.filter(|_| design.buildable).map(Parametrisation::buildable);
+    let movement =
+        design.max_movement.map(|most| shapes.map_or_else(|| modes.movement(most), |shapes| shapes.movement(most)));
+    guards.into_iter().chain(rules).flatten().chain(movement).collect()
+}
+
 impl Body {
     pub fn new(problem: &Problem, meshed: Meshed) -> Result<Self, InputError> {
         let (title, conditions, reference) = match &problem.domain {
@@ -89,12 +101,34 @@ impl Body {
             _ => recognise(&title, &walls, problem)?,
         };
         let (variables, radial) = (problem.design.count, OnceLock::new());
-        Ok(Self { title, meshed, conditions, counted, walls, reference, length, shapes, modes, variables, radial })
+        let flap = shapes.as_ref().zip(problem.hinge).map(|(shapes, hinge)| shapes.flap(hinge));
+        let limits = limits(problem, shapes.as_ref(), &modes);
+        Ok(Self {
+            title,
+            meshed,
+            conditions,
+            counted,
+            walls,
+            reference,
+            length,
+            shapes,
+            flap,
+            limits,
+            modes,
+            variables,
+            radial,
+        })
     }
 
     /// Whether a point of the wall lies on the base of a blunt trailing edge.
     pub fn is_on_base(&self, point: &WallPoint<f64>) -> bool {
         point.faces_aft() && self.shapes.as_ref().is_some_and(Parametrisation::has_base)
+    }
+
+    /// Of an airfoil, with its flap at so many degrees, by the theory of thin airfoils.
+    pub fn zero_lift_angle(&self, shape: &[f64], flap: f64) -> Option<f64> {
+        let effect = self.flap.as_ref().map_or(0.0, Flap::effect);
+        self.shapes.as_ref().map(|shapes| shapes.airfoil(shape).zero_lift_angle() - effect * flap)
     }
 
     /// Whether a far field lies all round it.
@@ -139,13 +173,17 @@ impl Body {
         by_wall
     }
 
-    /// NaN for a thickness or radius of walls that are not one airfoil.
+    /// NaN for a range, and for all but the area of walls that are not one airfoil.
     pub fn measure<S: Scalar>(&self, shape: &[S], measure: Measure) -> S {
         match (measure, self.shapes.as_ref().map(|shapes| &shapes.measures)) {
             (Measure::Area, Some(shapes)) => shapes.area(shape),
             (Measure::MaxThickness, Some(shapes)) => shapes.max_thickness(shape),
             (Measure::NoseRadius, Some(shapes)) => shapes.nose_radius(shape),
-            (Measure::Thickness(x), Some(shapes)) => shapes.thickness(shape, x),
+            (Measure::MaxThicknessX, Some(shapes)) => shapes.max_thickness_x(shape),
+            (Measure::MaxCamber, Some(shapes)) => shapes.max_camber(shape),
+            (Measure::TeAngle, Some(shapes)) => shapes.tail_angle(shape),
+            (Measure::TeThickness, Some(shapes)) => shapes.profile(shape, Profile::Thickness, 1.0),
+            (Measure::At(profile, x), Some(shapes)) => shapes.profile(shape, profile, x),
             // Such walls move along y alone, in which the area is linear.
             (Measure::Area, None) => {
                 let terms = self.walls.area_gradient().into_iter().zip(&self.meshed.mesh.nodes);
@@ -153,7 +191,7 @@ impl Body {
                 shape.iter().zip(slopes).map(|(&value, &slope)| value * slope).sum::<S>()
                     + terms.map(|(by, node)| by[1] * node[1]).sum::<f64>()
             }
-            (_, None) => S::constant(f64::NAN),
+            (Measure::Over(..), _) | (_, None) => S::constant(f64::NAN),
         }
     }
 }

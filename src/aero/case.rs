@@ -9,14 +9,13 @@ use super::functions::Functions;
 use super::meshing::mesh_settings;
 use super::walls::solid;
 use super::wording::Advice;
-use super::{Formulation, Log, Meshed, Observer, integrals};
+use super::{Formulation, Log, Meshed, Observer, Setting, integrals};
 use crate::ad::Scalar;
 use crate::mesh::{CellShape, Edition};
-use crate::pde::{Character, Discrete, Geometry, Hold, Monitor, Motion, Number, Part, Placed, Statement};
+use crate::pde::{Character, Discrete, Geometry, Hold, Monitor, Motion, Number, Part, Placed, Statement, Warp};
 use crate::physics::flow::{Condition, Flow, FreeStream, vortex_change};
-use crate::problem::{
-    Angle, Channel, Defaults, Domain, InputError, LIFT_SLOPE, Measure, OperatingPoint, Problem, Quantity,
-};
+use crate::problem::{Angle, Channel, Defaults, Domain, InputError, Measure, OperatingPoint, Problem, Quantity};
+use crate::shape::Flap;
 use crate::solve::Front;
 
 /// The largest change of the angle in one step towards a given lift, in degrees. Larger ones arrive sooner but may leap past the stall.
@@ -102,21 +101,27 @@ impl Case {
     /// Without transition, whose front is slow to follow the angle, it stays well short of any stall.
     pub fn start(&self) -> Result<Placed, InputError> {
         let [lowest, highest] = self.problem.design.alpha_range;
+        let (values, variables) = (&self.problem.design.values, &self.functions.variables);
         let angle = |point: &OperatingPoint| match point.angle {
             Angle::Degrees(alpha) => alpha,
             Angle::Lift(cl) => {
-                let zero = self
-                    .body
-                    .shapes
-                    .as_ref()
-                    .map(|shapes| shapes.airfoil(&self.problem.design.values).zero_lift_angle());
                 let most = if point.onset.is_some() { f64::INFINITY } else { SAFE_ANGLE };
-                let turn = cl / LIFT_SLOPE * (1.0 - point.mach * point.mach).max(0.0).sqrt();
-                zero.map_or(0.0, |zero| zero + turn).clamp(-most, most).clamp(lowest, highest)
+                let found =
+                    self.body.zero_lift_angle(values, point.flap).map_or(0.0, |zero| zero + point.degrees_for(cl));
+                found.clamp(-most, most).clamp(lowest, highest)
             }
         };
-        let design = self.problem.design.values.iter().copied().chain(self.problem.points.iter().map(angle));
-        let refuse = |error| self.problem.error("design", "values", format!("the mesh cannot follow them: {error}"));
+        let settings = (0..variables.count()).filter_map(|place| variables.setting(place));
+        let design =
+            values.iter().copied().chain(settings.map(|(setting, k)| match (setting, &self.problem.points[k]) {
+                (Setting::Angle, point) => angle(point),
+                (Setting::Flap, point) => point.flap,
+                (Setting::Lift, point) => point.angle.likely_lift(),
+            }));
+        let refuse = |error| match self.discrete.geometry.nodes(values) {
+            Ok(_) => self.problem.error("flow", "flap", format!("the mesh cannot follow it: {error}")),
+            Err(_) => self.problem.error("design", "values", format!("the mesh cannot follow them: {error}")),
+        };
         self.discrete.place(&design.collect::<Vec<_>>()).map_err(refuse)
     }
 
@@ -126,8 +131,11 @@ impl Case {
         self.formulation().fault().map_or(Ok(()), |fault| Err(InputError::new(fault)))?;
         let of_airfoil = |quantity| matches!(quantity, Quantity::Shape(measure) if measure != Measure::Area);
         if self.body.shapes.is_none() && self.formulation().quantities().any(of_airfoil) {
-            let cause = "the thicknesses and `nose_radius` need walls that are the outline of one airfoil";
+            let cause = "the measures of a shape, but for `area`, need walls that are the outline of one airfoil";
             return Err(self.problem.error("", "optimize", cause));
+        }
+        if self.body.shapes.is_none() && self.problem.design.buildable {
+            return Err(self.problem.error("design", "buildable", "needs walls that are the outline of one airfoil"));
         }
         self.body.prepare().map_err(|error| self.problem.error("mesh", "file", error))?;
         demand::check(&self.problem, work, counts(&self.discrete.geometry), self.body.motion_bytes())
@@ -179,36 +187,50 @@ impl Heritage<'_> {
                     Arc::new(model)
                 }
             };
-            let (OperatingPoint { mach, reynolds, angle, .. }, variable) =
-                (&problem.points[point], functions.angle_of(point));
-            let [mach, reynolds] =
-                [*mach, reynolds.unwrap_or(1.0) * (body.length / body.reference.length)].map(Number::constant);
-            // The given lifts are the first requirements.
+            let (conditions, variables) = (problem.points[point].clone(), &functions.variables);
+            let (angle, lift) = (variables.angle(point), variables.place(Setting::Lift, point));
+            // The requirements on the lifts come first.
             let function = 1 + parts.iter().filter(|part| part.hold.is_some()).count();
-            let (range, integral) = (problem.design.alpha_range, integrals::LIFT);
-            let hold = |target| Hold { variable, range, largest_step: LARGEST_TURN, integral, target, function };
+            let hold = |variable, setting: Setting, target| {
+                let range = setting.bounds(&problem);
+                Hold { variable, range, largest_step: LARGEST_TURN, integral: integrals::LIFT, target, function }
+            };
+            let hold = match conditions.angle {
+                Angle::Lift(cl) => Some(hold(angle, Setting::Angle, Some(cl))),
+                Angle::Degrees(_) => conditions.loading.and(lift).map(|lift| hold(lift, Setting::Lift, None)),
+            };
+            let size = body.length / body.reference.length;
             parts.push(Part {
                 model,
                 tactics: Arc::new(tactics(flow, &body.conditions)),
                 fields: flow.fields(),
                 parameters: Box::new(move |design| {
-                    FreeStream { mach, alpha: design[variable], reynolds }.parameters().to_vec()
+                    let reynolds =
+                        conditions.reynolds_at(lift.map(|lift| design[lift])).unwrap_or(Number::one()) * size;
+                    FreeStream { mach: Number::constant(conditions.mach), alpha: design[angle], reynolds }
+                        .parameters()
+                        .to_vec()
                 }),
+                warp: body
+                    .flap
+                    .clone()
+                    .zip(variables.place(Setting::Flap, point))
+                    .map(|(flap, angle)| warp(flap, angle)),
                 character: character(flow, problem.defaults),
-                hold: if let Angle::Lift(cl) = *angle { Some(hold(cl)) } else { None },
+                hold,
                 max_steps: max_steps(flow, problem.solver),
                 outside: body.is_in_free_air().then(|| Box::new(vortex) as _),
             });
         }
         let statement = Statement {
-            variables: functions.angle_of(parts.len()),
+            variables: functions.variables.count(),
             parts,
             functions: functions.clone(),
             settings: problem.solver.settings(),
             estimate: problem.estimate,
             adaptation: problem.adaptation,
             monitor: self.log.clone(),
-            wording: Box::new(Advice { points: problem.points.clone(), first_angle: functions.angle_of(0) }),
+            wording: Box::new(Advice { points: problem.points.clone(), first_angle: functions.variables.angle(0) }),
         };
         let discrete = Arc::new(Discrete::new(Arc::new(statement), geometry, degrees));
         let case = Case { problem, functions, body, flows, discrete, log: self.log.clone(), edition: self.edition };
@@ -218,6 +240,15 @@ impl Heritage<'_> {
 
 fn counts(geometry: &Geometry) -> [usize; 2] {
     [CellShape::Triangle, CellShape::Quad].map(|shape| geometry.mesh.count(shape))
+}
+
+/// A flap whose angle stands at this place of the design.
+fn warp(flap: Flap, angle: usize) -> Warp {
+    let hinged = flap.clone();
+    Warp {
+        settings: Box::new(move |design| vec![hinged.height(design), design[angle]]),
+        shift: Box::new(move |node, [height, degrees]| flap.shift(node, height, degrees)),
+    }
 }
 
 fn vortex(parameters: &[f64], integrals: &[f64]) -> Vec<f64> {

@@ -1,6 +1,5 @@
 //! V-curves of a problem's own functions, along one fixed direction of shape and angles.
 
-use super::metric::{ANGLE_SCALE, SHAPE_SCALE};
 use super::{Case, Solution};
 use crate::ad::{self, VCurve};
 use crate::pde::{Functions, Jacobians, Trial};
@@ -47,9 +46,7 @@ impl Case {
     /// A direction of the design. A smooth pattern folds no cell, and an irrational frequency leaves out no variable.
     fn pattern(&self, phase: f64) -> Vec<f64> {
         let count = self.problem.design.count;
-        let entry = |k: usize| {
-            (phase + 7.3 * k as f64 / count as f64).sin() * if k < count { SHAPE_SCALE } else { ANGLE_SCALE }
-        };
+        let entry = |k: usize| (phase + 7.3 * k as f64 / count as f64).sin() * self.functions.variables.scale(k);
         (0..self.discrete.statement.variables).map(entry).collect()
     }
 

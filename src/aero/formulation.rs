@@ -13,7 +13,7 @@ pub(crate) enum Term {
 
 impl Term {
     fn uses_flow(&self) -> bool {
-        let of_flow = |quantity| matches!(quantity, Quantity::Flow(_, kind) if kind != FlowQuantity::Alpha);
+        let of_flow = |quantity| matches!(quantity, Quantity::Flow(_, kind) if !FlowQuantity::is_condition(kind));
         match self {
             Self::Number(_) => false,
             Self::Formula(formula) => formula.variables().any(of_flow),
@@ -27,6 +27,8 @@ pub(crate) struct Requirement {
     pub name: String,
     pub sides: [Term; 2],
     pub relation: Relation,
+    /// The range of x over which it holds, if it has one.
+    pub range: Option<[f64; 2]>,
 }
 
 impl Requirement {
@@ -37,12 +39,17 @@ impl Requirement {
     pub fn uses_flow(&self) -> bool {
         self.sides.iter().any(Term::uses_flow)
     }
+
+    /// Whether it can be evaluated before any flow is known.
+    pub fn is_of_shape(&self) -> bool {
+        self.sides.iter().all(|side| matches!(side, Term::Formula(f) if f.quantities().all(Quantity::is_of_shape)))
+    }
 }
 
 impl From<Comparison> for Requirement {
     fn from(comparison: Comparison) -> Self {
-        let (name, relation) = (comparison.text(), comparison.relation);
-        Self { name, relation, sides: [comparison.left, comparison.right].map(Term::Formula) }
+        let (name, relation, range) = (comparison.text(), comparison.relation, comparison.range());
+        Self { name, relation, range, sides: [comparison.left, comparison.right].map(Term::Formula) }
     }
 }
 
@@ -52,16 +59,19 @@ pub(crate) struct Formulation {
     pub objective: Term,
     /// 1 to minimise the objective, -1 to maximise it.
     pub sign: f64,
-    /// First `cl == target` for each operating point that has one.
+    /// First one on `cl` for each operating point that is given its lift or its loading.
     pub requirements: Vec<Requirement>,
 }
 
 impl Formulation {
     pub fn new(problem: &Problem) -> Self {
         let names: Vec<_> = problem.points.iter().map(|point| point.name.as_str()).collect();
-        let lifts = problem.points.iter().filter_map(|point| match point.angle {
-            Angle::Lift(cl) => Comparison::parse(&format!("{} == {cl}", point.label("cl")), &names).ok(),
-            Angle::Degrees(_) => None,
+        let lifts = problem.points.iter().filter_map(|point| {
+            let lift = match point.angle {
+                Angle::Lift(cl) => cl.to_string(),
+                Angle::Degrees(_) => format!("({} / {})^2", point.loading?, point.label("reynolds")),
+            };
+            Comparison::parse(&format!("{} == {lift}", point.label("cl")), &names).ok()
         });
         let goals = &problem.goals;
         Self {

@@ -1,7 +1,7 @@
 //! A formulation on a body, as functions of the design and the integrals of the flows.
 //!
-//! The *design* is the shape variables followed by the angle of attack of each operating point, in degrees. The functions
-//! are the objective, the requirements, then the guards of the shape.
+//! They are the objective, one for each requirement, the further places of those that hold over a range, and then the
+//! limits of the shape.
 
 use std::cell::Cell;
 use std::ops::Range;
@@ -9,75 +9,135 @@ use std::sync::Arc;
 
 use super::body::Body;
 use super::objective::{Integrand, Source};
+use super::variables::{Setting, Variables};
 use super::{Formulation, Requirement, Term, integrals};
 use crate::ad::Scalar;
 use crate::optimize::{self, Constraint};
 use crate::pde::{self, Number};
-use crate::problem::{Problem, Quantity, Relation};
+use crate::problem::{FlowQuantity, Formula, OperatingPoint, Problem, Quantity, Relation};
+use crate::shape::{Stations, hull};
+
+/// A bound between stations may be missed by this share of the tolerance. Where a margin fades out, as at an edge that stays
+/// put, it would otherwise forbid shapes that are sound.
+const SLACK: f64 = 0.2;
+
+/// What is one constraint to the user.
+pub(crate) struct Rule {
+    pub name: String,
+    /// The places of its constraints.
+    pub rows: Vec<usize>,
+    pub is_equality: bool,
+    /// Whether it is a safeguard that the user did not ask for.
+    pub is_guard: bool,
+}
+
+impl Rule {
+    /// The worst of its constraints' values.
+    pub fn margin(&self, values: &[f64]) -> f64 {
+        let miss = |value: f64| if self.is_equality { value.abs() } else { -value };
+        self.rows.iter().map(|&row| values[row]).max_by(|&a, &b| miss(a).total_cmp(&miss(b))).unwrap_or(0.0)
+    }
+
+    pub fn multiplier(&self, multipliers: &[f64]) -> f64 {
+        self.rows.iter().map(|&row| multipliers[row]).reduce(|sum, term| sum + term).unwrap_or(0.0)
+    }
+
+    pub(super) fn relation(&self) -> optimize::Relation {
+        if self.is_equality { optimize::Relation::Zero } else { optimize::Relation::NonNegative }
+    }
+}
 
 pub(crate) struct Functions {
     pub formulation: Formulation,
+    pub variables: Variables,
+    /// The requirements, then the limits of the shape.
+    pub rules: Vec<Rule>,
     body: Arc<Body>,
-    /// The name of each operating point.
-    points: Vec<String>,
-    shape_variables: usize,
+    points: Vec<OperatingPoint>,
     /// Of each operating point.
     integrals: usize,
-    has_guards: bool,
+    /// For each requirement, if it holds over a range.
+    stations: Vec<Option<Stations>>,
+    slack: f64,
     constraints: Vec<Constraint>,
 }
 
 impl Functions {
     pub fn new(formulation: Formulation, problem: &Problem, body: Arc<Body>) -> Self {
-        let stated = formulation.requirements.iter().map(|requirement| Constraint {
-            name: requirement.name.clone(),
-            relation: if requirement.is_equality() {
-                optimize::Relation::Zero
-            } else {
-                optimize::Relation::NonNegative
-            },
-            uses_state: requirement.uses_flow(),
-        });
-        let guard = |name: &str| Constraint {
-            name: name.to_owned(),
-            relation: optimize::Relation::NonNegative,
-            uses_state: false,
+        let requirements = &formulation.requirements;
+        let stations: Vec<_> = requirements
+            .iter()
+            .map(|stated| stated.range.map(|range| Stations::new(range, problem.design.count)))
+            .collect();
+        let mut next = requirements.len();
+        let mut claim = |count: usize| {
+            next += count;
+            next - count..next
         };
-        let guards =
-            body.shapes.iter().filter(|_| problem.design.guards).flat_map(|shapes| shapes.measures.guard_names());
+        let mut rules = Vec::new();
+        for (k, (stated, stations)) in requirements.iter().zip(&stations).enumerate() {
+            let mut rows: Vec<_> = claim(stations.as_ref().map_or(0, |stations| stations.corners() - 1)).collect();
+            // The middle of a range stands for it in a check.
+            rows.insert(rows.len() / 2, k);
+            rules.push(Rule { name: stated.name.clone(), rows, is_equality: stated.is_equality(), is_guard: false });
+        }
+        for limit in &body.limits {
+            let rows = claim(limit.places()).collect();
+            rules.push(Rule { name: limit.name.clone(), rows, is_equality: false, is_guard: limit.is_guard });
+        }
+        let mut owners = vec![0; next];
+        rules.iter().enumerate().for_each(|(k, rule)| rule.rows.iter().for_each(|&row| owners[row] = k));
+        let constraint = |k: usize| Constraint {
+            name: rules[k].name.clone(),
+            relation: rules[k].relation(),
+            uses_state: requirements.get(k).is_some_and(Requirement::uses_flow),
+        };
         Self {
-            constraints: stated.chain(guards.map(guard)).collect(),
-            points: problem.points.iter().map(|point| point.name.clone()).collect(),
-            shape_variables: problem.design.count,
+            constraints: owners.into_iter().map(constraint).collect(),
+            variables: Variables::new(problem),
+            points: problem.points.clone(),
             integrals: integrals::count(&formulation.customs()),
-            has_guards: problem.design.guards,
+            slack: SLACK * problem.goals.settings.constraint_tolerance,
+            stations,
+            rules,
             formulation,
             body,
         }
     }
 
-    /// Where the angle of an operating point stands in a design.
-    pub fn angle_of(&self, point: usize) -> usize {
-        self.shape_variables + point
-    }
-
     fn integrals_of<'a, S>(&self, point: usize, primitives: &'a [S]) -> &'a [S] {
-        &primitives[self.angle_of(self.points.len()) + point * self.integrals..][..self.integrals]
+        &primitives[self.variables.count() + point * self.integrals..][..self.integrals]
     }
 
+    /// A measure of the shape needs only the shape variables of the primitives.
     pub fn quantity<S: Scalar>(&self, primitives: &[S], quantity: Quantity) -> S {
+        let shape = &primitives[..self.variables.shape];
+        let (point, quantity) = match quantity {
+            Quantity::Flow(point, quantity) => (point, quantity),
+            Quantity::Shape(measure) => return self.body.measure(shape, measure),
+        };
+        let (setting, none) =
+            (|setting| self.variables.place(setting, point).map(|k| primitives[k]), S::constant(f64::NAN));
         match quantity {
-            Quantity::Flow(point, quantity) => {
-                integrals::quantity(quantity, self.integrals_of(point, primitives), primitives[self.angle_of(point)])
+            FlowQuantity::Alpha => primitives[self.variables.angle(point)],
+            FlowQuantity::Flap => setting(Setting::Flap).unwrap_or(none),
+            FlowQuantity::Reynolds => self.points[point].reynolds_at(setting(Setting::Lift)).unwrap_or(none),
+            _ => {
+                let hinge = self.body.flap.as_ref().map_or(none, |flap| flap.height(shape));
+                integrals::quantity(quantity, self.integrals_of(point, primitives), hinge)
             }
-            Quantity::Shape(measure) => self.body.measure(&primitives[..self.shape_variables], measure),
         }
     }
 
-    fn term(&self, term: &Term, primitives: &[Number], initial: &[f64]) -> Number {
+    /// With each range taken at `x`.
+    fn formula<S: Scalar>(&self, formula: &Formula, primitives: &[S], initial: &[f64], x: f64) -> S {
+        formula.evaluate(&|q| self.quantity(primitives, q.at(x)), &|q| self.quantity(initial, q.at(x)))
+    }
+
+    fn term(&self, term: &Term, primitives: &[Number], initial: &[f64], x: f64) -> Number {
         match term {
             Term::Number(number) => Number::constant(*number),
-            Term::Formula(f) => f.evaluate(&|q| self.quantity(primitives, q), &|q| self.quantity(initial, q)),
+            Term::Formula(formula) => self.formula(formula, primitives, initial, x),
             Term::Custom(custom) => custom.value(&Evaluated {
                 functions: self,
                 primitives,
@@ -85,6 +145,30 @@ impl Functions {
                 asked: Cell::new(0),
             }),
         }
+    }
+
+    /// The value of each constraint of a rule, given that of a term at an x.
+    fn margins<S: Scalar>(&self, rule: usize, shape: &[S], term: &dyn Fn(&Term, f64) -> S) -> Vec<S> {
+        let Some(stated) = self.formulation.requirements.get(rule) else {
+            return self.body.limits[rule - self.stations.len()].margins(shape).collect();
+        };
+        let margin = |&x: &f64| {
+            let excess = term(&stated.sides[0], x) - term(&stated.sides[1], x);
+            if stated.relation == Relation::AtMost { -excess } else { excess }
+        };
+        let Some(Stations(xs)) = &self.stations[rule] else { return vec![margin(&f64::NAN)] };
+        let slack = if stated.is_equality() { 0.0 } else { self.slack };
+        hull(&xs.iter().map(margin).collect::<Vec<_>>(), |terms| {
+            terms.into_iter().map(|(weight, &at)| at * weight).sum::<S>() + slack
+        })
+    }
+
+    /// Those of a rule that is of the shape alone.
+    pub(super) fn margins_of_shape<S: Scalar>(&self, rule: usize, shape: &[S], initial: &[f64]) -> Vec<S> {
+        self.margins(rule, shape, &|term, x| match term {
+            Term::Formula(formula) => self.formula(formula, shape, initial, x),
+            _ => S::constant(f64::NAN),
+        })
     }
 }
 
@@ -98,15 +182,13 @@ impl pde::Functions for Functions {
     }
 
     fn evaluate(&self, primitives: &[Number], initial: &[f64]) -> Vec<Number> {
-        let term = |term: &Term| self.term(term, primitives, initial);
-        let margin = |Requirement { sides, relation, .. }: &Requirement| {
-            let excess = term(&sides[0]) - term(&sides[1]);
-            if *relation == Relation::AtMost { -excess } else { excess }
-        };
-        let mut all = vec![term(&self.formulation.objective) * self.formulation.sign];
-        all.extend(self.formulation.requirements.iter().map(margin));
-        let guarded = self.body.shapes.iter().filter(|_| self.has_guards);
-        all.extend(guarded.flat_map(|shapes| shapes.measures.guards(&primitives[..self.shape_variables])));
+        let term = |term: &Term, x: f64| self.term(term, primitives, initial, x);
+        let mut all =
+            vec![term(&self.formulation.objective, f64::NAN) * self.formulation.sign; 1 + self.constraints.len()];
+        for (k, rule) in self.rules.iter().enumerate() {
+            let margins = self.margins(k, &primitives[..self.variables.shape], &term);
+            rule.rows.iter().zip(margins).for_each(|(&row, margin)| all[1 + row] = margin);
+        }
         all
     }
 }
@@ -125,7 +207,7 @@ impl Source<Number> for Evaluated<'_> {
     }
 
     fn design(&self) -> &[Number] {
-        &self.primitives[..self.functions.shape_variables]
+        &self.primitives[..self.functions.variables.shape]
     }
 
     fn integral(&self, point: usize, _: Integrand<Number>) -> Number {
@@ -134,6 +216,6 @@ impl Source<Number> for Evaluated<'_> {
     }
 
     fn point(&self, name: &str) -> Option<usize> {
-        self.functions.points.iter().position(|point| point == name)
+        self.functions.points.iter().position(|point| point.name == name)
     }
 }

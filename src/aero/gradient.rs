@@ -1,6 +1,6 @@
 //! The objective's gradient and Hessian by the shape.
 
-use super::Solution;
+use super::{Setting, Solution};
 use crate::pde::{Jacobians, Linearized, Monitor};
 use crate::problem::StudyError;
 use crate::solve::Tolerance;
@@ -17,6 +17,8 @@ pub struct Gradient {
     pub by_shape: Vec<f64>,
     /// Its derivative by the angle of each operating point, per degree; zero where the lift is given.
     pub by_alpha: Vec<f64>,
+    /// Its derivative by the flap of each operating point, per degree; empty without a hinge.
+    pub by_flap: Vec<f64>,
     /// The flow at that design.
     pub solution: Solution,
 }
@@ -32,11 +34,16 @@ impl Solution {
         self.case.log.begin("solving the adjoint")?;
         let sign = self.case.formulation().sign;
         let derivative = self.linearized(jacobians)?.gradient(sign)?;
-        let (by_shape, by_alpha) = derivative.design.split_at(self.case.problem.design.count);
-        let (value, by_shape, by_alpha) =
-            (sign * self.solved.starting_values()?[0], by_shape.to_vec(), by_alpha.to_vec());
+        let variables = &self.case.functions.variables;
+        let [by_alpha, by_flap] = [Setting::Angle, Setting::Flap].map(|setting| {
+            (0..variables.points)
+                .filter_map(|point| Some(derivative.design[variables.place(setting, point)?]))
+                .collect()
+        });
+        let (value, by_shape) =
+            (sign * self.solved.starting_values()?[0], self.case.shape(&derivative.design).to_vec());
         self.derivative = Some(derivative);
-        Ok(Gradient { value, by_shape, by_alpha, solution: self })
+        Ok(Gradient { value, by_shape, by_alpha, by_flap, solution: self })
     }
 
     pub(crate) fn hessian(&self, jacobians: Jacobians) -> Result<Vec<Vec<f64>>, StudyError> {

@@ -1,6 +1,7 @@
 //! The integrals of a flow beyond its forces, and the quantities that follow from them.
 //!
-//! In order: the forces, two for `cp_min`, one for `cp_misfit`, two for the transition on each side, then those of users' objectives.
+//! In order: the forces, two for `cp_min`, one for `cp_misfit`, two for the transition on each side, two for the hinge
+//! moment, then those of users' objectives.
 
 use super::body::Body;
 use super::custom::Custom;
@@ -8,7 +9,7 @@ use super::equations::flow_model;
 use super::objective::{FieldPoint, wall_point};
 use crate::ad::{AdError, Scalar, Symbol};
 use crate::dg::{Integrands, Model};
-use crate::physics::flow::{FORCES, Flow, Gas};
+use crate::physics::flow::{FORCES, Flow, Gas, traction};
 use crate::physics::{BoundarySample, Sample};
 use crate::problem::{FlowQuantity, Problem};
 
@@ -17,7 +18,8 @@ pub(super) const LIFT: usize = 1;
 const SUCTION: usize = FORCES.len();
 const MISFIT: usize = SUCTION + 2;
 const TRANSITION: usize = MISFIT + 1;
-const FIRST_CUSTOM: usize = TRANSITION + 4;
+const HINGE: usize = TRANSITION + 4;
+const FIRST_CUSTOM: usize = HINGE + 2;
 
 /// `cp_min` is the mean of cp with the weight ((CEILING - cp) / 4)^SHARPNESS. A higher power comes closer to
 /// the true minimum, but bends the optimisation problem more sharply.
@@ -25,14 +27,16 @@ const SHARPNESS: i32 = 128;
 /// Above any cp in a flow up to Mach 5.
 const CEILING: f64 = 2.0;
 
-pub(super) fn quantity<S: Scalar>(quantity: FlowQuantity, integrals: &[S], alpha: S) -> S {
+/// `hinge` is the y of the hinge. The conditions of a flow do not follow from its integrals, and are NaN.
+pub(super) fn quantity<S: Scalar>(quantity: FlowQuantity, integrals: &[S], hinge: S) -> S {
     match quantity {
         FlowQuantity::Cd => integrals[DRAG],
         FlowQuantity::Cl => integrals[LIFT],
         FlowQuantity::Cm => integrals[2],
         FlowQuantity::CdPressure => integrals[3],
         FlowQuantity::CdFriction => integrals[4],
-        FlowQuantity::Alpha => alpha,
+        FlowQuantity::HingeMoment => integrals[HINGE] - integrals[HINGE + 1] * hinge,
+        FlowQuantity::Alpha | FlowQuantity::Flap | FlowQuantity::Reynolds => S::constant(f64::NAN),
         FlowQuantity::CpMin => integrals[SUCTION + 1] / integrals[SUCTION],
         FlowQuantity::CpMisfit => integrals[MISFIT],
         FlowQuantity::XtrUpper => -integrals[TRANSITION + 1] / integrals[TRANSITION] + 1.0,
@@ -50,7 +54,7 @@ fn field_point<S: Scalar>(Sample { at, state, gradient }: &Sample<S>) -> FieldPo
 pub(super) fn model(
     problem: &Problem,
     flow: &Flow,
-    Body { conditions, counted, .. }: &Body,
+    Body { conditions, counted, flap, .. }: &Body,
     customs: &[&Custom],
 ) -> Result<Model, AdError> {
     let with_customs = |mut densities: Vec<Symbol>, of_custom: &dyn Fn(&Custom) -> Vec<Symbol>| {
@@ -72,9 +76,13 @@ pub(super) fn model(
         // Each side's extent along x, and the turbulent part of it.
         let [upper, lower] = [point.normal[1], -point.normal[1]].map(|run| run.max(Symbol::zero()));
         let share = flow.turbulent_share(&sample.inner);
-        with_customs(vec![weight, weight * point.cp, misfit, upper, upper * share, lower, lower * share], &|custom| {
-            custom.on_wall(&point)
-        })
+        let mut densities = vec![weight, weight * point.cp, misfit, upper, upper * share, lower, lower * share];
+        if let Some([grip, lever]) = flap.as_ref().map(|flap| flap.share_and_lever(point.position)) {
+            // The flap's moment about the point below its hinge at y = 0, and its force along x.
+            let force = traction(sample);
+            densities.extend([grip * point.position[1] * force[0] - lever * force[1], grip * force[0]]);
+        }
+        with_customs(densities, &|custom| custom.on_wall(&point))
     };
     flow_model(
         flow,

@@ -3,14 +3,12 @@
 //! Shape variables overlap, and camber can stand in for the angle of attack, so some long steps in the variables hardly
 //! change the flow. In this metric the reduced Hessian is near a multiple of the identity, and gradients come out smooth.
 
+use super::body::Body;
+use super::variables::{ANGLE_SCALE, SHAPE_SCALE, Setting, Variables};
 use super::walls::Walls;
 use crate::linalg::{dot, ratio};
 use crate::pde::Geometry;
-
-/// A change of a shape variable that is noticeable but safe, in chords.
-pub(super) const SHAPE_SCALE: f64 = 0.01;
-/// The same for an angle, in degrees.
-pub(super) const ANGLE_SCALE: f64 = 1.0;
+use crate::shape::Parametrisation;
 
 /// The share of the plain length of a step. It keeps the variables from growing large where they nearly cancel.
 const RIDGE: f64 = 1e-4;
@@ -21,15 +19,12 @@ const EDGE_WEIGHT: f64 = 0.02;
 const NOSE_WEIGHT: f64 = 0.2;
 const NOSE_LENGTH: f64 = 0.02;
 
-/// The metric of `count` shape variables and then `angles` angles of attack, each in units of its scale. Turning the
-/// whole body by the scale of an angle has length one. `smoothing` takes the place of the plain length, as far as it reaches.
-pub(super) fn metric(
-    geometry: &Geometry,
-    walls: &Walls,
-    smoothing: &[Vec<f64>],
-    count: usize,
-    angles: usize,
-) -> Vec<Vec<f64>> {
+/// The metric of the variables at the `free` places, each in units of its scale, as the mean over the operating points.
+/// Turning the whole body by the scale of an angle has length one. A smoothing of the shapes takes the place of their plain
+/// length.
+pub(super) fn metric(geometry: &Geometry, body: &Body, variables: &Variables, free: &[usize]) -> Vec<Vec<f64>> {
+    let (walls, count) = (Walls::new(&geometry.mesh, &body.counted), variables.shape);
+    let smoothing = body.shapes.as_ref().and_then(Parametrisation::smoothing).unwrap_or_default();
     let nodes = &walls.mesh.nodes;
     let pieces: Vec<&[usize]> = walls.contours.iter().flat_map(|wall| wall.nodes.windows(2)).collect();
     let [front, back] = walls.extent();
@@ -50,10 +45,26 @@ pub(super) fn metric(
     let unit = |k| (0..count).map(|j| f64::from(j == k) * SHAPE_SCALE / ANGLE_SCALE.to_radians()).collect::<Vec<_>>();
     let shapes: Vec<_> = (0..count).map(|k| turns(geometry.displacement(&unit(k)).as_chunks().0)).collect();
     let plain = |i: usize, j: usize| smoothing.get(i).and_then(|row| row.get(j).copied()).unwrap_or(f64::from(i == j));
-    let entry = |i: usize, j: usize| match (shapes.get(i), shapes.get(j)) {
-        (Some(a), Some(b)) => dot(a, b) + RIDGE * plain(i, j),
-        (Some(shape), None) | (None, Some(shape)) => dot(shape, &rotation) / angles as f64,
-        (None, None) => f64::from(i == j) * (1.0 + RIDGE) / angles as f64,
+    let flap = body.flap.as_ref().map(|flap| {
+        let turn =
+            |&node: &[f64; 2]| flap.shift(node, flap.height(&[]), ANGLE_SCALE).map(|x| x / ANGLE_SCALE.to_radians());
+        turns(&nodes.iter().map(turn).collect::<Vec<_>>())
+    });
+    let of_setting = |setting| match setting {
+        Setting::Angle => &rotation[..],
+        Setting::Flap => flap.as_deref().unwrap_or_default(),
+        Setting::Lift => &[],
     };
-    (0..count + angles).map(|i| (0..count + angles).map(|j| entry(i, j)).collect()).collect()
+    let is_turned =
+        |point: &usize| free.iter().any(|&k| variables.setting(k).is_some_and(|(_, whose)| whose == *point));
+    let points = (0..variables.points).filter(is_turned).count() as f64;
+    let entry = |i: usize, j: usize| match (variables.setting(i), variables.setting(j)) {
+        (None, None) => dot(&shapes[i], &shapes[j]) + RIDGE * plain(i, j),
+        (None, Some((setting, _))) | (Some((setting, _)), None) => dot(&shapes[i.min(j)], of_setting(setting)) / points,
+        (Some((Setting::Angle | Setting::Lift, _)), _) if i == j => (1.0 + RIDGE) / points,
+        (Some((a, first)), Some((b, second))) => {
+            f64::from(first == second) * (dot(of_setting(a), of_setting(b)) + RIDGE * f64::from(i == j)) / points
+        }
+    };
+    free.iter().map(|&i| free.iter().map(|&j| entry(i, j)).collect()).collect()
 }

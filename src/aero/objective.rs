@@ -3,6 +3,7 @@
 use crate::ad::Scalar;
 use crate::physics::{BoundarySample, flow};
 use crate::problem::{FlowQuantity, Measure, Quantity};
+use crate::shape::Profile;
 
 /// A number that follows from the flow and the shape, to be minimised, maximised or constrained.
 ///
@@ -131,11 +132,28 @@ impl<S: Scalar> Flow<'_, S> {
         max_thickness(self) = Quantity::Shape(Measure::MaxThickness);
         /// The radius of the leading edge.
         nose_radius(self) = Quantity::Shape(Measure::NoseRadius);
+        /// Where the section is thickest, as a share of the chord.
+        max_thickness_x(self) = Quantity::Shape(Measure::MaxThicknessX);
+        /// The height of the camber line where it is farthest from the chord, on the side that the start is cambered to.
+        max_camber(self) = Quantity::Shape(Measure::MaxCamber);
+        /// The angle between the surfaces at the trailing edge, in degrees.
+        te_angle(self) = Quantity::Shape(Measure::TeAngle);
+        /// The height of the base.
+        te_thickness(self) = Quantity::Shape(Measure::TeThickness);
+        /// The angle of the flap in degrees, trailing edge down; NaN without a hinge.
+        flap(self) = Quantity::Flow(self.point, FlowQuantity::Flap);
+        /// The flap's moment about its hinge, as a coefficient like `cm`; NaN without a hinge.
+        hinge_moment(self) = Quantity::Flow(self.point, FlowQuantity::HingeMoment);
     }
 
     /// The thickness at the fraction `x` of the chord.
     pub fn thickness(&self, x: f64) -> S {
-        self.source.quantity(Quantity::Shape(Measure::Thickness(x)))
+        self.source.quantity(Quantity::Shape(Measure::At(Profile::Thickness, x)))
+    }
+
+    /// The height of the camber line above the chord, at the fraction `x` of it.
+    pub fn camber(&self, x: f64) -> S {
+        self.source.quantity(Quantity::Shape(Measure::At(Profile::Camber, x)))
     }
 
     /// The shape variables.

@@ -3,16 +3,14 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::{Case, Keep, Saved, Solution};
+use super::off_design::neighbours;
+use super::{Case, Keep, Neighbour, Saved, Solution};
 use crate::dg::Tally;
 use crate::memory;
 use crate::optimize::{Outcome, Snapshot, Status};
-use crate::pde::{Functions, Jacobians, Linearized, Monitor, Optimized, optimize};
+use crate::pde::{Jacobians, Linearized, Monitor, Optimized, optimize};
 use crate::problem::StudyError;
 use crate::solve::Tolerance;
-
-/// The closing check warns if the objective moves by more than this share of the gain.
-const DOUBTFUL_SHARE: f64 = 0.5;
 
 /// Of the adjoint behind the final surface sensitivity, which is only looked at.
 const SENSITIVITY_TOLERANCE: Tolerance = Tolerance::firm(1e-5);
@@ -37,6 +35,8 @@ pub struct Optimum {
     pub solution: Option<Solution>,
     /// The final shape, meshed afresh and solved more finely, if that was asked for and succeeded.
     pub verified: Option<Solution>,
+    /// Of the closing check.
+    pub(crate) neighbours: Vec<Neighbour>,
     pub(crate) outcome: Outcome,
     pub(crate) seconds: f64,
     /// How often this run did each chore, by its name.
@@ -65,6 +65,7 @@ impl Case {
             initial: self.solution(initial),
             solution,
             verified: None,
+            neighbours: Vec::new(),
             outcome,
             seconds: 0.0,
             work: Vec::new(),
@@ -84,8 +85,8 @@ impl Case {
 }
 
 impl Optimum {
-    /// Completes the final flow with its adjoint and its error, and checks it on a finer mesh. Where there are threads
-    /// and memory to spare, these run side by side, which gains far more than sharing out each.
+    /// Completes the final flow with its adjoint and its error, and checks it on a finer mesh and beside its points.
+    /// Where there are threads and memory to spare, these run side by side, which gains far more than sharing out each.
     fn close(&mut self, jacobians: Jacobians) -> Result<(), StudyError> {
         let (case, Some(last)) = (self.initial.case.clone(), &mut self.solution) else { return Ok(()) };
         let linearized = Linearized::new(self.initial.solved.algebra(), &last.solved, jacobians, SENSITIVITY_TOLERANCE);
@@ -94,68 +95,25 @@ impl Optimum {
             Err(error) => case.log.warn(format!("no surface sensitivity is written: {error}")),
         }
         let to_check = case.problem.goals.verify.then(|| last.clone());
-        let (initial, last) = (&mut self.initial.solved, &mut last.solved);
         // The check has up to twice the unknowns of an estimate, and the flows themselves need some room.
-        let has_room = memory::check(4.0 * last.estimate_bytes()).is_ok();
-        let mut estimate = || initial.estimate().and_then(|()| last.estimate());
+        let has_room = memory::check(5.0 * last.solved.estimate_bytes()).is_ok();
+        let initial = &mut self.initial;
+        let mut on_own_mesh = || {
+            let estimated = initial.solved.estimate().and_then(|()| last.solved.estimate());
+            (estimated, if case.problem.goals.verify { neighbours([initial, last], has_room) } else { Ok(Vec::new()) })
+        };
         let check = || to_check.as_ref().map(Solution::verify).transpose();
-        let (estimated, verified) = if has_room { rayon::join(estimate, check) } else { (estimate(), check()) };
+        let ((estimated, neighbours), verified) =
+            if has_room { rayon::join(on_own_mesh, check) } else { (on_own_mesh(), check()) };
         if let Err(error) = estimated {
             case.log.warn(format!("no estimate of the error is given: {error}"));
         }
         self.weigh_gain();
         self.name_active_guards();
+        self.neighbours = neighbours?;
+        self.weigh_neighbours();
         self.verified = verified?;
         self.compare_with_check();
         Ok(())
-    }
-
-    /// Warns if the gain is smaller than the objective's estimated error at either end.
-    fn weigh_gain(&self) {
-        let error = |Solution { solved, .. }: &Solution| {
-            self.initial.solved.algebra().along(&solved.primitives, &solved.primitive_errors())[0].slope[0].abs()
-        };
-        let error = self.solution.iter().map(error).fold(error(&self.initial), f64::max);
-        let gain = (self.objective - self.initial_objective).abs();
-        if gain < error {
-            self.initial.case.log.warn(format!(
-                "the gain of {gain:.1e} is smaller than the objective's estimated error of {error:.1e}, so it may not \
-                 be real; set `mesh.cd_tolerance`, or a higher `mesh.degree` or `mesh.size`"
-            ));
-        }
-    }
-
-    /// Warns of the guards of the shape that hold the design back.
-    fn name_active_guards(&self) {
-        let case = &self.initial.case;
-        let guards = case
-            .functions
-            .constraints()
-            .iter()
-            .zip(&self.outcome.multipliers)
-            .skip(case.formulation().requirements.len());
-        let active: Vec<_> =
-            guards.filter(|(_, multiplier)| **multiplier != 0.0).map(|(guard, _)| guard.name.as_str()).collect();
-        if !active.is_empty() {
-            case.log.warn(format!("the design rests on built-in guards of the shape: {}", active.join(", ")));
-        }
-    }
-
-    fn compare_with_check(&self) {
-        let (case, Some(verified)) = (&self.initial.case, &self.verified) else { return };
-        // The shape is measured from the starting one again.
-        let (sign, primitives) =
-            (case.formulation().sign, [&self.design, &verified.solved.primitives[self.design.len()..]].concat());
-        let (gain, there) = (
-            sign * (self.initial_objective - self.objective),
-            sign * self.initial.solved.algebra().values(&primitives)[0],
-        );
-        if gain > 0.0 && (there - self.objective).abs() > DOUBTFUL_SHARE * gain {
-            case.log.warn(format!(
-                "on the finer mesh the objective is {there:.6}, not {:.6}, so much of the gain may be an error of the \
-                 mesh; optimise again with a higher `mesh.degree` or `mesh.size`",
-                self.objective
-            ));
-        }
     }
 }

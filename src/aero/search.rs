@@ -1,12 +1,12 @@
 //! What an optimiser may change of a case, and when it may stop.
 
-use super::metric::{ANGLE_SCALE, SHAPE_SCALE, metric};
-use super::walls::Walls;
-use super::{Case, Work};
-use crate::optimize::Variable;
+use super::metric::metric;
+use super::variables::SHAPE_SCALE;
+use super::{Case, Setting, Work};
+use crate::ad::Tangent;
+use crate::optimize::{Variable, contradiction};
 use crate::pde::{Search, Solved};
 use crate::problem::{Angle, Comparison, FlowQuantity, InputError, Quantity};
-use crate::shape::Parametrisation;
 
 /// The optimality to reach from a flow with a shock or transition, unless the file gives one. The optimum then lies where
 /// a shock is about to form or a front to jump, at near-kinks of the drag, and the gradient goes on shrinking long after
@@ -18,11 +18,11 @@ const TRANSITION_STRIDE: f64 = 0.125;
 impl Case {
     /// The places in the design of what an optimiser may change.
     pub fn free_variables(&self) -> Vec<usize> {
-        let is_free =
-            |k: &usize| self.problem.design.vary_alpha || matches!(self.problem.points[*k].angle, Angle::Lift(_));
-        (0..self.problem.design.count)
-            .chain((0..self.flows.len()).filter(is_free).map(|k| self.functions.angle_of(k)))
-            .collect()
+        let (problem, variables) = (&self.problem, &self.functions.variables);
+        let is_free = |&place: &usize| {
+            variables.setting(place).is_none_or(|(setting, k)| setting.is_free(problem, &problem.points[k]))
+        };
+        (0..variables.count()).filter(is_free).collect()
     }
 
     /// Refuses settings that contradict each other only in an optimisation.
@@ -39,33 +39,69 @@ impl Case {
             let cause = format!("is {:?}, which excludes the starting angle", design.alpha_range);
             return Err(problem.error("design", "alpha_range", cause));
         }
-        let free = self.free_variables();
-        let is_fixed = |quantity| matches!(quantity, Quantity::Flow(k, FlowQuantity::Alpha) if !free.contains(&self.functions.angle_of(k)));
-        let idle = |c: &&Comparison| c.left.variables().chain(c.right.variables()).all(is_fixed);
-        if let Some(constraint) = problem.goals.constraints.iter().find(idle) {
-            let cause =
-                format!("`{}` limits an angle that is fixed; set `design.vary_alpha = true`", constraint.text());
-            self.log.warn(problem.error("optimize", "subject_to", cause));
+        let [least, most] = design.flap_range;
+        if design.vary_flap && problem.points.iter().any(|point| !(least..=most).contains(&point.flap)) {
+            let cause = format!("is {:?}, which excludes the starting angle", design.flap_range);
+            return Err(problem.error("design", "flap_range", cause));
         }
-        Ok(())
+        for (angle, setting, key) in
+            [(FlowQuantity::Alpha, Setting::Angle, "vary_alpha"), (FlowQuantity::Flap, Setting::Flap, "vary_flap")]
+        {
+            let is_fixed = |quantity| matches!(quantity, Quantity::Flow(k, own) if own == angle && !setting.is_free(problem, &problem.points[k]));
+            let idle = |c: &&Comparison| c.left.variables().chain(c.right.variables()).all(is_fixed);
+            if let Some(constraint) = problem.goals.constraints.iter().find(idle) {
+                let cause = format!("`{}` limits an angle that is fixed; set `design.{key} = true`", constraint.text());
+                self.log.warn(problem.error("optimize", "subject_to", cause));
+            }
+        }
+        self.check_shape_rules()
+    }
+
+    /// Refuses what was asked of the shape, if no values of the variables give it, however large.
+    fn check_shape_rules(&self) -> Result<(), InputError> {
+        let (functions, start) = (&self.functions, &self.problem.design.values);
+        let (rules, stated) = (&functions.rules, &self.formulation().requirements);
+        let is_asked = |&k: &usize| stated.get(k).map_or(!rules[k].is_guard, |stated| stated.is_of_shape());
+        let asked: Vec<_> = (0..rules.len()).filter(is_asked).collect();
+        let owners: Vec<_> = asked.iter().flat_map(|&k| rules[k].rows.iter().map(move |_| k)).collect();
+        let margins = |scaled: &[Tangent]| {
+            let shape: Vec<_> =
+                scaled.iter().zip(start).map(|(&change, &value)| change * SHAPE_SCALE + value).collect();
+            asked.iter().flat_map(|&k| functions.margins_of_shape(k, &shape, start)).collect()
+        };
+        let relations: Vec<_> = owners.iter().map(|&k| rules[k].relation()).collect();
+        let rows = contradiction(&margins, &relations, start.len(), self.problem.goals.settings.constraint_tolerance);
+        let mut clashing: Vec<_> = rows.into_iter().map(|row| owners[row]).collect();
+        clashing.dedup();
+        let names: Vec<_> = clashing.iter().map(|&k| format!("`{}`", rules[k].name)).collect();
+        let cause = match &names[..] {
+            [] => return Ok(()),
+            [only] => format!("no shape that the design variables give meets {only}"),
+            [others @ .., last] => format!(
+                "{last} contradicts {}; no shape that the design variables give meets them together",
+                others.join(" and ")
+            ),
+        };
+        Err(if clashing[0] < stated.len() {
+            self.problem.error("optimize", "subject_to", cause)
+        } else {
+            self.problem.error("", "design", cause)
+        })
     }
 
     pub(super) fn search(&self, start: &Solved) -> Search {
-        let (design, free, geometry) = (&self.problem.design, self.free_variables(), &start.discrete.geometry);
+        let (design, free, variables) = (&self.problem.design, self.free_variables(), &self.functions.variables);
         let variable = |&place: &usize| {
-            let ([lower, upper], scale) = match place < design.count {
-                true => ([design.lower[place], design.upper[place]], SHAPE_SCALE),
-                false => (design.alpha_range, ANGLE_SCALE),
-            };
-            (place, Variable { start: start.placed.design[place], lower, upper, scale })
+            let of_shape = || [design.lower[place], design.upper[place]];
+            let [lower, upper] =
+                variables.setting(place).map_or_else(of_shape, |(setting, _)| setting.bounds(&self.problem));
+            (place, Variable { start: start.placed.design[place], lower, upper, scale: variables.scale(place) })
         };
         let mut settings = self.problem.goals.settings.clone();
         if (self.has_shock(start) || self.problem.has_transition()) && !self.problem.states("optimize", "tolerance") {
             settings.tolerance = KINK_TOLERANCE;
         }
-        let smoothing = self.body.shapes.as_ref().and_then(Parametrisation::smoothing).unwrap_or_default();
-        let walls = Walls::new(&geometry.mesh, &self.body.counted);
-        let mut metric = metric(geometry, &walls, &smoothing, design.count, free.len() - design.count);
+        let mut metric = metric(&start.discrete.geometry, &self.body, variables, &free);
         if self.problem.has_transition() {
             metric.iter_mut().flatten().for_each(|entry| *entry /= TRANSITION_STRIDE * TRANSITION_STRIDE);
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::integrals::{DRAG, LIFT};
 use super::walls::Walls;
-use super::{Case, Flows, Keep, Saved};
+use super::{Case, Flows, Keep, Saved, Setting};
 use crate::pde::{Derivative, Field, Jacobians, Monitor, Placed, Solved};
 use crate::problem::{FlowQuantity, Measure, Quantity, StudyError};
 
@@ -69,6 +69,7 @@ impl Solution {
             let known = FlowQuantity::NAMES.iter().filter(|(_, quantity)| match quantity {
                 FlowQuantity::CpMisfit => problem.target.is_some(),
                 FlowQuantity::XtrUpper | FlowQuantity::XtrLower => point.onset.is_some(),
+                FlowQuantity::Reynolds => point.loading.is_some(),
                 _ => true,
             });
             for &(name, quantity) in known {
@@ -80,10 +81,11 @@ impl Solution {
         }
         named.extend(Measure::NAMES.map(|(name, measure)| (name.to_owned(), Quantity::Shape(measure))));
         for quantity in functions.formulation.quantities() {
-            if let Quantity::Shape(Measure::Thickness(x)) = quantity
+            if let Quantity::Shape(Measure::At(profile, x)) = quantity
                 && named.iter().all(|(_, other)| *other != quantity)
             {
-                named.push((format!("thickness({x})"), quantity));
+                let names = Measure::PROFILES.iter().filter(|(_, known)| *known == profile);
+                named.extend(names.map(|(name, _)| (format!("{name}({x})"), quantity)));
             }
         }
         let values =
@@ -120,9 +122,14 @@ impl Solution {
         Walls::new(&self.solved.discrete.geometry.mesh, &self.case.body.counted)
     }
 
-    /// The points along each wall.
-    pub(crate) fn outlines(&self) -> Vec<Vec<[f64; 2]>> {
-        self.walls().outlines(&self.solved.placed.nodes)
+    /// The points along each wall at an operating point.
+    pub(crate) fn outlines(&self, point: usize) -> Vec<Vec<[f64; 2]>> {
+        self.walls().outlines(self.solved.placed.nodes(point))
+    }
+
+    /// A variable of an operating point; zero if the problem has no such.
+    pub(crate) fn setting(&self, setting: Setting, point: usize) -> f64 {
+        self.case.functions.variables.place(setting, point).map_or(0.0, |place| self.solved.placed.design[place])
     }
 
     pub(crate) fn is_adapted(&self) -> bool {

@@ -1,7 +1,7 @@
 //! Values along the walls.
 
 use super::objective::wall_point;
-use super::{Solution, WallPoint};
+use super::{Setting, Solution, WallPoint};
 use crate::linalg::add_scaled;
 use crate::mesh::BoundaryFace;
 use crate::physics::{BoundarySample, NodeField};
@@ -78,7 +78,11 @@ impl Solution {
     pub(super) fn wall_units(&self, point: usize) -> Vec<f64> {
         let (fields, carried) = (self.case.flows[point].fields(), self.solved.inputs(point).nodes);
         let place = fields.iter().position(|&field| field == NodeField::WallDistance);
-        let Some((place, reynolds)) = place.zip(self.case.problem.points[point].reynolds) else { return Vec::new() };
+        let Some((place, reynolds)) =
+            place.zip(self.case.problem.points[point].reynolds_at(Some(self.setting(Setting::Lift, point))))
+        else {
+            return Vec::new();
+        };
         let cells = self.wall_cells(point, |node| carried[node * (2 + fields.len()) + 2 + place]);
         cells.into_iter().map(|(at, height)| height * reynolds * (0.5 * at.cf.abs()).sqrt()).collect()
     }
@@ -89,7 +93,7 @@ impl Solution {
         let (body, by_node) = (&self.case.body, &self.derivative.as_ref()?.by_node);
         let nodes = self.case.discrete.geometry.nodes(self.case.shape(&self.solved.placed.design)).ok()?;
         let (nodes, order) = (nodes.as_chunks::<2>().0, body.walls.mesh.order);
-        let by_wall = body.wall_gradient(&self.solved.discrete.geometry.root_gradient(by_node));
+        let by_wall = body.wall_gradient(by_node);
         let at_joint = |two_faces: &[usize]| {
             let [from, position, to] = [0, order, 2 * order].map(|k| nodes[two_faces[k]]);
             let width = (to[0] - from[0]).hypot(to[1] - from[1]);

@@ -12,7 +12,7 @@ impl Solution {
     pub(super) fn verify(&self) -> Result<Self, StudyError> {
         let (case, design) = (&self.case, &self.solved.placed.design);
         case.log.begin("checking the final shape on a finer mesh")?;
-        let (mut problem, (shape, angles)) = (case.problem.clone(), design.split_at(case.problem.design.count));
+        let (mut problem, (shape, settings)) = (case.problem.clone(), design.split_at(case.problem.design.count));
         problem.degree += 1;
         problem.ask_for_forces_only();
         problem.design.values = shape.to_vec();
@@ -22,7 +22,7 @@ impl Solution {
                 *airfoil = shapes.airfoil(shape);
                 *resolution = Resolution::Cells(grid.cells.map(|count| count + count.div_ceil(REFINEMENT)));
                 problem.design.values.fill(0.0);
-                for (point, &found) in problem.points.iter_mut().zip(angles) {
+                for (point, &found) in problem.points.iter_mut().zip(settings) {
                     point.shocks = Some(point.captures_shocks());
                     if let Angle::Degrees(alpha) = &mut point.angle {
                         *alpha = found;
@@ -39,11 +39,12 @@ impl Solution {
                         .discretization
                         .transfer(&coarse.solvers[k].discretization, &self.solved.states[k])
                 };
-                let guesses = (0..angles.len()).map(lift).collect();
+                let guesses = (0..case.flows.len()).map(lift).collect();
                 (finer, guesses)
             }
         };
-        let placed = finer.discrete.place(&[&finer.problem.design.values, angles].concat()).map_err(InputError::new)?;
+        let placed =
+            finer.discrete.place(&[&finer.problem.design.values, settings].concat()).map_err(InputError::new)?;
         Arc::new(finer).solve_at(placed, &guesses)
     }
 }

@@ -36,7 +36,11 @@ impl Wording for Advice {
 
     fn unreachable(&self, part: usize, lift: f64, alpha: f64, beyond: Option<&str>) -> String {
         let name = self.points[part].label("cl");
-        let (Angle::Lift(target) | Angle::Degrees(target)) = self.points[part].angle;
+        let Angle::Lift(target) = self.points[part].angle else {
+            return format!(
+                "{name} is {lift:.4}, and no Reynolds number goes with that by `reynolds_sqrt_cl`; choose a larger angle"
+            );
+        };
         let cause = match beyond {
             Some(failure) => &format!("Beyond that, {failure}"),
             None => "Choose a lift that the section can give, or widen `design.alpha_range`",

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 
+use crate::problem::Template;
 use crate::report::export::Export;
 
 const EXIT_CODES: &str = "Exit codes: 0 the tolerance was met, 1 it ran but fell short, 2 the input was refused.";
@@ -32,7 +33,7 @@ pub(super) enum Command {
     Gradient(Run),
     /// Prove the derivatives against finite differences, by V-curves
     Check(Run),
-    /// Sweep the angle of attack, the Mach number or the lift
+    /// Sweep the angle of attack, the Mach number, the lift or the Reynolds number
     Polar {
         #[command(flatten)]
         sweep: SweepFlags,
@@ -57,6 +58,9 @@ pub(super) enum Command {
         /// A NACA name or a coordinate file
         #[arg(default_value = "naca0012")]
         airfoil: String,
+        /// The kind of problem
+        #[arg(long, value_name = "NAME", default_value = "subsonic")]
+        template: Template,
     },
 }
 
@@ -87,15 +91,18 @@ pub(super) struct Run {
 }
 
 #[derive(Debug, Args)]
-#[group(required = true, multiple = false)]
+#[group(required = true)]
 pub(super) struct SweepFlags {
     /// Angles of attack in degrees, both ends included, as in -2:8:1, or downward as in 8:-2:-1
-    #[arg(long, value_name = "FROM:TO:STEP", allow_hyphen_values = true)]
+    #[arg(long, value_name = "FROM:TO:STEP", allow_hyphen_values = true, conflicts_with_all = ["mach", "cl"])]
     pub alpha: Option<String>,
     /// Mach numbers
-    #[arg(long, value_name = "FROM:TO:STEP", allow_hyphen_values = true)]
+    #[arg(long, value_name = "FROM:TO:STEP", allow_hyphen_values = true, conflicts_with = "cl")]
     pub mach: Option<String>,
     /// Lift coefficients, for each of which the angle is found
     #[arg(long, value_name = "FROM:TO:STEP", allow_hyphen_values = true)]
     pub cl: Option<String>,
+    /// Reynolds numbers, also as a list such as 1e5,2e5,5e5; another sweep is run at each of them
+    #[arg(long, value_name = "FROM:TO:STEP", allow_hyphen_values = true)]
+    pub reynolds: Option<String>,
 }

@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::console::Console;
 use crate::mesh::{CellShape, MeshFile};
-use crate::problem::template;
+use crate::problem::Template;
 use crate::report::markup::short;
 use crate::report::{Answer, Object, Status};
 use crate::shape::{Section, TrailingEdge};
@@ -16,9 +16,9 @@ use crate::study::{InputError, Observer};
 /// How much of a file is looked at to tell a mesh from an airfoil.
 const SNIFFED_BYTES: u64 = 1 << 20;
 
-pub(super) fn init(airfoil: &str) -> Result<Answer, InputError> {
+pub(super) fn init(airfoil: &str, template: Template) -> Result<Answer, InputError> {
     Section::load(airfoil, Path::new("")).map_err(InputError::new)?;
-    let text = template(airfoil);
+    let text = template.text(airfoil);
     Ok(Answer { summary: text.clone(), ..Answer::new(Status::Ok, "") }.with("problem", text))
 }
 

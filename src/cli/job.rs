@@ -12,9 +12,15 @@ use crate::report::{self, Answer, Findings, Folder, Status, Unfinished};
 use crate::study::{Found, InputError, Job, Prepared, StudyError};
 
 pub(super) fn polar(flags: SweepFlags) -> Result<Job, InputError> {
-    let given = [(Swept::Alpha, flags.alpha), (Swept::Mach, flags.mach), (Swept::Lift, flags.cl)];
-    let (swept, text) = given.into_iter().find_map(|(swept, text)| Some((swept, text?))).expect("one flag is required");
-    Sweep::parse(swept, &text).map(Job::Polar)
+    let given = [
+        (Swept::Alpha, flags.alpha),
+        (Swept::Mach, flags.mach),
+        (Swept::Lift, flags.cl),
+        (Swept::Reynolds, flags.reynolds),
+    ];
+    let mut sweeps = given.into_iter().filter_map(|(swept, text)| Some(Sweep::parse(swept, &text?)));
+    let first = sweeps.next().expect("one flag is required")?;
+    sweeps.try_fold(first, |first, reynolds| first.at_each(reynolds?)).map(Job::Polar)
 }
 
 pub(super) fn run(job: Job, run: &Run, console: &Arc<Console>) -> Result<Answer, StudyError> {
@@ -24,6 +30,8 @@ pub(super) fn run(job: Job, run: &Run, console: &Arc<Console>) -> Result<Answer,
         Subject::Flow(problem) => problem,
         Subject::Scalar(problem) => return super::scalar::run(&job, &problem, run, console),
     };
+    let sweep = if let Job::Polar(sweep) = &job { Some(sweep) } else { None };
+    run.export.iter().try_for_each(|export| export.check(&problem, sweep))?;
     let (optimizing, resumed) = (matches!(job, Job::Optimize), run.resume.then(|| asked_for(&problem.name, run)));
     let prepared = Prepared::new(job, &problem, console.clone(), &Edition::LATEST, resumed.as_deref())?;
     let case = prepared.case.clone();
@@ -40,7 +48,7 @@ pub(super) fn run(job: Job, run: &Run, console: &Arc<Console>) -> Result<Answer,
         Err(error @ StudyError::Input(_)) => return Err(error),
         Err(error) => Box::new(Unfinished { case: &case, error, optimizing }),
     };
-    let exported = run.export.iter().try_for_each(|export| export.write(&case, findings.solution(), &folder));
+    let exported = run.export.iter().try_for_each(|export| export.write(&case, &*findings, &folder));
     let mut answer = findings.verdict();
     match exported.and_then(|()| report::publish(&*findings, &case, &folder, || console.seconds())) {
         Ok(()) => console.log(&format!("wrote {}", folder.path.join("report.html").display())),
@@ -60,6 +68,7 @@ fn claim(prepared: &Prepared, optimizing: bool, run: &Run, console: &Console) ->
     if optimizing {
         written.extend(["airfoil.dat", "mesh.msh"]);
     }
+    written.extend(problem.hinge.map(|_| "flapped.dat"));
     folder.spare(&written, &problem.inputs)?;
     if !run.resume {
         make_room(&folder, &problem.inputs, run, console)?;

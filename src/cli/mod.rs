@@ -77,7 +77,7 @@ fn dispatch(arguments: Arguments, console: &Arc<Console>) -> Result<Answer, Stud
         Command::Polar { sweep, run } => job::run(job::polar(sweep)?, &run, console),
         Command::Converge { levels, run } => job::run(Job::Converge(levels.map(usize::from)), &run, console),
         Command::Inspect { file } => Ok(inspect::inspect(&file, console)?),
-        Command::Init { airfoil } => Ok(inspect::init(&airfoil)?),
+        Command::Init { airfoil, template } => Ok(inspect::init(&airfoil, template)?),
     }
 }
 

@@ -7,6 +7,7 @@ mod classic;
 mod coordinates;
 mod driver;
 mod error;
+mod feasibility;
 mod fixed_point;
 mod hessian;
 mod iterate;
@@ -35,6 +36,7 @@ mod verdict;
 mod weights;
 
 pub use error::{Failure, OptimizeError};
+pub(crate) use feasibility::contradiction;
 pub use fixed_point::{FixedPoint, Optimizer};
 pub use hessian::Reduced;
 pub(crate) use hessian::reduced_hessian;

@@ -28,8 +28,12 @@ impl Row {
     /// Gives the normal the length one, unless it is zero, and returns the factor.
     pub fn normalise(&mut self) -> f64 {
         let factor = if norm(&self.normal) > 0.0 { norm(&self.normal).recip() } else { 1.0 };
-        (self.normal, self.offset) = (scaled(factor, &self.normal), factor * self.offset);
+        *self = self.times(factor);
         factor
+    }
+
+    pub fn times(&self, factor: f64) -> Self {
+        Self { normal: scaled(factor, &self.normal), offset: factor * self.offset, ..*self }
     }
 
     pub fn at(&self, step: &[f64]) -> f64 {

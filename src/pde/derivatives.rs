@@ -11,7 +11,7 @@ use crate::solve::{Linearization, Tolerance};
 #[derive(Clone)]
 pub(crate) struct Derivative {
     pub design: Vec<f64>,
-    /// The share of the shape variables, before it is gathered from the nodes.
+    /// The share of the shape variables, before it is gathered from the nodes of the root.
     pub by_node: Vec<f64>,
     /// Of each part in turn.
     pub adjoint: Vec<f64>,

@@ -2,15 +2,9 @@
 
 use std::sync::Arc;
 
-use super::functions::{forward, values};
-use super::nodes::Nodes;
 use super::{Geometry, Part, Statement};
-use crate::ad::slopes;
-use crate::dg::{Discretization, Inputs};
-use crate::linalg::unit;
+use crate::dg::Discretization;
 use crate::memory;
-use crate::mesh::{Feet, MeshError};
-use crate::physics::NodeField;
 use crate::solve::{Footprint, Solver};
 
 /// The highest polynomial degree that can be asked for.
@@ -21,25 +15,6 @@ pub(crate) struct Discrete {
     pub geometry: Arc<Geometry>,
     /// One for each part.
     pub solvers: Vec<Solver>,
-}
-
-/// A design with what the discretisation needs of it, or the derivative of all that along a direction.
-#[derive(Clone)]
-pub(crate) struct Placed {
-    pub design: Vec<f64>,
-    /// The coordinates.
-    pub nodes: Vec<f64>,
-    feet: Option<Arc<Feet>>,
-    /// For each part, the coordinates with the fields that its equation needs.
-    carried: Vec<Vec<f64>>,
-    /// For each part.
-    parameters: Vec<Vec<f64>>,
-}
-
-impl Placed {
-    pub fn inputs<'a>(&'a self, part: usize, state: &'a [f64]) -> Inputs<'a> {
-        Inputs { state, nodes: &self.carried[part], parameters: &self.parameters[part] }
-    }
 }
 
 impl Discrete {
@@ -62,42 +37,6 @@ impl Discrete {
     /// Whether there is a state of the right length for each part.
     pub fn fits(&self, states: &[Vec<f64>]) -> bool {
         states.iter().map(Vec::len).eq(self.lengths())
-    }
-
-    pub(super) fn nodes<'a>(&'a self, placed: &'a Placed) -> Nodes<'a> {
-        Nodes { geometry: &self.geometry, parts: &self.statement.parts, feet: placed.feet.as_deref() }
-    }
-
-    pub fn place(&self, design: &[f64]) -> Result<Placed, MeshError> {
-        let nodes = self.geometry.nodes(self.geometry.shape(design))?;
-        let parameters = self.statement.parts.iter().map(|part| values(&forward(&part.parameters, design, &[])));
-        let has_distance = self.statement.parts.iter().any(|part| part.fields.contains(&NodeField::WallDistance));
-        let feet =
-            has_distance.then(|| Arc::new(Feet::new(&self.geometry.mesh, &self.geometry.sticky, nodes.as_chunks().0)));
-        let bare =
-            Placed { design: design.to_vec(), nodes, feet, carried: Vec::new(), parameters: parameters.collect() };
-        Ok(Placed { carried: self.nodes(&bare).carried(&bare.nodes), ..bare })
-    }
-
-    /// Changes a variable that only one part depends on, and that is none of the shape.
-    pub fn set(&self, placed: &mut Placed, part: usize, variable: usize, value: f64) {
-        placed.design[variable] = value;
-        placed.parameters[part] = values(&forward(&self.statement.parts[part].parameters, &placed.design, &[]));
-    }
-
-    /// How nodes and parameters change along a direction of the design. Nodes that stand still are left empty.
-    pub(super) fn motion(&self, placed: &Placed, direction: &[f64]) -> Placed {
-        let shape = self.geometry.shape(direction);
-        let nodes = if shape.iter().all(|&x| x == 0.0) { Vec::new() } else { self.geometry.displacement(shape) };
-        let parameters =
-            self.statement.parts.iter().map(|part| slopes(&forward(&part.parameters, &placed.design, direction)));
-        let carried = self.nodes(placed).tangent(&placed.nodes, &nodes);
-        Placed { design: direction.to_vec(), nodes, feet: None, carried, parameters: parameters.collect() }
-    }
-
-    /// The [`motion`](Self::motion) with one variable.
-    pub(super) fn motion_with(&self, placed: &Placed, variable: usize) -> Placed {
-        self.motion(placed, &unit(placed.design.len(), variable))
     }
 }
 

@@ -48,6 +48,9 @@ impl Functions for Integrals {
     }
 }
 
+/// A few numbers that follow from a design.
+pub(super) type Parameters = dyn Fn(&[Number]) -> Vec<Number> + Send + Sync;
+
 /// Any function of a few numbers.
 type Map<'a> = &'a dyn Fn(&[Number]) -> Vec<Number>;
 

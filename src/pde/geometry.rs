@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use crate::ad::Scalar;
 use crate::linalg::{add_scaled, dot};
 use crate::mesh::{Mesh, MeshError, Patch, Refinement, cell_sizes};
 
@@ -45,7 +46,8 @@ pub(crate) struct Geometry {
     pub sticky: Vec<bool>,
     /// For each boundary, whether the solution is singular at its corners.
     walls: Vec<bool>,
-    /// Of the root: the mesh before any cell was split.
+    /// The mesh before any cell was split, and how it moves.
+    root: Arc<Mesh>,
     motion: Arc<dyn Motion>,
     refinement: Option<Refinement>,
     sizes: OnceLock<Vec<f64>>,
@@ -53,7 +55,7 @@ pub(crate) struct Geometry {
 
 impl Geometry {
     pub fn new(mesh: Arc<Mesh>, motion: Arc<dyn Motion>, walls: Vec<bool>, sticky: Vec<bool>) -> Self {
-        Self { mesh, sticky, walls, motion, refinement: None, sizes: OnceLock::new() }
+        Self { root: mesh.clone(), mesh, sticky, walls, motion, refinement: None, sizes: OnceLock::new() }
     }
 
     /// The same with the chosen cells split, and where each new cell lies in an old one.
@@ -64,7 +66,7 @@ impl Geometry {
         };
         let whole =
             Self::new(Arc::new(refinement.mesh.clone()), self.motion.clone(), self.walls.clone(), self.sticky.clone());
-        (Self { refinement: Some(refinement), ..whole }, parents)
+        (Self { refinement: Some(refinement), root: self.root.clone(), ..whole }, parents)
     }
 
     /// Whether it came from [`split`](Self::split), even if no cell was chosen.
@@ -90,20 +92,38 @@ impl Geometry {
 
     /// How the nodes move for a change of the shape variables.
     pub fn displacement(&self, change: &[f64]) -> Vec<f64> {
-        let of_root = self.motion.displacement(change);
-        self.refinement.as_ref().map(|fine| fine.nodes(of_root.as_chunks().0).into_flattened()).unwrap_or(of_root)
+        self.refined(self.motion.displacement(change))
+    }
+
+    /// How the nodes of the root move along a direction of the design; empty if they do not.
+    pub(super) fn root_motion(&self, direction: &[f64]) -> Vec<f64> {
+        let shape = self.shape(direction);
+        if shape.iter().all(|&x| x == 0.0) { Vec::new() } else { self.motion.displacement(shape) }
+    }
+
+    /// At a design whose [`nodes`](Self::nodes) were found.
+    pub(super) fn root_nodes(&self, design: &[f64]) -> Vec<f64> {
+        let mut nodes = self.root.nodes.as_flattened().to_vec();
+        nodes.iter_mut().zip(self.root_motion(design)).for_each(|(node, shift)| *node += shift);
+        nodes
+    }
+
+    /// Turns a displacement of the root's nodes, which may be empty, into one of all.
+    pub(super) fn refined(&self, of_root: Vec<f64>) -> Vec<f64> {
+        let refinement = self.refinement.as_ref().filter(|_| !of_root.is_empty());
+        refinement.map(|fine| fine.nodes(of_root.as_chunks().0).into_flattened()).unwrap_or(of_root)
     }
 
     /// Turns a gradient by the nodes into one by the nodes of the root.
-    pub fn root_gradient(&self, by_node: &[f64]) -> Vec<f64> {
+    pub(super) fn root_gradient<S: Scalar>(&self, by_node: &[S]) -> Vec<S> {
         self.refinement
             .as_ref()
             .map_or_else(|| by_node.to_vec(), |fine| fine.transpose(by_node.as_chunks().0).into_flattened())
     }
 
-    /// Turns a gradient by the nodes into one by the shape variables.
-    pub fn shape_gradient(&self, by_node: &[f64]) -> Vec<f64> {
-        self.motion.transpose(&self.root_gradient(by_node))
+    /// Turns a gradient by the nodes of the root into one by the shape variables.
+    pub(super) fn shape_gradient(&self, by_root: &[f64]) -> Vec<f64> {
+        self.motion.transpose(by_root)
     }
 
     /// The size of the cells at each node.

@@ -9,6 +9,8 @@ use crate::solve::{Solution, SolveError, Steering, Tolerance};
 
 /// How closely a target is met, in multiples of the solver's tolerance.
 const CLOSENESS: f64 = 100.0;
+/// A variable that is to equal an integral may miss it by this many times as much.
+const AGREEMENT: f64 = 10.0;
 const MOST_STEPS: usize = 40;
 /// Of the linear solve for the slope. Each step gains at most this factor.
 const SLOPE_TOLERANCE: Tolerance = Tolerance::firm(1e-5);
@@ -29,6 +31,7 @@ impl Discrete {
         guess: Option<&[f64]>,
     ) -> Result<(f64, Solution), DiscreteError> {
         let (Hold { variable, range, largest_step, integral, target, .. }, mut placed) = (*hold, placed.clone());
+        let Some(target) = target else { return self.agree(part, hold, placed, guess) };
         let parameters = |setting: f64| {
             let mut design = placed.design.clone();
             design[variable] = setting;
@@ -55,7 +58,38 @@ impl Discrete {
             Err(SolveError::Interrupted) => return Err(DiscreteError::Interrupted),
             Err(_) => self.converge(part, &placed, guess)?,
         };
-        self.meet(part, hold, placed, solution)
+        self.meet(part, hold, target, placed, solution)
+    }
+
+    /// The setting that equals the integral, by the secant method.
+    fn agree(
+        &self,
+        part: usize,
+        hold: &Hold,
+        mut placed: Placed,
+        guess: Option<&[f64]>,
+    ) -> Result<(f64, Solution), DiscreteError> {
+        let (mut now, mut before) = (self.converge(part, &placed, guess)?, None::<[f64; 2]>);
+        for _ in 0..MOST_STEPS {
+            let setting = placed.design[hold.variable];
+            let excess = now.integrals[hold.integral] - setting;
+            if excess.abs() <= AGREEMENT * self.allowance() {
+                return Ok((setting, now));
+            }
+            let fall = before.map_or(1.0, |[at, was]| ((was - excess) / (setting - at)).clamp(0.5, 2.0));
+            // The parameters may be singular at zero, so it comes down by steps.
+            let next = (setting + excess / fall).max(setting / 4.0).clamp(hold.range[0], hold.range[1]);
+            if next == setting {
+                break;
+            }
+            self.set(&mut placed, part, hold.variable, next);
+            (now, before) = (self.converge(part, &placed, Some(&now.state))?, Some([setting, excess]));
+        }
+        Err(self
+            .statement
+            .wording
+            .unreachable(part, now.integrals[hold.integral], placed.design[hold.variable], None)
+            .into())
     }
 
     /// Newton's method on the variable, kept inside the bracket that it has found so far. The integral must rise with it.
@@ -63,17 +97,18 @@ impl Discrete {
         &self,
         part: usize,
         hold: &Hold,
+        target: f64,
         mut placed: Placed,
         mut now: Solution,
     ) -> Result<(f64, Solution), DiscreteError> {
         let (mut setting, mut bracket) = (placed.design[hold.variable], [f64::NEG_INFINITY, f64::INFINITY]);
         let (mut nearest, mut beyond) = ((now.integrals[hold.integral], setting), None);
         for _ in 0..MOST_STEPS {
-            let missing = hold.target - now.integrals[hold.integral];
+            let missing = target - now.integrals[hold.integral];
             if missing.abs() <= self.allowance() {
                 return Ok((setting, now));
             }
-            if missing.abs() < (hold.target - nearest.0).abs() {
+            if missing.abs() < (target - nearest.0).abs() {
                 nearest = (now.integrals[hold.integral], setting);
             }
             bracket[usize::from(missing < 0.0)] = setting;

@@ -5,7 +5,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{DiscreteError, Functions, Monitor, Number, Task, Wording};
+use super::functions::Parameters;
+use super::{DiscreteError, Functions, Monitor, Task, Warp, Wording};
 use crate::dg::Model;
 use crate::physics::NodeField;
 use crate::solve::{Settings, SolveError, Tactics};
@@ -23,8 +24,6 @@ pub(crate) struct Statement {
     pub wording: Box<dyn Wording>,
 }
 
-type Parameters = dyn Fn(&[Number]) -> Vec<Number> + Send + Sync;
-
 /// From the parameters and the integrals of a solution, the change of the parameters that would make up for the outside.
 type Outside = dyn Fn(&[f64], &[f64]) -> Vec<f64> + Send + Sync;
 
@@ -36,6 +35,8 @@ pub(crate) struct Part {
     pub fields: Vec<NodeField>,
     /// The equation's parameters at a design.
     pub parameters: Box<Parameters>,
+    /// All parts have one, or none has.
+    pub warp: Option<Warp>,
     pub character: Character,
     pub hold: Option<Hold>,
     /// It takes the place of the [`Statement::settings`]' most Newton steps.
@@ -70,7 +71,8 @@ pub(crate) struct Hold {
     /// The largest change of it in one step.
     pub largest_step: f64,
     pub integral: usize,
-    pub target: f64,
+    /// `None` if it is the variable itself, which the integral then hardly depends on.
+    pub target: Option<f64>,
     /// The function that is the integral less the target.
     pub function: usize,
 }

@@ -2,6 +2,7 @@
 //! The state is that of each part in turn.
 
 use super::functions::{Algebra, reverse, values};
+use super::placed::ByNodes;
 use super::{Discrete, Placed};
 use crate::ad::{Tangent, slopes, tangents};
 use crate::dg::{self, Inputs, Wanted};
@@ -19,7 +20,7 @@ pub(super) struct System<'a> {
 /// A derivative by the state and the design.
 pub(super) struct Slopes {
     pub gradient: Gradient,
-    /// The share of the shape variables, before it is gathered from the nodes.
+    /// The share of the shape variables, before it is gathered from the nodes of the root.
     pub by_node: Vec<f64>,
 }
 
@@ -129,7 +130,7 @@ impl<'a> System<'a> {
     pub fn adjoint(&self, placed: &Placed, state: &[f64], multipliers: Multipliers) -> Slopes {
         let (by_primitive, parts) = self.pull_back(placed, state, multipliers, Wanted::All);
         let by_carried: Vec<_> = parts.iter().map(|part| &part.nodes[..]).collect();
-        let by_node = self.discrete.nodes(placed).adjoint(&placed.nodes, &by_carried);
+        let by_node = self.discrete.pull_back(placed, &by_carried);
         let through = |k: usize| values(&self.through_parameters(k, placed, &[], tangents(&parts[k].parameters, &[])));
         let state = parts.iter().map(|part| &part.state[..]).collect::<Vec<_>>().concat();
         self.gather(state, by_primitive, by_node, &through)
@@ -147,10 +148,10 @@ impl<'a> System<'a> {
             solver.discretization.second(&inputs, &direction, self.part(k, &negated), weights)
         });
         let by_carried: Vec<_> = parts.iter().map(|part| &part.nodes[..]).collect();
-        let by_node = self.discrete.nodes(placed).adjoint(&tangents(&placed.nodes, &motion.nodes), &by_carried);
+        let by_node = self.discrete.pull_back_along(placed, &motion, &by_carried);
         let through = |k: usize| slopes(&self.through_parameters(k, placed, along.design, parts[k].parameters.clone()));
         let state = parts.iter().flat_map(|part| slopes(&part.state)).collect();
-        self.gather(state, slopes(&by_primitive), slopes(&by_node), &through)
+        self.gather(state, slopes(&by_primitive), by_node, &through)
     }
 
     /// Turns a gradient by a part's parameters into one by the design.
@@ -170,13 +171,14 @@ impl<'a> System<'a> {
         &self,
         state: Vec<f64>,
         mut design: Vec<f64>,
-        by_node: Vec<f64>,
+        by_node: ByNodes,
         through: &dyn Fn(usize) -> Vec<f64>,
     ) -> Slopes {
         design.truncate(self.discrete.statement.variables);
         (0..self.solvers.len()).for_each(|part| add_scaled(&mut design, 1.0, &through(part)));
-        add_scaled(&mut design, 1.0, &self.discrete.geometry.shape_gradient(&by_node));
-        Slopes { gradient: Gradient { state, design }, by_node }
+        add_scaled(&mut design, 1.0, &self.discrete.geometry.shape_gradient(&by_node.root));
+        add_scaled(&mut design, 1.0, &by_node.design);
+        Slopes { gradient: Gradient { state, design }, by_node: by_node.root }
     }
 }
 

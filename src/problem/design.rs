@@ -1,8 +1,10 @@
 //! `[design]`.
 
-use super::ALPHAS;
+use std::ops::RangeInclusive;
+
 use super::InputError;
-use super::table::Table;
+use super::flow::{ALPHAS, FLAPS};
+use super::table::{Entry, Table, between};
 use crate::shape::ShapeKind;
 
 const DEFAULT_COUNT: usize = 12;
@@ -10,6 +12,7 @@ const MOST_VARIABLES: usize = 1000;
 
 /// The angles that an optimiser or a search for a lift may use, unless the file says otherwise.
 const DEFAULT_ALPHA_RANGE: [f64; 2] = [-30.0, 30.0];
+const DEFAULT_FLAP_RANGE: [f64; 2] = [-20.0, 20.0];
 
 /// In chords; no shape variable means anything beyond it.
 const LARGEST_VALUE: f64 = 100.0;
@@ -36,6 +39,11 @@ pub(crate) struct Design {
     pub alpha_range: [f64; 2],
     /// Whether constraints keep the surfaces apart and the nose round.
     pub guards: bool,
+    pub buildable: bool,
+    /// How far the wall may move from the shape as given, in chords.
+    pub max_movement: Option<f64>,
+    pub vary_flap: bool,
+    pub flap_range: [f64; 2],
 }
 
 /// In `inverse` design the nose is free by default, since that of a cambered target is rarely where the start has it.
@@ -52,6 +60,12 @@ pub(super) fn read(table: &Table, inverse: bool) -> Result<Design, InputError> {
             length => Err(entry.error(format!("has {length} numbers, but `design.count` is {count}"))),
         }
     };
+    let angles = |key: &str, allowed: RangeInclusive<f64>| {
+        table.read(key, |entry: &Entry| match entry.pair(|x| x.number(allowed.clone()))? {
+            [lower, upper] if lower > upper => Err(entry.error("the lower angle must come first")),
+            range => Ok(range),
+        })
+    };
     let design = Design {
         shape: table.read("shape", |entry| entry.choice(&SHAPES))?,
         count,
@@ -60,19 +74,18 @@ pub(super) fn read(table: &Table, inverse: bool) -> Result<Design, InputError> {
         upper: list("upper", f64::INFINITY)?,
         free_nose: table.read("free_nose", |entry| entry.flag())?.unwrap_or(inverse && count > 1),
         vary_alpha: table.read("vary_alpha", |entry| entry.flag())?.unwrap_or(false),
-        alpha_range: table
-            .read("alpha_range", |entry| entry.pair(|x| x.number(ALPHAS)))?
-            .unwrap_or(DEFAULT_ALPHA_RANGE),
+        alpha_range: angles("alpha_range", ALPHAS)?.unwrap_or(DEFAULT_ALPHA_RANGE),
         guards: table.read("guards", |entry| entry.flag())?.unwrap_or(true),
+        buildable: table.read("buildable", |entry| entry.flag())?.unwrap_or(false),
+        max_movement: table.read("max_movement", |entry| entry.number(between(0.0, LARGEST_VALUE)))?,
+        vary_flap: table.read("vary_flap", |entry| entry.flag())?.unwrap_or(false),
+        flap_range: angles("flap_range", FLAPS)?.unwrap_or(DEFAULT_FLAP_RANGE),
     };
     if let Some(k) = (0..count).find(|&k| design.lower[k] > design.upper[k]) {
         return Err(table.error("lower", format!("is above `design.upper` for variable {}", k + 1)));
     }
     if design.free_nose && count == 1 {
         return Err(table.error("free_nose", "takes one variable, so `design.count` must be at least 2"));
-    }
-    if design.alpha_range[0] > design.alpha_range[1] {
-        return Err(table.error("alpha_range", "the lower angle must come first"));
     }
     Ok(design)
 }

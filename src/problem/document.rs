@@ -18,7 +18,8 @@ const LONGEST_EXCERPT: usize = 200;
 const DEEPEST_KEY: usize = 3;
 
 /// Pairs of keys that say the same thing in two ways. Overriding one drops the other.
-const ALTERNATIVES: [[&str; 2]; 7] = [
+const ALTERNATIVES: [[&str; 2]; 8] = [
+    ["reynolds", "reynolds_sqrt_cl"],
     ["alpha", "cl"],
     ["minimize", "maximize"],
     ["size", "cells"],

@@ -9,7 +9,7 @@ use super::{Channel, Defaults, FlowModel, InputError, OperatingPoint};
 use crate::mesh::{Edition, FlowHints, Mesh, MeshError, MeshFile, MeshSize};
 use crate::pde::Adaptation;
 use crate::physics::flow::{Condition, Reference};
-use crate::shape::{Airfoil, Section, TrailingEdge, range};
+use crate::shape::{Airfoil, Hinge, Section, TrailingEdge, range};
 
 /// The far field, in chords, leaves out the vortex of the lift, which adds about 0.03 cl² / distance to the drag. The near
 /// one serves where that is lost in other errors: in laminar flow, and on a mesh with no more than so many rows.
@@ -94,7 +94,8 @@ pub(super) fn read(
         root.table("boundaries")?.only(&[], "does not apply to a channel")?;
         return Ok((Domain::Channel(Channel::read(&floor, &geometry, &mesh)?), degree));
     }
-    geometry.only(&["airfoil", "trailing_edge"], "applies only to a channel, given by `geometry.floor`")?;
+    geometry
+        .only(&["airfoil", "trailing_edge", "flap_hinge"], "applies only to a channel, given by `geometry.floor`")?;
     if let Some(stray) = mesh.get("triangles").or(mesh.get("distortion")) {
         return Err(stray.error("does not apply to an airfoil or to a mesh from a file"));
     }
@@ -123,6 +124,20 @@ pub(super) fn read(
         }
     };
     Ok((domain, degree))
+}
+
+pub(super) fn hinge(geometry: &Table, domain: &Domain) -> Result<Option<Hinge>, InputError> {
+    geometry.read("flap_hinge", |entry| {
+        let Domain::Airfoil { airfoil, .. } = domain else {
+            return Err(entry.error("applies only to `geometry.airfoil`"));
+        };
+        let hinge = if entry.is_list() {
+            Hinge::Fixed(entry.pair(|x| x.number(..))?)
+        } else {
+            Hinge::OnCamber(entry.number(..)?)
+        };
+        hinge.fault(airfoil).map_or(Ok(hinge), |fault| Err(entry.error(format!("lies outside the section: {fault}"))))
+    })
 }
 
 pub(super) fn adaptation(mesh: &Table) -> Result<Option<Adaptation>, InputError> {

@@ -6,15 +6,19 @@ use std::path::{Path, PathBuf};
 use super::common::read_solver;
 use super::document::Document;
 use super::goals::{self, Goals};
-use super::table::Table;
+use super::table::{Entry, Table};
 use super::target::{Setting, Target};
 use super::{Defaults, Design, Domain, InputError, OperatingPoint, ScalarProblem, SolverKeys, design, domain, flow};
 use crate::pde::Adaptation;
+use crate::shape::Hinge;
 
 /// The newest layout of the file that this program reads.
 const VERSION: usize = 1;
 
 const LARGEST_FILE: u64 = 1 << 20;
+
+/// Fairing that moves the wall by more chords than this earns a warning.
+const NOTABLE_FAIRING: f64 = 5e-4;
 
 /// A problem file, read and checked as far as can be done without a mesh.
 #[derive(Clone, Debug)]
@@ -22,6 +26,7 @@ pub(crate) struct Problem {
     /// The file's name without its extension.
     pub name: String,
     pub domain: Domain,
+    pub hinge: Option<Hinge>,
     pub degree: usize,
     pub adaptation: Option<Adaptation>,
     /// Whether solves come with an estimate of their error.
@@ -99,18 +104,24 @@ impl Problem {
         let estimate = root.table("solver")?.read("estimate", |entry| entry.flag())?.unwrap_or(false);
         let adaptation = domain::adaptation(&root.table("mesh")?)?;
         let design = design::read(&root.table("design")?, optimize.get("target_cp").is_some())?;
-        let goals = goals::read(&optimize, &points)?;
-        let target_file = optimize.read("target_cp", |entry| entry.file())?;
-        let read_target = |path| {
+        let hinge = domain::hinge(&root.table("geometry")?, &domain)?;
+        if hinge.is_none() && (design.vary_flap || points.iter().any(|point| point.flap != 0.0)) {
+            let cause = "missing; `flap` and `vary_flap` need a hinge, such as 0.75";
+            return Err(root.table("geometry")?.error("flap_hinge", cause));
+        }
+        let goals = goals::read(&optimize, &points, hinge.is_some())?;
+        let read_target = |entry: &Entry| {
             let is_airfoil = matches!(domain, Domain::Airfoil { .. });
-            Target::read(path, &Setting { points: &points, extent: domain.extent(), is_airfoil }, &mut warnings)
+            let setting = Setting { points: &points, extent: domain.extent(), is_airfoil };
+            Target::of(entry, &setting, &mut inputs, &mut warnings)
         };
-        let target = target_file.as_deref().map(read_target).transpose()?;
-        inputs.extend(target_file);
+        let target = optimize.read("target_cp", read_target)?;
         let name = document.name();
-        Ok(Self {
+        let is_changed = design.values.iter().any(|&value| value != 0.0);
+        let problem = Self {
             name,
             domain,
+            hinge,
             degree,
             adaptation,
             estimate,
@@ -123,7 +134,24 @@ impl Problem {
             warnings,
             defaults,
             document,
-        })
+        };
+        Ok(if is_changed { problem.for_design() } else { problem })
+    }
+
+    /// With the section that a design starts from. A buildable one is faired, which is left undone for as long as only the
+    /// section as given is solved.
+    pub fn for_design(mut self) -> Self {
+        if let (Domain::Airfoil { airfoil, .. }, true) = (&mut self.domain, self.design.buildable) {
+            let moved;
+            (*airfoil, moved) = airfoil.faired();
+            if moved > NOTABLE_FAIRING {
+                self.warnings.push(format!(
+                    "`design.buildable` starts from the section with its ripples taken out, which moves the wall by up to \
+                     {moved:.4} chords"
+                ));
+            }
+        }
+        self
     }
 
     pub fn point_named(&self, name: &str) -> Option<usize> {
@@ -155,10 +183,4 @@ fn check_version(document: &Document) -> Result<(), InputError> {
         ..=VERSION => Ok(()),
         newer => Err(entry.error(format!("the file has version {newer}, but this program reads up to {VERSION}"))),
     }
-}
-
-/// A commented problem file to start from.
-pub(crate) fn template(airfoil: &str) -> String {
-    let quoted = format!("{:14}", toml::Value::from(airfoil).to_string());
-    include_str!("template.toml").replace("AIRFOIL  ", &quoted)
 }

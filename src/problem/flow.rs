@@ -4,12 +4,18 @@ use std::ops::RangeInclusive;
 
 use super::table::{Entry, Table};
 use super::{Defaults, InputError};
+use crate::ad::Scalar;
 use crate::physics::flow::{GAMMA, Onset, Viscosity};
 
 pub(crate) const MACHS: RangeInclusive<f64> = 1e-3..=5.0;
 pub(crate) const ALPHAS: RangeInclusive<f64> = -180.0..=180.0;
 pub(crate) const LIFTS: RangeInclusive<f64> = -10.0..=10.0;
-const REYNOLDS_NUMBERS: RangeInclusive<f64> = 1e-2..=1e9;
+pub(crate) const REYNOLDS_NUMBERS: RangeInclusive<f64> = 1e-2..=1e9;
+pub(super) const FLAPS: RangeInclusive<f64> = -30.0..=30.0;
+/// The lifts that a wing of fixed loading can fly at. The least gives ten times the Reynolds number of a lift of one.
+pub(crate) const LOADED_LIFTS: [f64; 2] = [0.01, 10.0];
+/// Until the lift at an angle is known, it is taken as that of a section with this lift at 0°, and as no less.
+const USUAL_LIFT: f64 = 0.25;
 
 /// Above this Reynolds number a laminar flow round an airfoil is rarely steady. From here on a flow whose model is not
 /// named has free transition, and from the next on it is turbulent throughout.
@@ -29,7 +35,7 @@ const SHOCK_FREE_MACH: f64 = 0.3;
 /// Up to this Reynolds number the flow's own viscosity spreads a shock over a cell.
 const THICK_SHOCK_REYNOLDS: f64 = 1e4;
 /// The lift of a thin section per degree.
-pub(crate) const LIFT_SLOPE: f64 = 0.11;
+const LIFT_SLOPE: f64 = 0.11;
 
 const MOST_POINTS: usize = 32;
 const LONGEST_NAME: usize = 40;
@@ -53,6 +59,16 @@ pub(crate) enum Angle {
     Lift(f64),
 }
 
+impl Angle {
+    /// The lift, or a guess of it for a wing of fixed loading.
+    pub fn likely_lift(self) -> f64 {
+        match self {
+            Self::Degrees(alpha) => USUAL_LIFT + LIFT_SLOPE * alpha.clamp(0.0, 12.0),
+            Self::Lift(cl) => cl.max(LOADED_LIFTS[0]),
+        }
+    }
+}
+
 /// One flight condition.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct OperatingPoint {
@@ -60,17 +76,43 @@ pub(crate) struct OperatingPoint {
     pub name: String,
     pub model: FlowModel,
     pub mach: f64,
-    /// `None` in inviscid flow.
+    /// `None` in inviscid flow. With a `loading`, that of the [likely lift](Angle::likely_lift).
     pub reynolds: Option<f64>,
+    /// The Reynolds number times the root of the lift, where that is what is fixed.
+    pub loading: Option<f64>,
     pub viscosity: Viscosity,
     pub angle: Angle,
     /// Whether to capture shocks; `None` decides by the conditions.
     pub shocks: Option<bool>,
     /// `None` if the boundary layers are all laminar or all turbulent.
     pub onset: Option<Onset>,
+    /// In degrees, trailing edge down.
+    pub flap: f64,
 }
 
 impl OperatingPoint {
+    /// Sets another angle or lift, and the Reynolds number that goes with it.
+    pub fn aim(&mut self, angle: Angle) {
+        self.angle = angle;
+        self.reynolds = self.reynolds_at(Some(angle.likely_lift()));
+    }
+
+    /// The change of the angle that changes a thin section's lift by so much.
+    pub fn degrees_for(&self, lift: f64) -> f64 {
+        lift / LIFT_SLOPE * (1.0 - self.mach * self.mach).max(0.0).sqrt()
+    }
+
+    /// With a fixed loading it follows the `lift`.
+    pub fn reynolds_at<S: Scalar>(&self, lift: Option<S>) -> Option<S> {
+        self.loading.zip(lift).map(|(loading, lift)| lift.sqrt().recip() * loading).or(self.reynolds.map(S::constant))
+    }
+
+    /// Why its lift cannot carry the wing, if it cannot.
+    pub fn lacks_lift(&self) -> Option<String> {
+        let is_short = self.loading.is_some() && matches!(self.angle, Angle::Lift(cl) if cl < LOADED_LIFTS[0]);
+        is_short.then(|| format!("`reynolds_sqrt_cl` needs a lift of at least {}", LOADED_LIFTS[0]))
+    }
+
     pub fn is_turbulent(&self) -> bool {
         self.model == FlowModel::Rans
     }
@@ -108,7 +150,9 @@ impl OperatingPoint {
     /// The conditions in words.
     pub fn description(&self) -> String {
         let model = MODELS.iter().find(|(_, model)| *model == self.model).map_or("", |(name, _)| name);
-        let reynolds = self.reynolds.map(|number| format!(", Re {number}")).unwrap_or_default();
+        let loading = self.loading.map(|number| format!(", Re sqrt(cl) {number}"));
+        let reynolds = loading.or(self.reynolds.map(|number| format!(", Re {number}"))).unwrap_or_default();
+        let flap = if self.flap == 0.0 { String::new() } else { format!(", flap {}", self.flap) };
         let angle = match self.angle {
             Angle::Degrees(alpha) => format!("alpha {alpha}"),
             Angle::Lift(cl) => format!("cl {cl}"),
@@ -118,7 +162,7 @@ impl OperatingPoint {
             Some(Onset { ncrit, trips: [upper, lower] }) => format!(", ncrit {ncrit}, trips at {upper} and {lower}"),
             None => if self.is_turbulent() { ", fully turbulent" } else { "" }.to_owned(),
         };
-        format!("{model}{layers}, Mach {}{reynolds}, {angle}", self.mach)
+        format!("{model}{layers}, Mach {}{reynolds}, {angle}{flap}", self.mach)
     }
 }
 
@@ -164,7 +208,10 @@ fn point(
 ) -> Result<OperatingPoint, InputError> {
     let number = |key, range: RangeInclusive<f64>| inherit(own, shared, |t| t.read(key, |e| e.number(range.clone())));
     let mach = number("mach", MACHS)?.ok_or_else(|| own.error("mach", "missing; give the Mach number"))?;
-    let mut reynolds = number("reynolds", REYNOLDS_NUMBERS)?;
+    let angle = inherit(own, shared, angle)?.unwrap_or(Angle::Degrees(0.0));
+    let stated = inherit(own, shared, reynolds)?;
+    let mut reynolds =
+        stated.map(|(number, is_loading)| if is_loading { number / angle.likely_lift().sqrt() } else { number });
     let model = inherit(own, shared, |table| table.read("model", |entry| entry.choice(&MODELS)))?;
     let is_transitional = |reynolds| (STEADY_LAMINAR..TURBULENT_REYNOLDS).contains(&reynolds);
     let needs_transition = model.is_none() && defaults == Defaults::Latest && reynolds.is_some_and(is_transitional);
@@ -182,11 +229,13 @@ fn point(
         warnings.push("the Euler model has no viscosity, so `reynolds` is not used".to_owned());
     }
     let viscosity = inherit(own, shared, |table| table.read("viscosity", |entry| entry.choice(&VISCOSITIES)))?;
-    let angle = inherit(own, shared, angle)?.unwrap_or(Angle::Degrees(0.0));
     let viscosity =
         viscosity.unwrap_or(if model == FlowModel::Rans { Viscosity::Sutherland } else { Viscosity::Constant });
     let shocks = inherit(own, shared, |table| table.read("shock_capturing", |entry| entry.flag()))?;
-    let point = OperatingPoint { name, model, mach, reynolds, viscosity, angle, shocks, onset };
+    let loading = stated.filter(|&(_, is_loading)| is_loading && reynolds.is_some()).map(|(number, _)| number);
+    let flap = number("flap", FLAPS)?.unwrap_or(0.0);
+    let point = OperatingPoint { name, model, mach, reynolds, loading, viscosity, angle, shocks, onset, flap };
+    point.lacks_lift().map_or(Ok(()), |cause| Err(own.error("cl", cause)))?;
     if point.is_laminar_in_vain() {
         warnings.push(format!(
             "above Re {STEADY_LAMINAR:e} a laminar flow round an airfoil is rarely steady, and its forces may be far from \
@@ -218,6 +267,13 @@ fn inherit<T>(
     read: impl Fn(&Table) -> Result<Option<T>, InputError>,
 ) -> Result<Option<T>, InputError> {
     Ok(read(own)?.or(read(shared)?))
+}
+
+/// The number, and whether it is that of a fixed loading.
+fn reynolds(table: &Table) -> Result<Option<(f64, bool)>, InputError> {
+    table.at_most_one("reynolds", "reynolds_sqrt_cl")?;
+    let read = |key, is_loading| table.read(key, |entry| Ok((entry.number(REYNOLDS_NUMBERS)?, is_loading)));
+    Ok(read("reynolds", false)?.or(read("reynolds_sqrt_cl", true)?))
 }
 
 fn angle(table: &Table) -> Result<Option<Angle>, InputError> {

@@ -8,6 +8,8 @@ use crate::optimize::{FirstHessian, Method, Settings};
 use crate::text::quoted;
 
 const MOST_CONSTRAINTS: usize = 200;
+/// Each is some dozens of constraints to the optimiser.
+const MOST_RANGES: usize = 40;
 
 const METHODS: [(&str, Method); 3] =
     [("one-shot", Method::OneShot), ("nested", Method::Nested), ("one-shot-classic", Method::OneShotClassic)];
@@ -25,17 +27,21 @@ pub(crate) struct Goals {
     pub verify: bool,
 }
 
-pub(super) fn read(table: &Table, points: &[OperatingPoint]) -> Result<Goals, InputError> {
+pub(super) fn read(table: &Table, points: &[OperatingPoint], has_flap: bool) -> Result<Goals, InputError> {
     table.at_most_one("minimize", "maximize")?;
     let names: Vec<_> = points.iter().map(|point| point.name.as_str()).collect();
     let has_target = table.get("target_cp").is_some();
+    let check = |entry: &Entry, formulas: &[&Formula]| check(entry, formulas, points, has_target, has_flap);
     let formula = |entry: &Entry| {
         let formula = Formula::parse(entry.text()?, &names).map_err(|cause| entry.error(cause))?;
-        check(entry, &[&formula], has_target).map(|()| formula)
+        if formula.quantities().any(|quantity| quantity.range().is_some()) {
+            return Err(entry.error("a range of x has no single value, so it can stand only in a constraint"));
+        }
+        check(entry, &[&formula]).map(|()| formula)
     };
     let (least, most) = (table.read("minimize", formula)?, table.read("maximize", formula)?);
     let (maximize, stated) = (most.is_some(), least.or(most));
-    let listed = table.read("subject_to", |entry| constraints(entry, &names, has_target))?;
+    let listed = table.read("subject_to", |entry| constraints(entry, &names, check))?;
     let implied = stated.is_none() && listed.is_none() && !has_target;
     let objective = stated.unwrap_or_else(|| {
         let terms: Vec<_> =
@@ -54,11 +60,15 @@ fn usual_constraints(points: &[OperatingPoint], names: &[&str]) -> Vec<Compariso
     lifts.chain(["area".to_owned()]).flat_map(keep).collect()
 }
 
-fn constraints(list: &Entry, names: &[&str], has_target: bool) -> Result<Vec<Comparison>, InputError> {
+fn constraints(
+    list: &Entry,
+    names: &[&str],
+    check: impl Fn(&Entry, &[&Formula]) -> Result<(), InputError>,
+) -> Result<Vec<Comparison>, InputError> {
     let mut all: Vec<Comparison> = Vec::new();
     for entry in list.items(MOST_CONSTRAINTS)? {
         for comparison in Comparison::parse(entry.text()?, names).map_err(|cause| entry.error(cause))? {
-            check(&entry, &[&comparison.left, &comparison.right], has_target)?;
+            check(&entry, &[&comparison.left, &comparison.right])?;
             if let Some(other) = all.iter().find(|other| other.contradicts(&comparison)) {
                 return Err(entry.error(format!(
                     "{} contradicts {}",
@@ -69,18 +79,39 @@ fn constraints(list: &Entry, names: &[&str], has_target: bool) -> Result<Vec<Com
             all.push(comparison);
         }
     }
+    if all.iter().filter_map(Comparison::range).count() > MOST_RANGES {
+        return Err(list.error(format!("has more constraints over a range than the limit of {MOST_RANGES}")));
+    }
     Ok(all)
 }
 
-fn check(entry: &Entry, formulas: &[&Formula], has_target: bool) -> Result<(), InputError> {
-    let misfit = |quantity| matches!(quantity, Quantity::Flow(_, FlowQuantity::CpMisfit));
+fn check(
+    entry: &Entry,
+    formulas: &[&Formula],
+    points: &[OperatingPoint],
+    has_target: bool,
+    has_flap: bool,
+) -> Result<(), InputError> {
     if formulas.iter().all(|formula| formula.variables().next().is_none()) {
-        Err(entry.error(format!("{} uses no quantity that a design can change", quoted(entry.text()?))))
-    } else if !has_target && formulas.iter().any(|formula| formula.quantities().any(misfit)) {
-        Err(entry.error("`cp_misfit` needs a file of target pressures in `optimize.target_cp`"))
-    } else {
-        Ok(())
+        return Err(entry.error(format!("{} uses no quantity that a design can change", quoted(entry.text()?))));
     }
+    let lack = |quantity| match quantity {
+        Quantity::Flow(_, FlowQuantity::CpMisfit) if !has_target => {
+            Some("`cp_misfit` needs a file of target pressures in `optimize.target_cp`")
+        }
+        Quantity::Flow(_, FlowQuantity::Flap | FlowQuantity::HingeMoment) if !has_flap => {
+            Some("`flap` and `hinge_moment` need a hinge in `geometry.flap_hinge`")
+        }
+        Quantity::Flow(point, FlowQuantity::Reynolds) if points[point].reynolds.is_none() => {
+            Some("an inviscid flow has no `reynolds`")
+        }
+        _ => None,
+    };
+    formulas
+        .iter()
+        .flat_map(|formula| formula.quantities())
+        .find_map(lack)
+        .map_or(Ok(()), |lack| Err(entry.error(lack)))
 }
 
 fn settings(table: &Table) -> Result<Settings, InputError> {

@@ -1,13 +1,25 @@
 //! Every key that a problem file may hold.
 
-const FLOW: &[&str] =
-    &["model", "mach", "reynolds", "alpha", "cl", "viscosity", "shock_capturing", "ncrit", "xtr_upper", "xtr_lower"];
+const FLOW: &[&str] = &[
+    "model",
+    "mach",
+    "reynolds",
+    "reynolds_sqrt_cl",
+    "alpha",
+    "cl",
+    "viscosity",
+    "shock_capturing",
+    "ncrit",
+    "xtr_upper",
+    "xtr_lower",
+    "flap",
+];
 
 /// Each table with its keys. The nameless one is the top of the file.
 pub(super) const SECTIONS: [(&str, &[&str]); 8] = [
     ("", &["version", "equation", "geometry", "flow", "point", "mesh", "boundaries", "solver", "design", "optimize"]),
     ("equation", &["model", "velocity", "source", "boundary", "slope", "exact"]),
-    ("geometry", &["airfoil", "trailing_edge", "floor", "extent", "ceiling"]),
+    ("geometry", &["airfoil", "trailing_edge", "flap_hinge", "floor", "extent", "ceiling"]),
     ("flow", FLOW),
     (
         "mesh",
@@ -27,7 +39,24 @@ pub(super) const SECTIONS: [(&str, &[&str]); 8] = [
         ],
     ),
     ("solver", &["tolerance", "max_iterations", "estimate"]),
-    ("design", &["shape", "count", "values", "free_nose", "vary_alpha", "lower", "upper", "alpha_range", "guards"]),
+    (
+        "design",
+        &[
+            "shape",
+            "count",
+            "values",
+            "free_nose",
+            "vary_alpha",
+            "lower",
+            "upper",
+            "alpha_range",
+            "guards",
+            "buildable",
+            "max_movement",
+            "vary_flap",
+            "flap_range",
+        ],
+    ),
     (
         "optimize",
         &[

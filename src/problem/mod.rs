@@ -15,6 +15,7 @@ mod keys;
 mod scalar;
 mod table;
 mod target;
+mod template;
 #[cfg(test)]
 mod tests;
 mod typed;
@@ -25,7 +26,8 @@ pub(crate) use defaults::Defaults;
 pub(crate) use design::Design;
 pub(crate) use domain::{Domain, Resolution};
 pub use error::{InputError, StudyError};
-pub(crate) use file::{Problem, Subject, template};
-pub(crate) use flow::{ALPHAS, Angle, FlowModel, LIFT_SLOPE, LIFTS, MACHS, OperatingPoint};
+pub(crate) use file::{Problem, Subject};
+pub(crate) use flow::{ALPHAS, Angle, FlowModel, LIFTS, LOADED_LIFTS, MACHS, OperatingPoint, REYNOLDS_NUMBERS};
 pub(crate) use formula::{Comparison, FlowQuantity, Formula, Measure, Quantity, Relation};
 pub(crate) use scalar::{ScalarModel, ScalarProblem};
+pub(crate) use template::Template;

@@ -109,8 +109,12 @@ fn a_file_as_a_typist_saves_it_reads_like_the_clean_one() {
 
 #[test]
 fn fuzzed_problem_files_are_refused_by_name_or_read() {
-    let samples =
-        [template("naca2412"), template("naca2412").replace("\n# ", "\n"), PLAIN.to_owned()].map(String::into_bytes);
+    let samples = [
+        Template::Subsonic.text("naca2412"),
+        Template::Laminar.text("naca2412").replace("\n# ", "\n"),
+        PLAIN.to_owned(),
+    ]
+    .map(String::into_bytes);
     let accepted = crate::fuzz::run(&samples, 1500, |bytes| {
         let problem = Problem::parse(Path::new("wing.toml"), &crate::text::decode(bytes), &[]);
         problem.inspect_err(|error| assert!(error.to_string().starts_with("wing.toml"), "{error}")).is_ok()

@@ -1,8 +1,9 @@
-//! The mesh and the Jacobian, for other programs.
+//! The mesh, the Jacobian and the polar, for other programs.
 
-use super::Folder;
-use crate::aero::Case;
-use crate::study::{InputError, Solution, StudyError};
+use super::{Findings, Folder, file_name, polar_files};
+use crate::aero::{Case, Sweep, Swept};
+use crate::problem::Problem;
+use crate::study::{InputError, StudyError};
 
 /// A file that a run writes only when asked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -13,6 +14,10 @@ pub(crate) enum Export {
     Su2,
     /// The Jacobian of the converged flow in Matrix Market format, as jacobian.mtx
     Jacobian,
+    /// A polar in XFOIL's layout, as polar.pol
+    Xfoil,
+    /// A polar as an AeroDyn airfoil table, as polar.dat
+    Aerodyn,
 }
 
 impl Export {
@@ -21,17 +26,32 @@ impl Export {
             Self::Gmsh => "mesh.msh",
             Self::Su2 => "mesh.su2",
             Self::Jacobian => "jacobian.mtx",
+            Self::Xfoil => "polar.pol",
+            Self::Aerodyn => "polar.dat",
         }
     }
 
+    /// Refuses a file that a run with this sweep, or with none, cannot give.
+    pub fn check(self, problem: &Problem, sweep: Option<&Sweep>) -> Result<(), InputError> {
+        let cause = match (self, sweep.map(|sweep| sweep.swept)) {
+            (Self::Xfoil | Self::Aerodyn, None) => "xfoil and aerodyn are layouts of a polar; use `aerograd polar`",
+            (Self::Aerodyn, Some(Swept::Mach | Swept::Reynolds)) => "an aerodyn table is by angle; add --alpha or --cl",
+            (Self::Aerodyn, _) if problem.points.iter().any(|point| point.reynolds.is_none()) => {
+                "an aerodyn table needs a viscous flow; set `flow.reynolds`"
+            }
+            _ => return Ok(()),
+        };
+        Err(InputError::new(format!("--export: {cause}")))
+    }
+
     /// Without a solution there is no Jacobian, and the mesh is that of the starting design.
-    pub fn write(self, case: &Case, solution: Option<&Solution>, folder: &Folder) -> Result<(), StudyError> {
+    pub fn write(self, case: &Case, findings: &dyn Findings, folder: &Folder) -> Result<(), StudyError> {
         // Neither format has hanging nodes, so it is the mesh before any adaptation.
-        let start = case.start()?;
-        let design = &solution.map_or(&start, |solution| &solution.solved.placed).design;
-        let nodes = case.discrete.geometry.nodes(case.shape(design)).map_err(InputError::new)?;
-        let (mesh, nodes) = (&case.body.meshed.mesh, nodes.as_chunks().0);
-        match (self, solution) {
+        let (start, mesh) = (case.start()?, &case.body.meshed.mesh);
+        let design = &findings.solution().map_or(&start, |solution| &solution.solved.placed).design;
+        let placed = case.discrete.place(design).map_err(InputError::new)?;
+        let nodes = placed.nodes(0).as_chunks().0;
+        match (self, findings.solution()) {
             (Self::Gmsh, _) => folder.write_text(self.file_name(), &mesh.to_gmsh(nodes)),
             (Self::Su2, _) => folder.write_text(self.file_name(), &mesh.to_su2(nodes)),
             (Self::Jacobian, Some(solution)) => folder.write(self.file_name(), |out| {
@@ -40,6 +60,12 @@ impl Export {
             (Self::Jacobian, None) => {
                 case.log.warn("no Jacobian is written, because the run has no single converged flow");
                 Ok(())
+            }
+            (Self::Xfoil | Self::Aerodyn, _) => {
+                let layout = if self == Self::Xfoil { polar_files::xfoil } else { polar_files::aerodyn };
+                let Some(polar) = findings.polar() else { return Ok(()) };
+                (0..case.flows.len())
+                    .try_for_each(|k| folder.write_text(&file_name(case, k, self.file_name()), &layout(polar, k)))
             }
         }
     }

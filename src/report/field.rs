@@ -51,7 +51,7 @@ pub(super) fn vtu_file(solution: &Solution, point: usize) -> String {
     let degrees = field("degree", 1, state.degrees().iter().map(|&degree| degree as f64).collect());
     let errors = solution.solved.estimates.get(point).map(|estimate| field("cd_error", 1, estimate.shares.clone()));
     let at_cells: Vec<_> = [degrees].into_iter().chain(errors).collect();
-    vtu(mesh, solution.solved.placed.nodes.as_chunks().0, order, &fields, &at_cells)
+    vtu(mesh, solution.solved.placed.nodes(point).as_chunks().0, order, &fields, &at_cells)
 }
 
 /// Zero where a polynomial overshoots to a negative temperature, as it may in the corner of a cell.
@@ -62,17 +62,17 @@ fn local_mach(gas: &Gas<f64>) -> f64 {
 /// The Mach number round the walls, or everywhere if there are none.
 pub(super) fn picture(solution: &Solution, point: usize) -> Picture {
     let state = solution.solved.field(point);
-    paint_flow(solution, &|cell, at| local_mach(&Gas::of(&state.at(cell, at))))
+    paint_flow(solution, point, &|cell, at| local_mach(&Gas::of(&state.at(cell, at))))
 }
 
 /// A function of the cell and the reference point in it.
 pub(super) type Values<'a> = &'a dyn Fn(usize, [f64; 2]) -> f64;
 
-pub(super) fn paint_flow(solution: &Solution, value: Values) -> Picture {
+pub(super) fn paint_flow(solution: &Solution, point: usize, value: Values) -> Picture {
     paint(
         solution.solved.field(0).mesh(),
-        solution.solved.placed.nodes.as_chunks().0,
-        &solution.outlines().concat(),
+        solution.solved.placed.nodes(point).as_chunks().0,
+        &solution.outlines(point).concat(),
         value,
     )
 }

@@ -2,7 +2,7 @@
 
 use super::page::Page;
 use super::{Answer, Folder, Status};
-use crate::aero::{Case, Log};
+use crate::aero::{Case, Log, Polar};
 use crate::problem::OperatingPoint;
 use crate::study::{Solution, StudyError};
 
@@ -35,10 +35,19 @@ pub(crate) trait Findings {
         None
     }
 
+    fn polar(&self) -> Option<&Polar> {
+        None
+    }
+
     /// The problem, if it is one of a flow.
     fn case(&self) -> Option<&Case> {
         self.solution().map(|solution| &*solution.case)
     }
+}
+
+/// The name of a file for an operating point. The first has the plain one.
+pub(super) fn file_name(case: &Case, point: usize, plain: &str) -> String {
+    if point == 0 { plain.to_owned() } else { plain.replace('.', &format!(".{}.", case.problem.points[point].name)) }
 }
 
 /// Writes all files of a run. `result.json` comes last, so where it exists the rest is complete.

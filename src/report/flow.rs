@@ -4,22 +4,14 @@ use super::markup::{Cell, Table};
 use super::page::Page;
 use super::picture::Picture;
 use super::plot::{Plot, Scale};
-use super::{Answer, Findings, Folder, Status, field, forces, layers, object};
-use crate::aero::Case;
+use super::{Answer, Findings, Folder, Status, field, file_name, forces, layers, object};
+use crate::aero::{Case, Setting};
 use crate::study::{Solution, StudyError, WallPoint};
 
 /// The map of errors spans from the largest down to this share of it.
 const FAINTEST_ERROR: f64 = 1e-4;
 
 type Surface = Vec<Vec<WallPoint<f64>>>;
-
-/// The first operating point has the plain name.
-fn file_name(case: &Case, point: usize, stem: &str, extension: &str) -> String {
-    match point {
-        0 => format!("{stem}.{extension}"),
-        _ => format!("{stem}.{}.{extension}", case.problem.points[point].name),
-    }
-}
 
 /// Writes and draws the flow at each operating point, beside that of `before` if there is one.
 pub(super) fn publish(
@@ -33,9 +25,14 @@ pub(super) fn publish(
         let surface = solution.surface(k);
         let mut table = Table::new(["x", "y", "cp", "cf"]);
         surface.iter().flatten().for_each(|at| table.push([at.position[0], at.position[1], at.cp, at.cf]));
-        folder.write_text(&file_name(case, k, "surface", "csv"), &table.csv())?;
+        folder.write_text(&file_name(case, k, "surface.csv"), &table.csv())?;
         let (vtu, pictures) = rayon::join(|| field::vtu_file(solution, k), || mach_cards(solution, before, k));
-        folder.write_text(&file_name(case, k, "flow", "vtu"), &vtu)?;
+        folder.write_text(&file_name(case, k, "flow.vtu"), &vtu)?;
+        if let Some((shapes, flap)) = case.body.shapes.as_ref().zip(case.body.flap.as_ref()) {
+            let shape = case.shape(&solution.solved.placed.design);
+            let turned = flap.turned(&shapes.airfoil(shape), shape, solution.setting(Setting::Flap, k));
+            folder.write_text(&file_name(case, k, "flapped.dat"), &turned.selig())?;
+        }
 
         let name = if point.name.is_empty() { String::new() } else { format!(" at {}", point.name) };
         page.section(&format!("Flow{name} ({}{})", if before.is_some() { "from " } else { "" }, point.description()));
@@ -69,7 +66,7 @@ fn mach_cards(solution: &Solution, before: Option<&Solution>, point: usize) -> V
 fn draw_errors(solution: &Solution, point: usize, page: &mut Page) {
     let Some(estimate) = solution.solved.estimates.get(point) else { return };
     let least = estimate.shares.iter().fold(f64::MIN_POSITIVE, |least, share| least.max(FAINTEST_ERROR * share.abs()));
-    let map = field::paint_flow(solution, &|cell, _| estimate.shares[cell].abs().max(least).log10());
+    let map = field::paint_flow(solution, point, &|cell, _| estimate.shares[cell].abs().max(least).log10());
     let note = format!(
         "The decimal logarithm of each cell's share. In all, exact minus computed cd is about {:.1e}, the far field aside.",
         estimate.error()
@@ -79,7 +76,7 @@ fn draw_errors(solution: &Solution, point: usize, page: &mut Page) {
         let degrees = solution.solved.discrete.degrees();
         page.card(
             "Polynomial degree",
-            &field::paint_flow(solution, &|cell, _| degrees[cell] as f64).html("degree"),
+            &field::paint_flow(solution, point, &|cell, _| degrees[cell] as f64).html("degree"),
             "",
         );
     }
@@ -153,7 +150,7 @@ impl Findings for Solution {
         page.section("Result");
         page.card("Quantities", &figures(self).html(), "");
         forces::table(self).inspect(|table| page.card("Forces on each wall", &table.html(), ""));
-        let shape = Plot::new("x", "y").true_to_scale().lines("", self.outlines());
+        let shape = Plot::new("x", "y").true_to_scale().lines("", self.outlines(0));
         page.card("Shape", &shape.svg(), "");
         publish(self, None, folder, page)?;
         publish_history(&self.case, folder, page)

@@ -31,7 +31,8 @@ const RESULTS: [&str; 13] = [
 ];
 
 /// The files written for each operating point, as `STEM.EXTENSION` or `STEM.POINT.EXTENSION`.
-const POINT_RESULTS: [[&str; 2]; 2] = [["surface", "csv"], ["flow", "vtu"]];
+const POINT_RESULTS: [[&str; 2]; 5] =
+    [["surface", "csv"], ["flow", "vtu"], ["flapped", "dat"], ["polar", "pol"], ["polar", "dat"]];
 
 /// A folder that this run alone writes to.
 pub(crate) struct Folder {

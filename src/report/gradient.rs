@@ -11,7 +11,8 @@ impl Gradient {
         let mut table = Table::new(["variable", "derivative"]);
         let shapes = (1..).map(|k| format!("shape {k}")).zip(&self.by_shape);
         let angles = self.solution.case.problem.points.iter().map(|point| point.label("alpha")).zip(&self.by_alpha);
-        shapes.chain(angles).for_each(|(name, &slope)| table.push([Cell::Text(name), slope.into()]));
+        let flaps = self.solution.case.problem.points.iter().map(|point| point.label("flap")).zip(&self.by_flap);
+        shapes.chain(angles).chain(flaps).for_each(|(name, &slope)| table.push([Cell::Text(name), slope.into()]));
         table
     }
 }
@@ -23,6 +24,9 @@ impl Findings for Gradient {
         let answer = Answer { summary: self.table().plain(), ..Answer::new(Status::Converged, message) };
         let answer = answer.with("value", self.value).with("gradient", &self.by_shape);
         let mut answer = answer.with("gradient_alpha", &self.by_alpha);
+        if !self.by_flap.is_empty() {
+            answer = answer.with("gradient_flap", &self.by_flap);
+        }
         answer.fields.extend(object(self.solution.figures()));
         answer
     }

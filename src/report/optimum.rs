@@ -5,10 +5,10 @@ use std::path::Path;
 use super::markup::{Cell, Table, short};
 use super::page::Page;
 use super::plot::{Plot, Scale};
-use super::{Answer, Findings, Folder, Status, flow, object, publish};
-use crate::aero::Case;
+use super::shape::publish_shape;
+use super::{Answer, Findings, Folder, Status, flow, object, off_design, publish};
+use crate::aero::Rule;
 use crate::optimize::{self, Record, Weights};
-use crate::pde::Functions;
 use crate::study::{InputError, Optimum, Solution, StudyError};
 
 impl Optimum {
@@ -39,21 +39,12 @@ impl Optimum {
     /// Each stated constraint, and each guard that is active or broken.
     fn constraints(&self) -> Vec<Standing<'_>> {
         let (case, outcome) = (&self.initial.case, &self.outcome);
-        let (requirements, tolerance) =
-            (&case.formulation().requirements, case.problem.goals.settings.constraint_tolerance);
-        let standing = |(k, (&margin, &multiplier)): (usize, (&f64, &f64))| {
-            let equality = requirements.get(k).is_some_and(|requirement| requirement.is_equality());
-            let met = margin >= -tolerance && (!equality || margin <= tolerance);
-            Standing {
-                name: case.functions.name(k + 1),
-                margin,
-                multiplier,
-                met,
-                active: multiplier != 0.0,
-                guard: k >= requirements.len(),
-            }
-        };
-        let all = outcome.constraints.iter().zip(&outcome.multipliers).enumerate().map(standing);
+        let tolerance = case.problem.goals.settings.constraint_tolerance;
+        let all = case.functions.rules.iter().map(|rule @ Rule { name, is_equality, is_guard, .. }| {
+            let (margin, multiplier) = (rule.margin(&outcome.constraints), rule.multiplier(&outcome.multipliers));
+            let met = margin >= -tolerance && (!is_equality || margin <= tolerance);
+            Standing { name, margin, multiplier, met, active: multiplier != 0.0, guard: *is_guard }
+        });
         all.filter(|standing| !standing.guard || standing.active || !standing.met).collect()
     }
 
@@ -78,9 +69,9 @@ impl Optimum {
         let weights = ["rho", "theta", "mu", "nu", "alpha", "beta", "sigma", "merit_before", "merit_after"];
         let stated = case.formulation().requirements.len();
         let constraints = (1..=stated).map(|k| format!("constraint_{k}"));
-        let variable = |place: usize| match place.checked_sub(self.design.len()) {
+        let variable = |place: usize| match case.functions.variables.setting(place) {
             None => format!("design_{}", place + 1),
-            Some(point) => case.problem.points[point].label("angle"),
+            Some((setting, point)) => case.problem.points[point].label(setting.name()),
         };
         let others: Vec<_> = constraints.chain(case.free_variables().into_iter().map(variable)).collect();
         let mut table = Table::new(fixed.into_iter().chain(weights).chain(others.iter().map(String::as_str)));
@@ -90,9 +81,9 @@ impl Optimum {
             let weights = record.weights.map_or([f64::NAN; 7], Weights::to_array);
             let figures = [case.formulation().sign * record.objective, record.optimality, record.violation];
             let merit = record.merit.unwrap_or([f64::NAN; 2]);
-            table.push(
-                [&counts[..], &figures, &weights, &merit, &record.constraints[..stated], &record.design].concat(),
-            );
+            let margins: Vec<_> =
+                case.functions.rules[..stated].iter().map(|rule| rule.margin(&record.constraints)).collect();
+            table.push([&counts[..], &figures, &weights, &merit, &margins, &record.design].concat());
         }
         table
     }
@@ -132,26 +123,10 @@ impl Optimum {
     pub fn save(&self, folder: impl AsRef<Path>) -> Result<(), StudyError> {
         let (path, case) = (folder.as_ref(), &self.initial.case);
         let folder = Folder::open(path)?.ok_or_else(|| InputError::in_file(path, "another run is writing there"))?;
-        folder.spare(&["airfoil.dat", "mesh.msh"], &case.problem.inputs)?;
+        folder.spare(&["airfoil.dat", "flapped.dat", "mesh.msh"], &case.problem.inputs)?;
         folder.set_aside(&case.problem.inputs)?;
         publish(self, case, &folder, || self.seconds)
     }
-}
-
-/// Writes a shape as an airfoil and, if the mesh was the user's, as that mesh, and draws it beside the first one.
-pub(super) fn publish_shape(case: &Case, shape: &[f64], folder: &Folder, page: &mut Page) -> Result<(), StudyError> {
-    let body = &case.body;
-    if let Some(shapes) = &body.shapes {
-        folder.write_text("airfoil.dat", &shapes.airfoil(shape).selig())?;
-    }
-    page.section("Result");
-    let Ok(nodes) = case.discrete.geometry.nodes(shape) else { return Ok(()) };
-    if body.meshed.grid.is_none() {
-        folder.write_text("mesh.msh", &body.meshed.mesh.to_gmsh(nodes.as_chunks().0))?;
-    }
-    let plot = Plot::new("x", "y").true_to_scale().backdrop("initial", body.walls.outlines(&case.start()?.nodes));
-    page.card("Shape", &plot.lines("final", body.walls.outlines(&nodes)).svg(), "");
-    Ok(())
 }
 
 /// How a constraint stands at the end.
@@ -182,6 +157,9 @@ impl Findings for Optimum {
         };
         for ((_, solution), key) in self.stages().into_iter().zip(["initial", "final", "verified"]) {
             answer = answer.with(key, object(solution.figures()));
+        }
+        if !self.neighbours.is_empty() {
+            answer = answer.with("off_design", off_design::json(self));
         }
         if let Some(target) = &self.initial.case.problem.target {
             answer.message += &format!(" The target has {}.", target.source);
@@ -219,6 +197,7 @@ impl Findings for Optimum {
         page.card("Quantities", &self.comparison().html(), &note.unwrap_or_default());
         if let Some(solution) = &self.solution {
             flow::publish_sensitivity(solution, folder, page)?;
+            off_design::draw(self, page);
             flow::publish(solution, Some(&self.initial), folder, page)?;
         }
         self.draw_history(page);

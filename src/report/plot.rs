@@ -70,6 +70,8 @@ pub(crate) struct Plot {
     series: Vec<Series>,
     to_scale: bool,
     clipped: bool,
+    /// Whether curves of several pieces have their points marked too.
+    marked: bool,
 }
 
 impl Plot {
@@ -79,6 +81,7 @@ impl Plot {
             series: Vec::new(),
             to_scale: false,
             clipped: false,
+            marked: false,
         }
     }
 
@@ -95,6 +98,10 @@ impl Plot {
     /// Lets the most extreme values run into the frame, so that a spike does not flatten the rest.
     pub fn clipped(self) -> Self {
         Self { clipped: true, ..self }
+    }
+
+    pub fn marked(self) -> Self {
+        Self { marked: true, ..self }
     }
 
     /// Adds a curve in the next colour. Points that are not finite are left out.
@@ -178,7 +185,7 @@ impl Plot {
             .draw()?;
         for Series { colour, pieces, .. } in &self.series {
             for points in pieces.iter().map(|piece| self.placed(piece)) {
-                if points.len() <= MOST_MARKS && pieces.len() == 1 {
+                if points.len() <= MOST_MARKS && (self.marked || pieces.len() == 1) {
                     chart.draw_series(points.iter().map(|&point| Circle::new(point, 3 * ZOOM, colour.filled())))?;
                 }
                 chart.draw_series(LineSeries::new(points, colour.stroke_width(3 * ZOOM / 2)))?;

@@ -5,26 +5,54 @@ use super::page::Page;
 use super::plot::Plot;
 use super::{Answer, Findings, Folder, Status, object};
 use crate::aero::{Case, Polar, PolarPoint, Swept};
+use crate::problem::OperatingPoint;
 use crate::study::StudyError;
 
 const TRANSITION: [&str; 2] = ["xtr_upper", "xtr_lower"];
 
 impl PolarPoint {
     /// NaN if the point failed.
-    fn get(&self, name: &str) -> f64 {
+    pub(super) fn get(&self, name: &str) -> f64 {
         self.result.iter().flatten().find(|(known, _)| known == name).map_or(f64::NAN, |(_, value)| *value)
     }
 }
 
 impl Polar {
+    /// The points of each sweep, with its Reynolds number if it was run at several.
+    pub(super) fn runs(&self) -> impl Iterator<Item = (Option<f64>, &[PolarPoint])> {
+        self.points
+            .chunks(self.sweep.values.len())
+            .enumerate()
+            .map(|(k, points)| (self.sweep.reynolds.get(k).copied(), points))
+    }
+
+    /// A curve for each operating point of each sweep.
+    fn curves(
+        &self,
+        mut plot: Plot,
+        name: &str,
+        flights: &[&OperatingPoint],
+        at: &dyn Fn(&OperatingPoint, &PolarPoint) -> [f64; 2],
+    ) -> Plot {
+        for ((reynolds, points), flight) in self.runs().flat_map(|run| flights.iter().map(move |flight| (run, flight)))
+        {
+            let name = if name.is_empty() { flight.name.clone() } else { flight.label(name) };
+            let name = reynolds.map_or(name.clone(), |number| format!("{name} Re {number:e}"));
+            plot = plot.line(name.trim(), points.iter().map(|point| at(flight, point)));
+        }
+        plot
+    }
+
     /// These quantities at each operating point, beside the swept value and the status.
     fn table(&self, quantities: &[&str]) -> Table {
         let swept = self.sweep.swept.name();
         let labels = self.case.problem.points.iter().flat_map(|point| quantities.iter().map(|name| point.label(name)));
         let labels: Vec<_> = labels.filter(|label| label != swept).collect();
-        let mut table = Table::new([swept].into_iter().chain(labels.iter().map(String::as_str)).chain(["status"]));
-        for point in &self.points {
-            let numbers = [point.value].into_iter().chain(labels.iter().map(|label| point.get(label)));
+        let outer = (!self.sweep.reynolds.is_empty()).then_some("reynolds");
+        let mut table =
+            Table::new([swept].into_iter().chain(outer).chain(labels.iter().map(String::as_str)).chain(["status"]));
+        for (point, (reynolds, _)) in self.points.iter().zip(self.sweep.conditions()) {
+            let numbers = [point.value].into_iter().chain(reynolds).chain(labels.iter().map(|label| point.get(label)));
             table.push(
                 numbers
                     .map(Cell::from)
@@ -34,39 +62,38 @@ impl Polar {
         table
     }
 
-    /// The usual quantities and `more`, then those of transition if it is modelled.
+    /// The usual quantities and `more`, then those of transition, a flap and a fixed loading if there are such.
     fn usual_table(&self, more: &[&str]) -> Table {
-        let transition: &[&str] = if self.case.problem.has_transition() { &TRANSITION } else { &[] };
-        self.table(&[&["alpha", "cl", "cd", "cm"], more, transition].concat())
+        let problem = &self.case.problem;
+        let transition = TRANSITION.into_iter().filter(|_| problem.has_transition());
+        let loading = problem.points.iter().any(|point| point.loading.is_some()).then_some("reynolds");
+        let others: Vec<_> = transition.chain(problem.hinge.map(|_| "hinge_moment")).chain(loading).collect();
+        self.table(&[&["alpha", "cl", "cd", "cm"], more, &others].concat())
     }
 
     fn transition_plot(&self) -> String {
-        let mut plot = Plot::new("transition, x over chord", "cl");
-        for flight in self.case.problem.points.iter().filter(|flight| flight.onset.is_some()) {
-            for name in TRANSITION.map(|name| flight.label(name)) {
-                plot = plot
-                    .line(&name, self.points.iter().map(|point| [point.get(&name), point.get(&flight.label("cl"))]));
-            }
-        }
-        plot.svg()
+        let flights: Vec<_> = self.case.problem.points.iter().filter(|flight| flight.onset.is_some()).collect();
+        let side = |plot, name| {
+            self.curves(plot, name, &flights, &|flight, point| [name, "cl"].map(|name| point.get(&flight.label(name))))
+        };
+        TRANSITION.into_iter().fold(Plot::new("transition, x over chord", "cl"), side).svg()
     }
 
     fn plot(&self, x: &str, y: &str) -> String {
-        let plot = self.case.problem.points.iter().fold(Plot::new(x, y), |plot, flight| {
-            let value = |point: &PolarPoint, name: &str| match name {
-                "mach" => point.value,
+        let at = |flight: &OperatingPoint, point: &PolarPoint| {
+            [x, y].map(|name| match name {
+                "mach" | "reynolds" => point.value,
                 "cl / cd" => point.get(&flight.label("cl")) / point.get(&flight.label("cd")),
                 _ => point.get(&flight.label(name)),
-            };
-            plot.line(&flight.name, self.points.iter().map(|point| [value(point, x), value(point, y)]))
-        });
-        plot.svg()
+            })
+        };
+        self.curves(Plot::new(x, y), "", &self.case.problem.points.iter().collect::<Vec<_>>(), &at).svg()
     }
 }
 
 impl Findings for Polar {
     fn answer(&self) -> Answer {
-        let (swept, total) = (self.sweep.swept.name(), self.sweep.values.len());
+        let (swept, total) = (self.sweep.swept.name(), self.sweep.count());
         let mut failures = self.points.iter().filter_map(|point| Some((point.value, point.result.as_ref().err()?)));
         let answer = match failures.next() {
             _ if self.points.len() < total => {
@@ -81,8 +108,9 @@ impl Findings for Polar {
             }
             None => Answer::new(Status::Converged, format!("All {total} points converged.")),
         };
-        let entry = |point: &PolarPoint| {
+        let entry = |(point, (reynolds, _)): (&PolarPoint, (Option<f64>, f64))| {
             let own = Answer::new(Status::Ok, "").with(swept, point.value);
+            let own = reynolds.into_iter().fold(own, |own, number| own.with("reynolds", number));
             let mut own = match &point.result {
                 Ok(_) => own.with("status", Status::Converged),
                 Err(cause) => own.with("status", Status::NotConverged).with("message", cause),
@@ -91,7 +119,12 @@ impl Findings for Polar {
             own.fields
         };
         let summary = self.usual_table(&[]).plain();
-        Answer { summary, ..answer }.with("points", self.points.iter().map(entry).collect::<Vec<_>>())
+        Answer { summary, ..answer }
+            .with("points", self.points.iter().zip(self.sweep.conditions()).map(entry).collect::<Vec<_>>())
+    }
+
+    fn polar(&self) -> Option<&Polar> {
+        Some(self)
     }
 
     fn case(&self) -> Option<&Case> {
@@ -99,7 +132,7 @@ impl Findings for Polar {
     }
 
     fn publish(&self, folder: &Folder, page: &mut Page) -> Result<(), StudyError> {
-        let x = if self.sweep.swept == Swept::Mach { "mach" } else { "alpha" };
+        let x = if self.sweep.swept == Swept::Lift { "alpha" } else { self.sweep.swept.name() };
         page.section("Polar");
         let charts = [
             ("Lift", x, "cl"),

@@ -1,8 +1,8 @@
 //! The output of a run that ended before it had a result.
 
 use super::flow::publish_history;
-use super::optimum::publish_shape;
 use super::page::Page;
+use super::shape::publish_shape;
 use super::{Answer, Findings, Folder};
 use crate::aero::Case;
 use crate::study::StudyError;

@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::chord::Chord;
-use super::plane::{difference, distance, dot, midpoint};
+use super::plane::{angle, difference, distance, dot, midpoint};
 use super::spline::Spline;
 use super::{Point, polygon};
 
@@ -27,6 +27,8 @@ pub(crate) struct Airfoil {
     /// The spline's own parameter at the leading edge.
     nose: f64,
     pub(super) chord: Chord,
+    /// Whether it came from [`faired`](Self::faired).
+    pub(super) is_fair: bool,
 }
 
 impl Airfoil {
@@ -35,7 +37,7 @@ impl Airfoil {
         let (tail, farthest) = (polygon::tail(&spline.points), polygon::nose_index(&spline.points));
         let around = [spline.knots[farthest - 1], spline.knots[farthest + 1]];
         let nose = bisect(around, |t| dot(difference(spline.point(t), tail), spline.velocity(t)) > 0.0);
-        Self { name, chord: Chord { nose: spline.point(nose), tail }, spline, nose }
+        Self { name, chord: Chord { nose: spline.point(nose), tail }, spline, nose, is_fair: false }
     }
 
     /// The point at a parameter between -1 and 1.
@@ -77,6 +79,18 @@ impl Airfoil {
         upper.chain(lower).map(|t| self.point(t)).collect()
     }
 
+    /// Along the lower and the upper surface from the nose on: x, and the curvature per chord, positive where it is convex.
+    pub fn curvatures(&self) -> [Vec<Point>; 2] {
+        [-1.0, 1.0].map(|side| {
+            let points: Vec<_> = steps(WRITTEN_STEPS).map(|t| self.local(side * t)).collect();
+            let bend = |run: &[Point]| {
+                let turn = angle(difference(run[1], run[0]), difference(run[2], run[1]));
+                [run[1][0], -2.0 * side * turn / distance(run[0], run[2])]
+            };
+            points.windows(3).map(bend).collect()
+        })
+    }
+
     /// The text of a Selig coordinate file, in the airfoil's own axes.
     pub fn selig(&self) -> String {
         // Other programs take a title that starts with a digit or a sign for a point, a comment or a formula.
@@ -101,7 +115,8 @@ impl Airfoil {
 
     /// The parameters of the lower and the upper surface at a fraction of the chord.
     pub(super) fn across(&self, x: f64) -> [f64; 2] {
-        [-1.0, 1.0].map(|end| bisect([0.0, end], |t| self.local(t)[0] < x))
+        let side = |end: f64| if x == 0.0 || x == 1.0 { x * end } else { bisect([0.0, end], |t| self.local(t)[0] < x) };
+        [-1.0, 1.0].map(side)
     }
 
     /// The thickness at a fraction of the chord, in chords.
@@ -138,8 +153,12 @@ impl Airfoil {
             let points = knots.iter().map(moved).collect();
             Spline::through(knots, points)
         };
-        let spline = surface(steps(PIECES).rev().map(|t| -t).collect()).join(surface(steps(PIECES).collect()));
-        Self { name: self.name.clone(), spline, nose: 0.0, chord: self.chord }
+        self.redrawn(surface(steps(PIECES).rev().map(|t| -t).collect()).join(surface(steps(PIECES).collect())))
+    }
+
+    /// Another curve on the same chord, with its leading edge at the knot zero.
+    pub(super) fn redrawn(&self, spline: Spline) -> Self {
+        Self { name: self.name.clone(), spline, nose: 0.0, chord: self.chord, is_fair: false }
     }
 }
 

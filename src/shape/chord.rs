@@ -21,6 +21,11 @@ impl Chord {
         [dot(along, offset), cross(along, offset)].map(|product| product / dot(along, along))
     }
 
+    /// The inverse of [`local`](Self::local).
+    pub fn global(self, [x, y]: Point) -> Point {
+        [0, 1].map(|d| self.nose[d] + x * (self.tail[d] - self.nose[d]) + y * self.up()[d])
+    }
+
     /// The vector one chord long at right angles to the chord, towards the upper surface.
     pub fn up(self) -> Point {
         let [x, y] = difference(self.tail, self.nose);

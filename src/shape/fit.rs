@@ -94,7 +94,7 @@ impl Airfoil {
     }
 
     /// Moves the surfaces apart where they touch or cross.
-    fn parted(self) -> Self {
+    pub(super) fn parted(self) -> Self {
         let lack = |t: f64| {
             let x = self.local(t)[0];
             let inside = t != 0.0 && t.abs() < 1.0 && x > 0.0 && x < 1.0;

@@ -2,8 +2,11 @@
 
 use super::basis::{Basis, Place};
 use super::family::{Family, combine, fraction};
+use super::limits::{SIDES, guards};
+use super::linear::Linear;
 use super::measures::Measures;
-use super::{Airfoil, Point, ShapeError, ShapeKind, polygon};
+use super::stations::linear_hull;
+use super::{Airfoil, Flap, Hinge, Limit, Point, ShapeError, ShapeKind, Stations, buildable, polygon};
 use crate::ad::Scalar;
 
 /// The most shape variables.
@@ -41,6 +44,55 @@ impl Parametrisation {
     fn rises(&self, t: f64) -> Vec<f64> {
         let shear = self.free_nose.then(|| 1.0 - self.family.airfoil.local(t)[0]);
         self.family.rises(t).into_iter().chain(shear).collect()
+    }
+
+    /// The y of the point at a parameter.
+    fn height(&self, t: f64) -> Linear {
+        let airfoil = &self.family.airfoil;
+        Linear { start: 0.0, slopes: self.rises(t) }.times(airfoil.chord.up()[1]).plus(airfoil.point(t)[1])
+    }
+
+    pub fn flap(&self, hinge: Hinge) -> Flap {
+        let (airfoil, station) = (&self.family.airfoil, hinge.station(&self.family.airfoil));
+        let across = airfoil.across(station);
+        let (x, y) = match hinge {
+            Hinge::Fixed([x, y]) => (x, Linear { start: y, slopes: Vec::new() }),
+            Hinge::OnCamber(_) => (
+                0.5 * (airfoil.point(across[0])[0] + airfoil.point(across[1])[0]),
+                Linear::of_both(&across.map(|t| self.height(t))).times(0.5),
+            ),
+        };
+        Flap { x, y, length: 1.0 - station }
+    }
+
+    /// They keep the surfaces apart, the nose round, and a fixed `hinge` inside.
+    pub fn guards(&self, hinge: Option<Hinge>) -> Vec<Limit> {
+        let mut guards = guards(&self.family);
+        if let Some(hinge @ Hinge::Fixed([_, y])) = hinge {
+            let across = self.family.airfoil.across(hinge.station(&self.family.airfoil));
+            guards.extend(across.into_iter().zip(SIDES).map(|(t, side)| {
+                Limit::guard(
+                    format!("the hinge lies within the {side} surface"),
+                    self.height(t).plus(-y).times(t.signum()),
+                )
+            }));
+        }
+        guards
+    }
+
+    /// The rules of `design.buildable`.
+    pub fn buildable(&self) -> Vec<Limit> {
+        buildable::rules(&Family { airfoil: self.family.airfoil.faired().0, ..self.family.clone() })
+    }
+
+    /// That the wall moves nowhere by more than so many chords.
+    pub fn movement(&self, most: f64) -> Limit {
+        let Stations(xs) = Stations::new([0.0, 1.0], self.family.basis.count());
+        let side = |side: usize| {
+            let rises = |&x: &f64| Linear { start: 0.0, slopes: self.rises(self.family.airfoil.across(x)[side]) };
+            linear_hull(&xs.iter().map(rises).collect::<Vec<_>>())
+        };
+        Limit::movement(most, &[side(0), side(1)].concat())
     }
 
     /// The motion of the wall points with these [`Airfoil`] parameters.
@@ -92,6 +144,14 @@ impl Modes {
         let [along, heights] = [0, 1].map(|d| polygon::range(points, d));
         let rises = |&[x, y]: &Point| basis.at(Place { x: fraction(x, along), upper: fraction(y, heights) });
         Ok(Self { count, up: [0.0, along[1] - along[0]], rises: points.iter().map(rises).collect() })
+    }
+
+    /// That none of the points moves by more than this share of the walls' length along x.
+    pub fn movement(&self, most: f64) -> Limit {
+        Limit::movement(
+            most,
+            &self.rises.iter().map(|rises| Linear { start: 0.0, slopes: rises.clone() }).collect::<Vec<_>>(),
+        )
     }
 
     /// The displacement of each point.

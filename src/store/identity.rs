@@ -12,7 +12,7 @@ use crate::mesh::{Mesh, MeshSize};
 use crate::optimize::{FirstHessian, Method};
 use crate::physics::flow::{Condition, Reference, Viscosity};
 use crate::problem::{Angle, Domain, FlowModel, OperatingPoint, Problem, Resolution};
-use crate::shape::ShapeKind;
+use crate::shape::{Hinge, ShapeKind};
 
 /// What a run depends on, by name.
 pub(crate) type Identity = BTreeMap<String, String>;
@@ -131,12 +131,36 @@ impl Run<'_> {
             }
             _ => None,
         };
+        let hinge = problem.hinge.map(|hinge| match hinge {
+            Hinge::OnCamber(x) => json!(x),
+            Hinge::Fixed(point) => json!(point),
+        });
+        let of_points = |value: fn(&OperatingPoint) -> Value| problem.points.iter().map(value).collect::<Value>();
+        let more = [
+            hinge.map(|hinge| {
+                (
+                    "flap",
+                    digest(json!([hinge, of_points(|point| json!(point.flap)), design.vary_flap, design.flap_range])),
+                )
+            }),
+            problem
+                .points
+                .iter()
+                .any(|point| point.loading.is_some())
+                .then(|| ("loading", digest(of_points(|point| json!(point.loading))))),
+            design.buildable.then(|| ("buildable", "true".to_owned())),
+            design.max_movement.map(|most| ("limit on the movement", most.to_string())),
+            self.sweep
+                .filter(|sweep| !sweep.reynolds.is_empty())
+                .map(|sweep| ("Reynolds numbers", json!(sweep.reynolds).to_string())),
+        ];
         parts
             .into_iter()
             .chain(sweep)
             .chain(estimate)
             .chain(transition)
             .chain(forces)
+            .chain(more.into_iter().flatten())
             .map(|(name, value)| (name.to_owned(), value))
             .collect()
     }

@@ -80,7 +80,7 @@ impl Study {
     fn require<T: Objective>(mut self, function: T, relation: Relation, bound: f64) -> Self {
         let name = format!("{} {} {bound}", type_name::<T>(), relation.sign());
         let sides = [self.formulation.admit(&self.problem, function), Term::Number(bound)];
-        self.formulation.requirements.push(Requirement { name, sides, relation });
+        self.formulation.requirements.push(Requirement { name, sides, relation, range: None });
         self
     }
 
@@ -91,7 +91,7 @@ impl Study {
 
     /// Solves the flow once, at the design of the file.
     pub fn solve(&self) -> Result<Solution, StudyError> {
-        Ok(self.prepare()?.solve(None, &drop)?.0)
+        Ok(self.case(self.problem.clone())?.solve(None, &drop)?.0)
     }
 
     /// The objective and its gradient at the design of the file, by the adjoint.
@@ -136,6 +136,10 @@ impl Study {
     }
 
     fn prepare(&self) -> Result<Arc<Case>, InputError> {
-        Case::new(self.problem.clone(), &self.formulation, self.observer.clone(), &Edition::LATEST, None).map(Arc::new)
+        self.case(self.problem.clone().for_design())
+    }
+
+    fn case(&self, problem: Problem) -> Result<Arc<Case>, InputError> {
+        Case::new(problem, &self.formulation, self.observer.clone(), &Edition::LATEST, None).map(Arc::new)
     }
 }

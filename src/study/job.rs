@@ -66,6 +66,9 @@ impl Prepared {
         resumed: Option<&Path>,
     ) -> Result<Self, InputError> {
         let sweep = if let Job::Polar(sweep) = &job { Some(sweep) } else { None };
+        sweep.map_or(Ok(()), |sweep| sweep.check(problem))?;
+        let is_of_designs = matches!(job, Job::Optimize | Job::Gradient | Job::Check);
+        let problem = &if is_of_designs { problem.clone().for_design() } else { problem.clone() };
         let run = Run { command: job.name(), sweep, problem, formulation: &Formulation::new(problem) };
         let (case, earlier) = match resumed {
             Some(folder) => Stored::read(folder)?.resume(run, observer, edition)?,

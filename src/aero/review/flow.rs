@@ -1,6 +1,6 @@
 //! What is suspect about a converged flow.
 
-use crate::aero::{Bubble, Solution};
+use crate::aero::{Bubble, Setting, Solution};
 use crate::mesh::wall_distance;
 use crate::physics::flow::{FORCES, cp};
 use crate::problem::OperatingPoint;
@@ -49,7 +49,7 @@ impl Solution {
     }
 
     fn alpha(&self, point: usize) -> f64 {
-        self.solved.placed.design[self.case.functions.angle_of(point)]
+        self.setting(Setting::Angle, point)
     }
 }
 
@@ -101,8 +101,9 @@ fn stagnation(solution: &Solution, k: usize, point: &OperatingPoint) -> Option<S
 fn lift_sign(solution: &Solution, k: usize, point: &OperatingPoint) -> Option<String> {
     let (body, lift) = (&solution.case.body, solution.solved.integrals(k)[1]);
     let shapes = body.shapes.as_ref().filter(|_| body.is_in_free_air() && lift.abs() > CLEAR_LIFT)?;
-    let airfoil = shapes.airfoil(solution.case.shape(&solution.solved.placed.design));
-    let (level, cambered) = (airfoil.chord_angle(), airfoil.zero_lift_angle());
+    let shape = solution.case.shape(&solution.solved.placed.design);
+    let (level, cambered) =
+        (shapes.airfoil(shape).chord_angle(), body.zero_lift_angle(shape, solution.setting(Setting::Flap, k))?);
     let least = if point.mach > 0.8 || point.reynolds.is_some_and(|number| number < THICK_LAYERS) { 0.0 } else { 0.5 };
     let opposes =
         |share: f64| CLEAR_ANGLES.contains(&((level + share * (cambered - level) - solution.alpha(k)) * lift.signum()));
@@ -121,7 +122,7 @@ fn tall_cells(solution: &Solution, k: usize, point: &OperatingPoint) -> Option<S
     let (mut heights, most, words) = if point.is_turbulent() {
         (solution.wall_units(k), TALLEST_TURBULENT, "wall units")
     } else {
-        let distances = wall_distance(&geometry.mesh, &geometry.sticky, solution.solved.placed.nodes.as_chunks().0);
+        let distances = wall_distance(&geometry.mesh, &geometry.sticky, solution.solved.placed.nodes(k).as_chunks().0);
         let heights = solution.wall_cells(k, |node| distances[node]).into_iter().map(|(_, height)| height / unit);
         (heights.collect(), TALLEST_LAMINAR, "times length / sqrt(Re)")
     };

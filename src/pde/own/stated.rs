@@ -129,6 +129,7 @@ impl<'a> Stated<'a> {
             tactics: Arc::new(Tactics::plain(&self.choices.uniform)),
             fields: Vec::new(),
             parameters: Box::new(move |design| design[first..].to_vec()),
+            warp: None,
             outside: None,
             character: Character { may_be_rough: true, ..Character::default() },
             hold: None,

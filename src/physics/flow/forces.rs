@@ -32,6 +32,11 @@ pub(crate) fn friction<S: Scalar>(wall: &BoundarySample<S>) -> [S; 2] {
     [1, 2].map(|c| -wall.diffusive[c] / dynamic_pressure)
 }
 
+/// The whole force on a wall, per length and dynamic pressure.
+pub(crate) fn traction<S: Scalar>(wall: &BoundarySample<S>) -> [S; 2] {
+    [0, 1].map(|d| wall.normal[d] * cp(wall) + friction(wall)[d])
+}
+
 impl Reference {
     /// For an airfoil of unit chord with its nose at the origin.
     pub const UNIT_CHORD: Self = Self { length: 1.0, moment_center: [0.25, 0.0] };

@@ -19,7 +19,7 @@ mod viscosity;
 
 pub(crate) use boundary::Condition;
 pub(crate) use composed::Flow;
-pub(crate) use forces::{FORCES, Reference, cp, friction};
+pub(crate) use forces::{FORCES, Reference, cp, friction, traction};
 pub(crate) use forecast::Station;
 pub(crate) use gas::{FREE_PRESSURE, GAMMA, Gas};
 pub(crate) use model::Model;

@@ -72,7 +72,29 @@ impl Comparison {
             left = right;
         }
         parser.finish()?;
+        comparisons.iter().try_for_each(Self::check_range)?;
         if comparisons.is_empty() { Err("a constraint needs >=, <= or ==".to_owned()) } else { Ok(comparisons) }
+    }
+
+    pub fn quantities(&self) -> impl Iterator<Item = Quantity> {
+        self.left.quantities().chain(self.right.quantities())
+    }
+
+    /// The range of x over which it holds, if it has one.
+    pub fn range(&self) -> Option<[f64; 2]> {
+        self.quantities().find_map(Quantity::range)
+    }
+
+    fn check_range(&self) -> Result<(), String> {
+        let Some(range) = self.range() else { return Ok(()) };
+        if self.quantities().filter_map(Quantity::range).any(|other| other != range) {
+            Err("all ranges in one constraint must be the same".to_owned())
+        } else if !self.left.variables().chain(self.right.variables()).all(Quantity::is_of_shape) {
+            Err("a constraint over a range takes measures of the shape, and of the flow only `initial.` values"
+                .to_owned())
+        } else {
+            Ok(())
+        }
     }
 
     pub fn text(&self) -> String {

@@ -2,6 +2,7 @@
 
 use super::steps::{Step, constant};
 use super::{FlowQuantity, Measure, Quantity, Relation};
+use crate::shape::Profile;
 use crate::text::{quoted, suggestion};
 
 /// The most characters in a formula.
@@ -10,13 +11,16 @@ const LONGEST: usize = 10_000;
 /// The deepest nesting of brackets, signs and powers.
 const DEEPEST: usize = 64;
 
-const FUNCTIONS: [(&str, Step); 6] = [
+const FUNCTIONS: [(&str, Step); 9] = [
     ("sqrt", Step::Sqrt),
     ("exp", Step::Exp),
     ("ln", Step::Ln),
     ("sin", Step::Sin),
     ("cos", Step::Cos),
     ("tanh", Step::Tanh),
+    ("abs", Step::Abs),
+    ("min", Step::Min),
+    ("max", Step::Max),
 ];
 
 type Parsed<T = ()> = Result<T, String>;
@@ -129,18 +133,51 @@ impl<'a> Parser<'a> {
         Ok(value)
     }
 
+    fn sign(&mut self, sign: &str) -> Parsed {
+        if self.eat(sign) { Ok(()) } else { Err(self.expected(sign)) }
+    }
+
     fn bracketed(&mut self) -> Parsed {
-        if !self.eat("(") {
-            return Err(self.expected("("));
-        }
+        self.sign("(")?;
         self.sum()?;
-        if self.eat(")") { Ok(()) } else { Err(self.expected(")")) }
+        self.sign(")")
+    }
+
+    /// Two or more, in brackets. All but the last are joined by `step`.
+    fn arguments(&mut self, step: Step) -> Parsed {
+        self.sign("(")?;
+        self.sum()?;
+        self.sign(",")?;
+        self.sum()?;
+        while self.eat(",") {
+            self.steps.push(step);
+            self.sum()?;
+        }
+        self.sign(")")
+    }
+
+    /// A place or a range, in brackets.
+    fn profile(&mut self, name: &str, profile: Profile) -> Parsed<Measure> {
+        let place = |parser: &mut Self| {
+            let x = parser.folded(Self::sum)?.filter(|x| (0.0..=1.0).contains(x));
+            x.ok_or_else(|| format!("{name}(x) needs a number x from 0 to 1, or a range such as 0.2..0.6"))
+        };
+        self.sign("(")?;
+        let from = place(self)?;
+        let measure = match if self.eat("..") { place(self)? } else { from } {
+            to if to < from => {
+                return Err(format!("the range of {name}({from}..{to}) runs backward; write {to}..{from}"));
+            }
+            to if to == from => Measure::At(profile, from),
+            to => Measure::Over(profile, [from, to]),
+        };
+        self.sign(")").map(|()| measure)
     }
 
     fn atom(&mut self) -> Parsed {
         let step = match self.rest.chars().next() {
             Some('(') => return self.bracketed(),
-            Some('0'..='9' | '.') => Step::Number(self.number()?),
+            Some('0'..='9' | '.') if !self.rest.starts_with("..") => Step::Number(self.number()?),
             Some(letter) if letter.is_alphabetic() || letter == '_' => self.named()?,
             _ => return Err(self.expected("a number, a quantity or (")),
         };
@@ -151,7 +188,8 @@ impl<'a> Parser<'a> {
     fn number(&mut self) -> Parsed<f64> {
         let bytes = self.rest.as_bytes();
         let belongs = |k: usize| match bytes[k] {
-            b'0'..=b'9' | b'.' | b'e' | b'E' => true,
+            b'0'..=b'9' | b'e' | b'E' => true,
+            b'.' => bytes.get(k + 1) != Some(&b'.'),
             b'+' | b'-' => matches!(bytes[k - 1], b'e' | b'E'),
             _ => false,
         };
@@ -163,7 +201,9 @@ impl<'a> Parser<'a> {
         let end = self.rest.find(|c: char| !(c.is_alphanumeric() || c == '_' || c == '.'));
         let name = self.take(end.unwrap_or(self.rest.len()));
         if let Some((_, function)) = FUNCTIONS.iter().find(|(known, _)| *known == name) {
-            return self.bracketed().map(|()| *function);
+            let read =
+                if matches!(function, Step::Min | Step::Max) { self.arguments(*function) } else { self.bracketed() };
+            return read.map(|()| *function);
         }
         match name.strip_prefix("initial.") {
             _ if name == "pi" => Ok(Step::Number(std::f64::consts::PI)),
@@ -182,9 +222,8 @@ impl<'a> Parser<'a> {
             })?;
             return Ok(Quantity::Flow(point, *quantity));
         }
-        if name == "thickness" {
-            let x = self.folded(Self::bracketed)?.filter(|x| (0.0..=1.0).contains(x));
-            return Ok(Quantity::Shape(Measure::Thickness(x.ok_or("thickness(x) needs a number x from 0 to 1")?)));
+        if let Some((_, profile)) = Measure::PROFILES.into_iter().find(|(known, _)| *known == name) {
+            return self.profile(name, profile).map(Quantity::Shape);
         }
         let measure = Measure::NAMES.iter().find(|(known, _)| *known == name);
         measure.map(|(_, measure)| Quantity::Shape(*measure)).ok_or_else(|| unknown(name, self.rest.starts_with('(')))
@@ -206,10 +245,10 @@ fn coordinate(name: &str) -> Parsed<Step> {
 
 fn unknown(name: &str, called: bool) -> String {
     let (kind, known): (_, Vec<_>) = if called {
-        ("function", FUNCTIONS.iter().map(|(name, _)| *name).chain(["thickness"]).collect())
+        ("function", FUNCTIONS.iter().map(|(name, _)| *name).chain(Measure::PROFILES.map(|(name, _)| name)).collect())
     } else {
         let flow = FlowQuantity::NAMES.iter().map(|(name, _)| *name);
-        ("quantity", flow.chain(Measure::NAMES.map(|(name, _)| name)).chain(["thickness(x)"]).collect())
+        ("quantity", flow.chain(Measure::NAMES.map(|(name, _)| name)).chain(["thickness(x)", "camber(x)"]).collect())
     };
     format!("unknown {kind} {}; {}", quoted(name), suggestion(name, known))
 }

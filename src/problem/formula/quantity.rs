@@ -1,5 +1,7 @@
 //! The named quantities that formulas and results speak of.
 
+use crate::shape::Profile;
+
 /// A quantity of the flow at one operating point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum FlowQuantity {
@@ -15,10 +17,14 @@ pub(crate) enum FlowQuantity {
     /// Where the layer turns turbulent, as a share of the chord.
     XtrUpper,
     XtrLower,
+    /// In degrees, trailing edge down.
+    Flap,
+    HingeMoment,
+    Reynolds,
 }
 
 impl FlowQuantity {
-    pub const NAMES: [(&str, Self); 10] = [
+    pub const NAMES: [(&str, Self); 13] = [
         ("cd", Self::Cd),
         ("cl", Self::Cl),
         ("cm", Self::Cm),
@@ -29,7 +35,15 @@ impl FlowQuantity {
         ("cp_misfit", Self::CpMisfit),
         ("xtr_upper", Self::XtrUpper),
         ("xtr_lower", Self::XtrLower),
+        ("flap", Self::Flap),
+        ("hinge_moment", Self::HingeMoment),
+        ("reynolds", Self::Reynolds),
     ];
+
+    /// Whether it is a condition of the flow, and no result of it.
+    pub fn is_condition(self) -> bool {
+        matches!(self, Self::Alpha | Self::Flap | Self::Reynolds)
+    }
 }
 
 /// A measure of the shape, in the units of its coordinates.
@@ -38,14 +52,32 @@ pub(crate) enum Measure {
     Area,
     MaxThickness,
     NoseRadius,
+    MaxCamber,
+    /// As a fraction of the chord.
+    MaxThicknessX,
+    /// In degrees.
+    TeAngle,
+    TeThickness,
     /// At a fraction of the chord.
-    Thickness(f64),
+    At(Profile, f64),
+    /// At every fraction in a range. It has a value only once it is taken [`at`](Quantity::at) one of them.
+    Over(Profile, [f64; 2]),
 }
 
 impl Measure {
     /// Those that take no argument.
-    pub const NAMES: [(&str, Self); 3] =
-        [("area", Self::Area), ("max_thickness", Self::MaxThickness), ("nose_radius", Self::NoseRadius)];
+    pub const NAMES: [(&str, Self); 7] = [
+        ("area", Self::Area),
+        ("max_thickness", Self::MaxThickness),
+        ("nose_radius", Self::NoseRadius),
+        ("max_thickness_x", Self::MaxThicknessX),
+        ("max_camber", Self::MaxCamber),
+        ("te_angle", Self::TeAngle),
+        ("te_thickness", Self::TeThickness),
+    ];
+
+    /// Those that take a place or a range.
+    pub const PROFILES: [(&str, Profile); 2] = [("thickness", Profile::Thickness), ("camber", Profile::Camber)];
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -53,4 +85,19 @@ pub(crate) enum Quantity {
     /// At the operating point with this index.
     Flow(usize, FlowQuantity),
     Shape(Measure),
+}
+
+impl Quantity {
+    /// With a range replaced by one place.
+    pub fn at(self, x: f64) -> Self {
+        if let Self::Shape(Measure::Over(profile, _)) = self { Self::Shape(Measure::At(profile, x)) } else { self }
+    }
+
+    pub fn range(self) -> Option<[f64; 2]> {
+        if let Self::Shape(Measure::Over(_, range)) = self { Some(range) } else { None }
+    }
+
+    pub fn is_of_shape(self) -> bool {
+        matches!(self, Self::Shape(_))
+    }
 }

@@ -17,6 +17,9 @@ pub(super) enum Step {
     Sin,
     Cos,
     Tanh,
+    Abs,
+    Min,
+    Max,
     Add,
     Subtract,
     Multiply,
@@ -24,6 +27,19 @@ pub(super) enum Step {
     /// A power whose exponent is known when the formula is read.
     FixedPower(f64),
     Power,
+}
+
+/// The larger of two numbers is rounded off where they differ by less than about the sum of this share of their mean and
+/// this number.
+const RELATIVE_ROUNDING: f64 = 1e-2;
+const LEAST_ROUNDING: f64 = 1e-4;
+
+/// It has two continuous derivatives, and is exact away from the kink and too high near it.
+fn rounded_max<S: Scalar>(a: S, b: S) -> S {
+    let mean = (a + b) * 0.5;
+    let width = ((mean * RELATIVE_ROUNDING).powi(2) + LEAST_ROUNDING * LEAST_ROUNDING).sqrt();
+    let square = ((a - b) / width).powi(2).min(S::one());
+    S::select((a - b).abs() - width, a.max(b), mean + width * (square * (-square + 6.0) + 3.0) / 16.0)
 }
 
 /// The value of steps that name no quantity.
@@ -55,6 +71,12 @@ pub(super) fn evaluate<S: Scalar>(
             Step::Multiply => binary(|a, b| a * b),
             Step::Divide => binary(|a, b| a / b),
             Step::Power => binary(|a, b| (a.ln() * b).exp()),
+            Step::Max => binary(rounded_max),
+            Step::Min => binary(|a, b| -rounded_max(-a, -b)),
+            Step::Abs => {
+                let x = pop();
+                rounded_max(x, -x)
+            }
             Step::Negate => -pop(),
             Step::Sqrt => pop().sqrt(),
             Step::Exp => pop().exp(),

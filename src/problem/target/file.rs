@@ -1,15 +1,18 @@
 //! Reads a target, lays it on the walls, and refuses one that no flow can have.
 
-use std::path::Path;
+use std::path::PathBuf;
 
 use super::surfaces::Tap;
 use super::{Target, columns, surfaces};
 use crate::problem::error::InputError;
 use crate::problem::flow::OperatingPoint;
+use crate::problem::table::Entry;
 use crate::text::{Refusal, Table};
 
 const LARGEST_FILE: u64 = 8 << 20;
 const MOST_POINTS: usize = 5000;
+/// The backslashes of a path may have made up to so many lines of it.
+const FEWEST_LINES: usize = 6;
 
 /// The taps lie on the walls if they end within these shares of the chord beyond them, and short of them.
 const OVERHANG: f64 = 0.05;
@@ -27,17 +30,27 @@ pub(in crate::problem) struct Setting<'a> {
 }
 
 impl Target {
-    pub(in crate::problem) fn read(
-        path: &Path,
+    /// From the file that an entry names, or from the entry's own text if that has several lines of numbers.
+    pub(in crate::problem) fn of(
+        entry: &Entry,
         setting: &Setting,
+        inputs: &mut Vec<PathBuf>,
         warnings: &mut Vec<String>,
     ) -> Result<Self, InputError> {
-        let text = crate::text::read(path, LARGEST_FILE).map_err(|error| InputError::in_file(path, error))?;
+        let is_table = entry.text()?.lines().count() > FEWEST_LINES;
+        let path = if is_table { None } else { Some(entry.file()?) };
+        let about =
+            |cause: String| path.as_ref().map_or_else(|| entry.error(&cause), |path| InputError::in_file(path, &cause));
+        let text = match &path {
+            Some(path) => crate::text::read(path, LARGEST_FILE).map_err(|error| about(error.to_string()))?,
+            None => entry.text()?.to_owned(),
+        };
         let mut remarks = Vec::new();
         let target = Self::parse(&text, setting, &mut remarks).map_err(|Refusal { line, cause }| {
-            InputError::in_file(path, line.map(|line| format!("line {line}: ")).unwrap_or_default() + &cause)
+            about(line.map(|line| format!("line {line}: ")).unwrap_or_default() + &cause)
         })?;
-        warnings.extend(remarks.iter().map(|remark| format!("{}: {remark}", path.display())));
+        warnings.extend(remarks.into_iter().map(|remark| about(remark).to_string()));
+        inputs.extend(path);
         Ok(target)
     }
 
