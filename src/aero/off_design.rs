@@ -4,13 +4,15 @@ use super::integrals::LIFT;
 use super::{Setting, Solution};
 use crate::linalg::in_parallel;
 use crate::pde::{DiscreteError, Monitor};
-use crate::problem::{Angle, LOADED_LIFTS, OperatingPoint, StudyError};
+use crate::problem::{OperatingPoint, StudyError};
 
 /// The lift changes by this share of itself, and at least by so much.
 const LIFT_SHARE: f64 = 0.1;
 const LEAST_LIFT_CHANGE: f64 = 0.05;
 /// `ncrit` falls to this share, from the 9 of a quiet tunnel to the 7 of an ordinary one.
 const NCRIT_SHARE: f64 = 7.0 / 9.0;
+/// Of the flows. It leaves the drag good to a tenth of a count.
+const TOLERANCE: f64 = 1e-6;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -29,22 +31,15 @@ impl Change {
         }
     }
 
-    /// The changed point, and how far its angle turns, given the lift that it has.
-    fn apply(self, point: &OperatingPoint, lift: f64) -> (OperatingPoint, f64) {
-        let mut changed = OperatingPoint { shocks: Some(point.captures_shocks()), ..point.clone() };
+    /// By how much the lift of a point is to change.
+    fn step(self, point: &OperatingPoint, lift: f64) -> f64 {
         let size = (LIFT_SHARE * lift.abs()).max(LEAST_LIFT_CHANGE);
-        let step = match self {
-            Self::LessLift if point.loading.is_some() => -size.min(0.5 * (lift - LOADED_LIFTS[0])),
+        match self {
+            Self::LessLift if point.loading.is_some() => -size.min(0.5 * lift),
             Self::LessLift => -size,
             Self::MoreLift => size,
-            Self::LowerNcrit => {
-                changed.onset.iter_mut().for_each(|onset| onset.ncrit *= NCRIT_SHARE);
-                0.0
-            }
-        };
-        let Angle::Lift(cl) = point.angle else { return (changed, point.degrees_for(step)) };
-        changed.aim(Angle::Lift(cl + step));
-        (changed, 0.0)
+            Self::LowerNcrit => 0.0,
+        }
     }
 }
 
@@ -58,8 +53,8 @@ pub(crate) struct Neighbour {
     pub stages: [Option<Vec<f64>>; 2],
 }
 
-/// Solves the start and the optimum beside each of their points, and both at once if `has_room`.
-pub(super) fn neighbours(stages: [&Solution; 2], has_room: bool) -> Result<Vec<Neighbour>, StudyError> {
+/// Solves the start and the optimum beside each of their points. Both at once take less memory than an estimate.
+pub(super) fn neighbours(stages: [&Solution; 2]) -> Result<Vec<Neighbour>, StudyError> {
     let (case, last) = (&stages[1].case, &stages[1].solved);
     let mut found = Vec::new();
     if case.problem.target.is_some() || !case.body.is_in_free_air() {
@@ -73,25 +68,21 @@ pub(super) fn neighbours(stages: [&Solution; 2], has_room: bool) -> Result<Vec<N
             continue;
         }
         case.log.begin(&format!("checking the start and the final shape with {}", change.words()))?;
-        let turns: Vec<_>;
-        (problem.points, turns) =
-            points.iter().enumerate().map(|(k, point)| change.apply(point, last.integrals(k)[LIFT])).unzip();
-        problem.ask_for_forces_only();
-        let (changed, variables) =
-            (case.on(problem, last.discrete.geometry.clone(), last.discrete.degrees())?, &case.functions.variables);
+        let onsets =
+            problem.points.iter_mut().filter(|_| change == Change::LowerNcrit).flat_map(|point| &mut point.onset);
+        onsets.for_each(|onset| onset.ncrit *= NCRIT_SHARE);
+        problem.solver.tolerance = Some(TOLERANCE.max(problem.solver.settings().tolerance));
+        let changed = case.on(problem, last.discrete.geometry.clone(), last.discrete.degrees())?;
+        // The angle is turned and then left: to hold a lift where the layer gives way would take many more steps.
         let solve = |job: usize| {
-            let (point, solved) = (chosen[job / 2], &stages[job % 2].solved);
-            let mut design = solved.placed.design.clone();
-            design[variables.angle(point)] += turns[point];
-            if let (Some(place), Angle::Lift(cl)) =
-                (variables.place(Setting::Lift, point), changed.problem.points[point].angle)
-            {
-                design[place] = cl;
-            }
+            let (point, solved, variables) = (chosen[job / 2], &stages[job % 2].solved, &case.functions.variables);
+            let (mut design, step) =
+                (solved.placed.design.clone(), change.step(&points[point], last.integrals(point)[LIFT]));
+            design[variables.angle(point)] += points[point].degrees_for(step);
+            variables.place(Setting::Lift, point).into_iter().for_each(|place| design[place] += step);
             solved.varied(&changed.discrete, &design, point)
         };
-        let jobs = 2 * chosen.len();
-        let results = if has_room { in_parallel(jobs, &solve) } else { (0..jobs).map(solve).collect() };
+        let results = in_parallel(2 * chosen.len(), &solve);
         if results.iter().any(|result| matches!(result, Err(DiscreteError::Interrupted))) {
             return Err(StudyError::Interrupted);
         }

@@ -96,11 +96,11 @@ impl Optimum {
         }
         let to_check = case.problem.goals.verify.then(|| last.clone());
         // The check has up to twice the unknowns of an estimate, and the flows themselves need some room.
-        let has_room = memory::check(5.0 * last.solved.estimate_bytes()).is_ok();
+        let has_room = memory::check(4.0 * last.solved.estimate_bytes()).is_ok();
         let initial = &mut self.initial;
         let mut on_own_mesh = || {
             let estimated = initial.solved.estimate().and_then(|()| last.solved.estimate());
-            (estimated, if case.problem.goals.verify { neighbours([initial, last], has_room) } else { Ok(Vec::new()) })
+            (estimated, if case.problem.goals.verify { neighbours([initial, last]) } else { Ok(Vec::new()) })
         };
         let check = || to_check.as_ref().map(Solution::verify).transpose();
         let ((estimated, neighbours), verified) =

@@ -12,6 +12,8 @@ use crate::problem::{Angle, Comparison, FlowQuantity, InputError, Quantity};
 /// a shock is about to form or a front to jump, at near-kinks of the drag, and the gradient goes on shrinking long after
 /// the drag has settled.
 const KINK_TOLERANCE: f64 = 3e-2;
+/// A front makes the drag ripple as it crosses the cells, so less than this share of the gain is not worth pursuing.
+const TRANSITION_NOISE: f64 = 0.03;
 /// Transition answers to slight changes of the shape, so the first steps are this share of their usual length.
 const TRANSITION_STRIDE: f64 = 0.125;
 
@@ -100,6 +102,7 @@ impl Case {
         let mut settings = self.problem.goals.settings.clone();
         if (self.has_shock(start) || self.problem.has_transition()) && !self.problem.states("optimize", "tolerance") {
             settings.tolerance = KINK_TOLERANCE;
+            settings.noise = self.problem.has_transition().then_some(TRANSITION_NOISE);
         }
         let mut metric = metric(&start.discrete.geometry, &self.body, variables, &free);
         if self.problem.has_transition() {

@@ -7,12 +7,17 @@ use super::run::{self, HANDOVER, Run};
 use super::verdict::{self, Ending};
 use super::{Failure, Observer, OptimizeError, Outcome, Problem, Settings, Snapshot};
 
+/// So many failed steps in a row, each shorter than the last, show that a cheaper level cannot resolve the state.
+const MOST_CHEAP_FAILURES: usize = 3;
+
 struct Driver<'a> {
     run: Run<'a>,
     /// The optimality of the iterate, if it has yet to be held against the tolerance.
     unchecked: Option<f64>,
     /// The latest failure, and the step at which it happened.
     failure: Option<(Failure, usize)>,
+    /// How many steps have failed since the last that was accepted.
+    failures: usize,
 }
 
 /// `Err` ends the loop.
@@ -35,7 +40,7 @@ pub(super) fn drive(
     if run.now.history.is_empty() {
         run.record(None, None, observer);
     }
-    let mut driver = Driver { unchecked: Some(run.latest_optimality()), run, failure: None };
+    let mut driver = Driver { unchecked: Some(run.latest_optimality()), run, failure: None, failures: 0 };
     let mut turn = if is_carried { driver.hand_over() } else { Ok(()) };
     loop {
         match turn {
@@ -88,9 +93,17 @@ impl Driver<'_> {
         match run.stepper.attempt(&mut run.model, &mut run.now.iterate, aim) {
             Attempt::Accepted { merit, weights } => {
                 run.record(merit, weights, observer);
+                self.failures = 0;
                 self.unchecked = Some(run.latest_optimality());
             }
-            Attempt::Rejected(failure) => self.remember(failure),
+            Attempt::Rejected(failure) => {
+                self.failures += usize::from(failure.is_some());
+                self.remember(failure);
+                if self.failures == MOST_CHEAP_FAILURES && !self.run.on_finest_level() {
+                    self.failures = 0;
+                    return self.when_stuck();
+                }
+            }
             Attempt::Stuck(failure) => {
                 self.remember(failure);
                 return self.when_stuck();

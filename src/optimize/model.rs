@@ -74,8 +74,12 @@ impl<'a> Model<'a> {
         if self.frozen.design.is_empty() { f64::INFINITY } else { norm(&difference(design, &self.frozen.design)) }
     }
 
+    pub fn is_stale(&self, design: &[f64]) -> bool {
+        self.staleness(design) > STALE_DISTANCE
+    }
+
     pub fn refresh_if_stale(&mut self, at: Point) -> Result<(), Failure> {
-        if self.staleness(at.design) > STALE_DISTANCE { self.refresh(at) } else { Ok(()) }
+        if self.is_stale(at.design) { self.refresh(at) } else { Ok(()) }
     }
 
     /// Freezes `P` where it once was.

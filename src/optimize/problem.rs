@@ -46,6 +46,9 @@ pub(crate) struct Specification {
     pub metric: Option<Vec<Vec<f64>>>,
     /// Whether `P` is the Jacobian. Slow sweeps then mean that the state is far off, and the solver gets there sooner.
     pub is_newton: bool,
+    /// Whether the state has a front that moves with the design. No `P` from before it has moved is of use then, nor one
+    /// from a guess of where it went.
+    pub has_front: bool,
 }
 
 /// A state and a design, or a direction in both. The state need not solve its equation.

@@ -13,6 +13,8 @@ use crate::linalg::{norm, ratio};
 pub(super) const HANDOVER: f64 = 1.5e-2;
 /// With a tolerance on the gain, it also hands over once no more than this share of its gain is to come.
 const HANDOVER_GAIN: f64 = 0.03;
+/// The same where the objective ripples. Progress then comes in bursts, and a lull must not leave the rest to dearer steps.
+const NOISY_HANDOVER_GAIN: f64 = 0.007;
 /// The relative residual of the adjoint on which convergence is claimed, as a share of the tolerance.
 const CERTAINTY: f64 = 1e-2;
 /// The steps over which the gain is judged. A method without a model gets one more for each variable.
@@ -141,15 +143,17 @@ impl Run<'_> {
 
     /// Whether the gradient is short enough, or too little is left to gain by both the method's model and the history.
     pub fn is_flat(&self, optimality: f64) -> bool {
-        let is_spent = |share: f64| {
+        let Settings { gain_tolerance, noise, .. } = *self.settings;
+        let is_spent = || {
             let (iterate, progress) = (&self.now.iterate, self.progress());
-            let cheap = if self.on_finest_level() { 0.0 } else { HANDOVER_GAIN * progress.gain() };
-            let (slight, modelled) =
-                (cheap.max(share * iterate.objective.abs()), self.stepper.gain_to_come(&self.model, iterate));
+            let handover = if noise.is_some() { NOISY_HANDOVER_GAIN } else { HANDOVER_GAIN };
+            let cheap = if self.on_finest_level() { noise.unwrap_or(0.0) } else { handover } * progress.gain();
+            let slight = cheap.max(gain_tolerance.unwrap_or(0.0) * iterate.objective.abs());
+            let modelled = self.stepper.gain_to_come(&self.model, iterate);
             let steps = if modelled.is_some() { TELLING_STEPS } else { TELLING_STEPS + self.model.size() };
             modelled.is_none_or(|gain| gain <= slight) && progress.gain_to_come(self.now.level, steps) <= slight
         };
-        optimality <= self.tolerance() || self.settings.gain_tolerance.is_some_and(is_spent)
+        optimality <= self.tolerance() || gain_tolerance.or(noise).is_some() && is_spent()
     }
 
     /// Converges state and adjoint, and tells whether the design still looks optimal then.

@@ -42,6 +42,8 @@ pub struct Settings {
     pub constraint_tolerance: f64,
     /// It also stops once the gain still to come is below this share of the objective, however long the gradient is.
     pub gain_tolerance: Option<f64>,
+    /// The same as a share of the gain so far, for an objective whose error on the mesh is as large as that.
+    pub(crate) noise: Option<f64>,
     /// The most design steps to take.
     pub max_steps: usize,
     /// The first BFGS matrix.
@@ -55,6 +57,7 @@ impl Default for Settings {
             tolerance: 1e-4,
             constraint_tolerance: 1e-5,
             gain_tolerance: None,
+            noise: None,
             max_steps: 1000,
             first_hessian: FirstHessian::default(),
         }

@@ -80,11 +80,13 @@ fn explain(
     let also = missed.as_ref().map_or(String::new(), |missed| format!(", and {missed}"));
     let standing = format!("optimality is {optimality:.1e} against a tolerance of {tolerance:.1e}{also}");
     let cause = |failure: &Failure| format!(" Further steps fail because {failure}.");
+    let slight =
+        settings.noise.map_or("`gain_tolerance`".to_owned(), |share| format!("{}% of that made", 100.0 * share));
     match (ending, missed) {
         (Ending::Converged, _) if optimality > tolerance => (
             Status::Converged,
             format!(
-                "Converged in {steps} steps: the gain still to come is below `gain_tolerance`, and optimality is {optimality:.1e}{also}."
+                "Converged in {steps} steps: the gain still to come is below {slight}, and optimality is {optimality:.1e}{also}."
             ),
         ),
         (Ending::Converged, _) => (Status::Converged, format!("Converged in {steps} steps: {standing}.")),

@@ -108,6 +108,7 @@ impl optimize::Problem for Adapter<'_> {
             constraints: self.discrete().statement.functions.constraints().to_vec(),
             metric: self.search.metric.clone(),
             is_newton: true,
+            has_front: self.discrete().statement.parts.iter().any(|part| part.tactics.front.is_some()),
         }
     }
 

@@ -50,7 +50,7 @@ impl Nodes<'_> {
     }
 
     /// The transpose of [`tangent`](Self::tangent). On tangents, it also gives its own derivative.
-    pub fn adjoint<T: TapeValue>(&self, nodes: &[T], by_carried: &[&[T]]) -> Vec<T> {
+    pub fn adjoint<T: TapeValue + PartialEq>(&self, nodes: &[T], by_carried: &[&[T]]) -> Vec<T> {
         let (mut by_node, mut by_distance) = (vec![T::zero(); nodes.len()], vec![T::zero(); nodes.len() / 2]);
         for (part, gradient) in self.parts.iter().zip(by_carried) {
             for (node, slopes) in gradient.chunks(2 + part.fields.len()).enumerate() {
@@ -61,7 +61,7 @@ impl Nodes<'_> {
                     .for_each(|(_, &slope)| by_distance[node] += slope);
             }
         }
-        if self.feet.is_some() {
+        if self.feet.is_some() && by_distance.iter().any(|slope| *slope != T::zero()) {
             let tape = Tape::new();
             let inputs = tape.variables(nodes);
             let through = tape.reverse(self.distances(&inputs).into_iter().zip(by_distance), &inputs);

@@ -113,7 +113,7 @@ impl Discrete {
     }
 
     /// For each frame, the gradient by the nodes of the root as they stand in it.
-    fn by_frame<T: TapeValue + Send + Sync>(
+    fn by_frame<T: TapeValue + PartialEq + Send + Sync>(
         &self,
         placed: &Placed,
         nodes: &(dyn Fn(usize) -> Vec<T> + Sync),

@@ -7,7 +7,7 @@ use super::functions::Algebra;
 use super::{Discrete, DiscreteError, Estimate, Field, Placed, Task};
 use crate::dg::Inputs;
 use crate::linalg::in_parallel;
-use crate::solve::{Linearization, Solution};
+use crate::solve::Linearization;
 
 /// The last Jacobian of each part, where a solve left one. Missing entries count as `None`.
 pub(crate) type Jacobians = Vec<Option<Linearization>>;
@@ -25,23 +25,6 @@ pub(crate) struct Solved {
     pub estimates: Vec<Estimate>,
     /// Why the tolerance of the adaptation is missed, if it is.
     pub shortfall: Option<String>,
-}
-
-impl Discrete {
-    /// The solution of one part, with the place and the setting of its held variable if that is to be found.
-    fn settle(
-        &self,
-        part: usize,
-        placed: &Placed,
-        guess: Option<&[f64]>,
-        holding: bool,
-    ) -> Result<(Option<(usize, f64)>, Solution), DiscreteError> {
-        let Some(hold) = self.statement.parts[part].hold.filter(|_| holding) else {
-            return Ok((None, self.converge(part, placed, guess)?));
-        };
-        let (setting, solution) = self.hold(part, &hold, placed, guess)?;
-        Ok((Some((hold.variable, setting)), solution))
-    }
 }
 
 impl Solved {
@@ -69,7 +52,14 @@ impl Solved {
         guesses: &[Vec<f64>],
         holding: bool,
     ) -> Result<(Self, Jacobians), DiscreteError> {
-        let settle = |part: usize| discrete.settle(part, &placed, guesses.get(part).map(Vec::as_slice), holding);
+        let settle = |part: usize| {
+            let guess = guesses.get(part).map(Vec::as_slice);
+            let Some(hold) = discrete.statement.parts[part].hold.filter(|_| holding) else {
+                return Ok((None, discrete.converge(part, &placed, guess)?));
+            };
+            let (setting, solution) = discrete.hold(part, &hold, &placed, guess)?;
+            Ok((Some((hold.variable, setting)), solution))
+        };
         let settled: Vec<Result<_, DiscreteError>> = in_parallel(discrete.solvers.len(), &settle);
         let (mut states, mut integrals, mut jacobians, mut residual) = (Vec::new(), Vec::new(), Vec::new(), 0f64);
         for (part, result) in settled.into_iter().enumerate() {
@@ -88,9 +78,8 @@ impl Solved {
     /// mesh.
     pub fn varied(&self, discrete: &Discrete, design: &[f64], part: usize) -> Result<Vec<f64>, DiscreteError> {
         let placed = discrete.place(design).map_err(|error| error.to_string())?;
-        let (found, solution) = discrete.settle(part, &placed, Some(&self.states[part]), true)?;
+        let solution = discrete.converge(part, &placed, Some(&self.states[part]))?;
         let mut primitives = [design, &self.primitives[design.len()..]].concat();
-        found.into_iter().for_each(|(variable, setting)| primitives[variable] = setting);
         primitives[discrete.statement.integrals_of(part)].copy_from_slice(&solution.integrals);
         Ok(primitives)
     }

@@ -116,7 +116,9 @@ impl<'a> System<'a> {
         let negated = negated(multipliers.adjoint);
         let parts = self.each(|k, solver| {
             let weights = &by_primitive[self.discrete.statement.integrals_of(k)];
-            solver.discretization.adjoint(&self.inputs(k, placed, state), self.part(k, &negated), weights, wanted)
+            // A constraint on one part has no adjoint in the others.
+            let adjoint = Some(self.part(k, &negated)).filter(|adjoint| adjoint.iter().any(|&x| x != 0.0));
+            solver.discretization.adjoint(&self.inputs(k, placed, state), adjoint.unwrap_or_default(), weights, wanted)
         });
         (by_primitive, parts)
     }

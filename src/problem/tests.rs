@@ -36,6 +36,22 @@ fn points_inherit_what_they_do_not_say() {
 }
 
 #[test]
+fn a_fixed_loading_gives_each_lift_its_reynolds_number() {
+    let points = "[[point]]\nname = 'fast'\ncl = 0.25\n[[point]]\nname = 'own'\nreynolds = 700\n";
+    let problem = parse(points, &["flow.reynolds_sqrt_cl=1000"]).unwrap();
+    assert_eq!(problem.points.iter().map(|point| point.reynolds).collect::<Vec<_>>(), [Some(2000.0), Some(700.0)]);
+}
+
+#[test]
+fn every_template_is_read_without_a_warning() {
+    let read = |template: Template| Problem::parse(Path::new("wing.toml"), &template.text("naca2412"), &[]).unwrap();
+    let all = [Template::Subsonic, Template::Laminar, Template::Transonic, Template::Inverse].map(read);
+    assert!(all.iter().all(|problem| problem.warnings.is_empty() && problem.goals.settings.gain_tolerance.is_some()));
+    assert_eq!(all[0].points[0].description(), "rans, ncrit 9, Mach 0.1, Re 1000000, cl 0.6");
+    assert!(all[0].design.buildable && all[2].points[0].captures_shocks() && all[3].target.is_some());
+}
+
+#[test]
 fn faults_in_the_file_name_the_line_the_key_and_the_cause() {
     let nested = format!("cl = {}", "[".repeat(100_000));
     for (more, expected) in [
@@ -61,6 +77,11 @@ fn faults_in_the_file_name_the_line_the_key_and_the_cause() {
         ("[optimize]\nminimize = 'cp_misfit'", "optimize.target_cp"),
         ("[[point]]\nname = 'a'\n[[point]]\nname = 'a'", "line 11: point.name: two points are named `a`"),
         ("[[point]]\nname = '../a'", "point.name: expected a name"),
+        ("flap = 5", "geometry.flap_hinge: missing"),
+        ("reynolds_sqrt_cl = 1e5", "contradicts `flow.reynolds`"),
+        ("[[point]]\nname = 'a'\nreynolds_sqrt_cl = 1e3\ncl = 0", "line 11: point.cl: `reynolds_sqrt_cl` needs a lift"),
+        ("[optimize]\nminimize = 'hinge_moment'", "need a hinge"),
+        ("[optimize]\nminimize = 'camber(0..1)'", "only in a constraint"),
         (&nested, "not valid TOML"),
     ] {
         let message = parse(more, &[]).unwrap_err();
@@ -77,6 +98,8 @@ fn faults_in_overrides_name_the_key() {
         ("flow.mach", "expected KEY=VALUE"),
         ("flow.mach.x=1", "is a value"),
         ("geometry.airfoil=absent.dat", "geometry.airfoil: there is no file absent.dat"),
+        ("geometry.flap_hinge=1.2", "geometry.flap_hinge: lies outside the section"),
+        ("geometry.flap_hinge=[0.75, 0.1]", "reaches from y = -0.0312 to 0.0312"),
         ("version=2", "reads up to 1"),
     ] {
         let message = parse("", &[assignment]).unwrap_err();

@@ -222,7 +222,8 @@ fn the_number_of_threads_does_not_change_the_gradient() {
 #[test]
 fn init_prints_a_problem_that_runs_however_it_is_saved() {
     let sandbox = Sandbox::new();
-    let text = String::from_utf8(sandbox.command("init naca2412", &[]).output().unwrap().stdout).unwrap();
+    let text =
+        String::from_utf8(sandbox.command("init naca2412 --template laminar", &[]).output().unwrap().stdout).unwrap();
     sandbox.write("plain.toml", &text);
     let windows = format!("\u{feff}{}", text.replace('\n', "\r\n"));
     sandbox.write("windows.toml", windows.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());

@@ -2,15 +2,14 @@
 //!
 //! The measurements belong to their owners, so they are read from the folder that `AEROGRAD_TUNNEL` names.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
 
 use plotters::prelude::*;
 use serde_json::Value;
 
 use crate::sandbox::{Sandbox, assert_no_doubt, number};
-use crate::validation::sections;
+use crate::validation::usual_sections;
+use crate::xfoil::{self, rows};
 
 /// The lifts at which drag and transition are compared.
 const LIFTS: std::ops::RangeInclusive<f64> = 0.2..=1.15;
@@ -19,16 +18,6 @@ const NEAR: f64 = 0.05;
 fn measured(name: &str) -> PathBuf {
     let folder = std::env::var_os("AEROGRAD_TUNNEL").expect("AEROGRAD_TUNNEL names the folder of the measurements");
     std::path::absolute(folder).unwrap().join(name)
-}
-
-/// The lines of a file that start with a number, with NaN for each word that is none.
-fn rows(path: &Path) -> Vec<Vec<f64>> {
-    let numbers = |line: &str| {
-        let words = line.split([',', ' ']).filter(|word| !word.is_empty());
-        words.map(|word| word.parse().unwrap_or(f64::NAN)).collect::<Vec<_>>()
-    };
-    let text = std::fs::read_to_string(path).unwrap();
-    text.lines().map(numbers).filter(|row| row.first().is_some_and(|first| first.is_finite())).collect()
 }
 
 /// Lift, drag, and the place of transition on the upper and the lower side, by rising angle.
@@ -88,24 +77,17 @@ impl Case {
 
     /// Empty unless `xfoil` and `xvfb-run` are installed. XFOIL takes fewer points than some files have.
     fn xfoil(&self) -> Polar {
-        let (sandbox, points) = (Sandbox::new(), rows(&measured(self.airfoil)));
+        let points = rows(&measured(self.airfoil));
         let (last, stride) = (points.len() - 1, points.len().div_ceil(300));
         let kept = (0..last).step_by(stride).chain([last]).map(|k| format!("{} {}\n", points[k][0], points[k][1]));
-        sandbox.write("wing.dat", format!("wing\n{}", kept.collect::<String>()));
         let (Self { reynolds, mach, ncrit, .. }, [first, last, step]) = (self, self.angles);
-        let script = format!(
-            "load wing.dat\npane\noper\nvisc {reynolds}\nmach {mach}\nvpar\nn {ncrit}\n\niter 200\npacc\nwing.pol\n\n\
-             aseq {first} {last} {step}\n\nquit\n"
-        );
-        let mut command = Command::new("xvfb-run");
-        command.args(["-a", "xfoil"]).current_dir(sandbox.path("")).stdin(Stdio::piped()).stdout(Stdio::null());
-        if let Ok(mut xfoil) = command.spawn() {
-            _ = xfoil.stdin.take().unwrap().write_all(script.as_bytes());
-            xfoil.wait().unwrap();
-        }
-        let found = Some(sandbox.path("wing.pol")).filter(|path| path.exists()).map(|path| rows(&path));
-        let complete = found.into_iter().flatten().filter(|row| row.len() >= 7 && row.iter().all(|x| x.is_finite()));
-        Polar(complete.map(|row| [row[1], row[2], row[5], row[6]]).collect())
+        let conditions = format!("visc {reynolds}\nmach {mach}\nvpar\nn {ncrit}\n");
+        Polar(xfoil::polar(
+            &format!("wing\n{}", kept.collect::<String>()),
+            "",
+            &conditions,
+            &format!("aseq {first} {last} {step}"),
+        ))
     }
 }
 
@@ -215,11 +197,7 @@ fn tripped_drag() {
 #[ignore = "validation"]
 fn transitional_envelope_converges() {
     let (sandbox, mut rng) = (Sandbox::new(), fastrand::Rng::with_seed(20));
-    let is_usual = |section: &String| {
-        let output = sandbox.command("inspect --json", &[]).arg(section).output().unwrap();
-        (0.06..=0.24).contains(&number(&serde_json::from_slice::<Value>(&output.stdout).unwrap()["max_thickness"]))
-    };
-    let sections: Vec<_> = sections(&sandbox).into_iter().filter(is_usual).collect();
+    let sections = usual_sections(&sandbox);
     sandbox.write("bare.toml", "[geometry]\n[flow]\nncrit = 9\n");
     let fails = |_: &usize| {
         let sets = [

@@ -5,7 +5,7 @@ use serde_json::Value;
 use crate::sandbox::{Sandbox, assert_no_doubt, number};
 
 /// Runs a command on a file in `problems/`, whatever its status.
-fn run_in(sandbox: &Sandbox, command: &str, problem: &str, sets: &[&str]) -> Value {
+pub fn run_in(sandbox: &Sandbox, command: &str, problem: &str, sets: &[&str]) -> Value {
     let mut command = sandbox.command(&format!("{command} --json --overwrite --out out"), sets);
     command.arg(format!("{}/problems/{problem}.toml", env!("CARGO_MANIFEST_DIR")));
     serde_json::from_slice(&command.output().unwrap().stdout).unwrap()
@@ -90,7 +90,7 @@ fn the_estimate_of_turbulent_drag_is_near_its_true_error() {
 }
 
 /// The coordinate files in the folder `AEROGRAD_AIRFOILS` that the program accepts, or else NACA sections in wide use.
-pub fn sections(sandbox: &Sandbox) -> Vec<String> {
+fn sections(sandbox: &Sandbox) -> Vec<String> {
     let Some(folder) = std::env::var_os("AEROGRAD_AIRFOILS") else {
         let digits = ["0006", "0009", "0012", "0018", "1408", "2412", "2415", "4412", "4415", "6409", "23012", "23018"];
         return digits.map(|digits| format!("naca{digits}")).into();
@@ -100,6 +100,16 @@ pub fn sections(sandbox: &Sandbox) -> Vec<String> {
     files.retain(|file| sandbox.command("inspect", &[]).arg(file).output().unwrap().status.success());
     files.sort();
     files
+}
+
+/// Those that are 6% to 24% thick.
+pub fn usual_sections(sandbox: &Sandbox) -> Vec<String> {
+    let is_usual = |section: &String| {
+        let output = sandbox.command("inspect --json", &[]).arg(section).output().unwrap();
+        let thickness = serde_json::from_slice::<Value>(&output.stdout).unwrap()["max_thickness"].as_f64();
+        thickness.is_some_and(|thickness| (0.06..=0.24).contains(&thickness))
+    };
+    sections(sandbox).into_iter().filter(is_usual).collect()
 }
 
 #[test]
@@ -206,4 +216,11 @@ fn transonic_optimum_is_nearly_free_of_drag() {
 fn cruise_optimum_holds_on_a_finer_mesh() {
     let [_, after, checked] = drags("rae2822-rans");
     assert!(after <= 125e-4 && (checked - after).abs() <= 3e-4);
+}
+
+#[test]
+#[ignore = "validation"]
+fn the_first_design_case_of_the_aiaa_ends_under_a_hundred_counts() {
+    let [before, after, checked] = drags("aiaa-case-1");
+    assert!((before - 470e-4).abs() < 15e-4 && after.max(checked) < 100e-4);
 }

@@ -23,6 +23,8 @@ use settle::{Demand, settle, sweep_for};
 
 /// The first trust region, in the problem's metric.
 const FIRST_RADIUS: f64 = 1.0;
+/// How fast the ceiling of the radius is forgotten, for each step.
+const CEILING_GROWTH: f64 = 1.15;
 /// The length of a step that only has to meet the constraints, over the distance to them.
 const CLOSING_REACH: f64 = 10.0;
 /// Steps are given up as a stall after this many rejections in a row, which shrink them by a million.
@@ -53,6 +55,8 @@ pub(super) const ALGORITHM: Algorithm = Algorithm {
 struct OneShot {
     hessian: Bfgs,
     radius: f64,
+    /// What the radius may grow to. A step that throws a front off costs as much as several that do not.
+    ceiling: f64,
     /// The longest accepted step, or the first radius: the distance over which the problem is known to change.
     longest: f64,
     /// The length of the objective's gradient at the start.
@@ -81,6 +85,7 @@ impl OneShot {
         Ok(Self {
             hessian: hessian.unwrap_or_else(|| first_guess(iterate, FIRST_RADIUS)),
             radius: FIRST_RADIUS,
+            ceiling: f64::INFINITY,
             longest: FIRST_RADIUS,
             first_slope: norm(&iterate.objective_gradient()),
             weights: Weights::UNKNOWN,
@@ -97,6 +102,7 @@ impl OneShot {
         Some(Self {
             hessian: Bfgs::restore("hessian", memory, iterate.design.len())?,
             radius: memory.number("radius")?,
+            ceiling: memory.number("ceiling").unwrap_or(f64::INFINITY),
             longest: memory.number("longest_step")?,
             first_slope: memory.number("first_slope")?,
             weights: Weights::from_array(memory.array("weights")?),
@@ -128,7 +134,9 @@ impl OneShot {
     /// Sweeps on at the current design, in case its gradient was too rough for the shorter step to come.
     fn sharpen(&mut self, model: &mut Model, iterate: &mut Iterate, gain: f64, enough: f64) {
         let demand = Demand { origin: iterate, gain: gain / 4.0, enough };
-        if (self.rejections > 0 || self.lag.penalty(&self.weights) > gain / 100.0)
+        // Going back to a front takes a solve of its own.
+        let is_rough = !model.specification.has_front && self.lag.penalty(&self.weights) > gain / 100.0;
+        if (self.rejections > 0 || is_rough)
             && let Ok(sharper) = settle(model, iterate.clone(), &demand, &mut self.weights.clone())
         {
             (*iterate, self.lag) = sharper;
@@ -164,7 +172,7 @@ impl Stepper for OneShot {
 
     /// If the gradient is flat already, the step goes little further than to the constraints, since a longer one would miss them anew.
     fn attempt(&mut self, model: &mut Model, iterate: &mut Iterate, Aim { enough, is_flat }: Aim) -> Attempt {
-        let distance = iterate.infeasibility(model, &[]);
+        let (distance, has_front) = (iterate.infeasibility(model, &[]), model.specification.has_front);
         let radius = if is_flat && distance > 0.0 { self.radius.min(CLOSING_REACH * distance) } else { self.radius };
         let mut step = design_step(model, iterate, &self.hessian, radius);
         if iterate.infeasibility(model, &step.change) > distance / 2.0 + radius / 100.0 {
@@ -195,12 +203,15 @@ impl Stepper for OneShot {
 
         self.predictor.apply(iterate, &mut trial);
         // After a like level the optimum is near, and half the step is a better bet than the solver, which costs far more.
-        let may_solve = !model.problem.is_like_below() || self.rejections > 0;
+        let may_solve = !model.problem.is_like_below() || self.rejections > 0 || has_front;
         let (bring_near, demand) =
             (if may_solve { settle } else { sweep_for }, Demand { origin: iterate, gain, enough });
         let (mut trial, lag) = match bring_near(model, trial, &demand, &mut self.weights) {
             Ok(settled) => settled,
-            Err(failure) => return self.reject(length / if may_solve { 4.0 } else { 2.0 }, Some(failure)),
+            Err(failure) => {
+                self.ceiling = if has_front { length / 2.0 } else { self.ceiling };
+                return self.reject(length / if may_solve { 4.0 } else { 2.0 }, Some(failure));
+            }
         };
         self.predictor.learn(iterate, &trial);
         let weights = self.weights;
@@ -225,8 +236,9 @@ impl Stepper for OneShot {
         self.radius = match achieved / gain {
             quality if quality < 0.25 => length / 2.0,
             quality if quality < 0.75 => self.radius,
-            _ => self.radius.max(2.0 * length),
+            _ => self.radius.max((2.0 * length).min(self.ceiling)),
         };
+        self.ceiling *= CEILING_GROWTH;
         let blocked = self.restoration.is_blocked(model, iterate, &change, LEAST_RESTORED);
         trial.update_steepness();
         self.longest = self.longest.max(length);
@@ -243,6 +255,7 @@ impl Stepper for OneShot {
         let mut memory = Memory::default();
         self.hessian.save("hessian", &mut memory);
         memory.put("radius", &[self.radius]);
+        memory.put("ceiling", &[self.ceiling]);
         memory.put("longest_step", &[self.longest]);
         memory.put("first_slope", &[self.first_slope]);
         memory.put("weights", &self.weights.to_array());

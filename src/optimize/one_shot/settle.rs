@@ -23,6 +23,8 @@ const PENALTY_TOLERANCE: f64 = 0.5;
 /// sweeps after so many refreshes.
 const FAR_CONTRACTION: f64 = 0.7;
 const MOST_REFRESHES: usize = 3;
+/// The relative residual of the adjoint at a front that sweeps could not settle.
+const FRONT_ADJOINT: f64 = 1e-3;
 /// Updates below this share of their vector are round-off.
 const ROUND_OFF: f64 = 1e-13;
 
@@ -89,7 +91,9 @@ pub(super) fn settle(
     demand: &Demand,
     weights: &mut Weights,
 ) -> Result<(Iterate, Lag), Failure> {
-    if let Ok(settled) = sweep_for(model, trial.clone(), demand, weights) {
+    let has_front = model.specification.has_front;
+    let is_hopeless = has_front && model.is_stale(&trial.design);
+    if !is_hopeless && let Ok(settled) = sweep_for(model, trial.clone(), demand, weights) {
         return Ok(settled);
     }
     // The state is too far off for sweeps, so the problem's own solver has to bring it near.
@@ -98,10 +102,13 @@ pub(super) fn settle(
     let guess = if size(&trial.state) < size(&demand.origin.state) { &trial.state } else { &demand.origin.state };
     trial.state = model.solve_afresh(&trial.design, guess)?;
     sweep_for(model, trial.clone(), demand, weights).or_else(|failure| {
-        if model.specification.is_newton {
+        // A front that is about to jump lingers at a small residual, and only the solver sees it through.
+        if model.specification.is_newton && !has_front {
             return Err(failure);
         }
-        trial.converge(model, Accuracy::Full, CONVERGED_ADJOINT).map(|()| (trial, Lag::default()))
+        trial
+            .converge(model, Accuracy::Full, if has_front { FRONT_ADJOINT } else { CONVERGED_ADJOINT })
+            .map(|()| (trial, Lag::default()))
     })
 }
 
@@ -151,7 +158,8 @@ pub(super) fn sweep_for(
         let is_newton = model.specification.is_newton;
         // The adjoint's rate is that of a plain residual, which overstates it.
         let is_slow = is_newton && contraction.latest.max(sample.rho / 2.0) > SLOW_CONTRACTION;
-        let is_far = is_slow && (refreshes == MOST_REFRESHES || !is_solved && contraction.latest > FAR_CONTRACTION);
+        let most_refreshes = if model.specification.has_front { 1 } else { MOST_REFRESHES };
+        let is_far = is_slow && (refreshes == most_refreshes || !is_solved && contraction.latest > FAR_CONTRACTION);
         if is_far || contraction.is_hopeless(&lag) {
             return Err(Failure::NotContracting("the iteration of state and adjoint".into()));
         }

@@ -23,10 +23,19 @@ fn formulas_follow_the_rules_of_arithmetic() {
         ("cl^1.5/cd", 27f64.sqrt() / 2.0, 0.75 * 3f64.sqrt()),
         ("sqrt(exp(ln(cl + 1))) * 1e-1", 0.2, 0.025),
         ("cl / initial.cl + thickness(1/4) - initial.thickness(.3)", -7.7, 0.1),
+        ("abs(1 - cl) + max(cl, 4, cd) + min(2 * cl, 7)", 12.0, 3.0),
     ] {
         assert_relative_eq!(slope(text).0, value, epsilon = 1e-13);
         assert_relative_eq!(slope(text).1, derivative, epsilon = 1e-13);
     }
+}
+
+#[test]
+fn a_rounded_maximum_is_smooth_and_a_little_too_high_at_its_kink() {
+    let at = |x: f64| slope(&format!("max(cl, {x})"));
+    assert!((3.0001..3.01).contains(&at(3.0).0) && (at(3.0).1 - 0.5).abs() < 1e-3);
+    let slopes: Vec<_> = (-50..=50).map(|k| at(3.0 + 1e-3 * f64::from(k)).1).collect();
+    assert!(slopes[0] == 1.0 && slopes[100] == 0.0 && slopes.windows(2).all(|pair| (pair[0] - pair[1]).abs() < 0.03));
 }
 
 #[test]
@@ -50,6 +59,11 @@ fn faults_are_named() {
         ("cl >= 1/0", "not a finite number"),
         ("cl >= 1e999", "not a number"),
         ("thickness(cl) >= 0", "from 0 to 1"),
+        ("thickness(0.6..0.2) >= 0", "runs backward; write 0.2..0.6"),
+        ("camber(0..1.5) >= 0", "from 0 to 1"),
+        ("thickness(0..1) >= camber(0..0.5)", "must be the same"),
+        ("thickness(0..1) >= cl", "measures of the shape"),
+        ("max(cl) >= 1", "expected ,"),
         ("cl >= 2 cd", "at `cd`"),
         (&nested, "limit of 64"),
         (&"-".repeat(9000), "limit of 64"),
@@ -75,6 +89,7 @@ fn fuzzed_formulas_are_refused_or_can_be_evaluated() {
         "0.2 <= climb.cl / initial.cruise.cd <= 1e3",
         "sqrt(exp(ln(area + 1))) * 1e-1 >= thickness(1/4) - initial.thickness(.3)",
         "-cruise.cm^2 + 2^3^2 == (1 - nose_radius)^-1.5",
+        "max(camber(0.1 .. .5), -abs(te_angle), 0) <= min(initial.camber(.1..0.5), 1)",
         "sin(pi * x) * cos(2 * y) - 25 * x^2",
     ];
     let accepted = crate::fuzz::run(&samples.map(Vec::from), 20_000, |bytes| {
