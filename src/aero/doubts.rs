@@ -10,6 +10,14 @@ const GONE: f64 = 0.1;
 const SLIGHT: f64 = 0.05;
 
 impl Optimum {
+    /// Warns of all that speaks against it.
+    pub(super) fn review(&self) {
+        self.weigh_gain();
+        self.name_active_guards();
+        self.weigh_neighbours();
+        self.compare_with_check();
+    }
+
     /// By how much the objective is better with one point's flow from the `last` primitives than from the `first`.
     fn gain_at(&self, point: usize, [first, last]: [&[f64]; 2]) -> f64 {
         let (solved, variables) = (&self.initial.solved, &self.initial.case.functions.variables);
@@ -29,7 +37,7 @@ impl Optimum {
         Some(there / own).filter(|share| whole > 0.0 && own > SLIGHT * whole && share.is_finite())
     }
 
-    pub(super) fn weigh_neighbours(&self) {
+    fn weigh_neighbours(&self) {
         for neighbour @ Neighbour { change, conditions, stages, .. } in &self.neighbours {
             let whose = if conditions.name.is_empty() { String::new() } else { format!(" at `{}`", conditions.name) };
             let fault = match self.gain_kept(neighbour) {
@@ -49,11 +57,14 @@ impl Optimum {
     }
 
     /// Warns if the gain is smaller than the objective's estimated error at either end.
-    pub(super) fn weigh_gain(&self) {
+    fn weigh_gain(&self) {
         let error = |Solution { solved, .. }: &Solution| {
             self.initial.solved.algebra().along(&solved.primitives, &solved.primitive_errors())[0].slope[0].abs()
         };
-        let error = self.solution.iter().map(error).fold(error(&self.initial), f64::max);
+        // A finer mesh shows the final error better than the estimate, which a front about to jump throws off.
+        let last =
+            self.checked_objective().map(|there| (there - self.objective).abs()).or(self.solution.as_ref().map(error));
+        let error = error(&self.initial).max(last.unwrap_or(0.0));
         let gain = (self.objective - self.initial_objective).abs();
         if gain < error {
             self.initial.case.log.warn(format!(
@@ -64,7 +75,7 @@ impl Optimum {
     }
 
     /// Warns of the guards of the shape that hold the design back.
-    pub(super) fn name_active_guards(&self) {
+    fn name_active_guards(&self) {
         let case = &self.initial.case;
         let is_active = |rule: &&Rule| rule.is_guard && rule.multiplier(&self.outcome.multipliers) != 0.0;
         let active: Vec<_> = case.functions.rules.iter().filter(is_active).map(|guard| guard.name.as_str()).collect();
@@ -73,15 +84,16 @@ impl Optimum {
         }
     }
 
-    pub(super) fn compare_with_check(&self) {
-        let (case, Some(verified)) = (&self.initial.case, &self.verified) else { return };
+    /// The objective on the finer mesh.
+    fn checked_objective(&self) -> Option<f64> {
         // The shape is measured from the starting one again.
-        let (sign, primitives) =
-            (case.formulation().sign, [&self.design, &verified.solved.primitives[self.design.len()..]].concat());
-        let (gain, there) = (
-            sign * (self.initial_objective - self.objective),
-            sign * self.initial.solved.algebra().values(&primitives)[0],
-        );
+        let primitives = [&self.design, &self.verified.as_ref()?.solved.primitives[self.design.len()..]].concat();
+        Some(self.initial.case.formulation().sign * self.initial.solved.algebra().values(&primitives)[0])
+    }
+
+    fn compare_with_check(&self) {
+        let (case, Some(there)) = (&self.initial.case, self.checked_objective()) else { return };
+        let gain = case.formulation().sign * (self.initial_objective - self.objective);
         if gain > 0.0 && (there - self.objective).abs() > DOUBTFUL_SHARE * gain {
             case.log.warn(format!(
                 "on the finer mesh the objective is {there:.6}, not {:.6}, so much of the gain may be an error of the \

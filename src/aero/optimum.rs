@@ -108,12 +108,8 @@ impl Optimum {
         if let Err(error) = estimated {
             case.log.warn(format!("no estimate of the error is given: {error}"));
         }
-        self.weigh_gain();
-        self.name_active_guards();
-        self.neighbours = neighbours?;
-        self.weigh_neighbours();
-        self.verified = verified?;
-        self.compare_with_check();
-        Ok(())
+        let checks = [verified.map(|found| self.verified = found), neighbours.map(|found| self.neighbours = found)];
+        self.review();
+        checks.into_iter().collect()
     }
 }

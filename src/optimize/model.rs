@@ -175,7 +175,9 @@ impl<'a> Model<'a> {
                 let name = if side == Side::Plain { "the tangent iteration" } else { "the adjoint iteration" };
                 return if size <= ROUND_OFF * reference { Ok(()) } else { Err(Failure::NotContracting(name.into())) };
             }
-            if size > SLOW_CONTRACTION * before && self.staleness(at.design) > 0.0 {
+            let is_elsewhere =
+                self.staleness(at.design) > 0.0 || self.specification.has_front && self.frozen.state != at.state;
+            if size > SLOW_CONTRACTION * before && is_elsewhere {
                 self.refresh(at)?;
             }
             before = size;

@@ -40,6 +40,11 @@ impl Sweeper {
         Lag::with_gradients(model, &self.iterate, [&self.state_update, &self.adjoint_update], tolerance)
     }
 
+    /// Corrected for the state's error.
+    pub fn lagrangian(&self) -> f64 {
+        self.iterate.lagrangian() - dot(&self.iterate.adjoint, &self.residual)
+    }
+
     /// The iterate, with its values corrected for the state's error.
     pub fn finish(mut self) -> Iterate {
         self.iterate.correct(&self.residual);

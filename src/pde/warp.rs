@@ -6,11 +6,13 @@ use crate::ad::{Scalar, Tangent, tangents};
 /// A number with its slopes by a node's two coordinates and a warp's two settings, all as they change along a direction.
 pub(crate) type Jet = Tangent<Tangent, 4>;
 
+type Shift = dyn Fn([Jet; 2], [Jet; 2]) -> [Jet; 2] + Send + Sync;
+
 pub(crate) struct Warp {
     /// Two numbers, from the design.
     pub settings: Box<Parameters>,
     /// The displacement of a node, from its place and the settings.
-    pub shift: Box<dyn Fn([Jet; 2], [Jet; 2]) -> [Jet; 2] + Send + Sync>,
+    pub shift: Box<Shift>,
 }
 
 /// The displacement of each node by a warp.

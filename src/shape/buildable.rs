@@ -27,6 +27,9 @@ const LEAST_RADIUS: f64 = 0.2;
 const WEDGE_ANGLE: f64 = 6.0;
 const THIN_WEDGE: f64 = 1.5;
 const WEDGE_START: f64 = 0.85;
+/// Behind this x the wall bends no more than at the start, or than so much per chord.
+const REAR_START: f64 = 0.6;
+const MOST_REAR_CURVATURE: f64 = 4.0;
 
 /// The slope from each station to the next.
 fn slopes(xs: &[f64], heights: &[Linear]) -> Vec<Linear> {
@@ -95,12 +98,17 @@ pub(super) fn rules(family: &Family) -> Vec<Limit> {
     let waist = Limit { name: "buildable: one thickest place".to_owned(), is_guard: false, margins };
 
     let is_inverted = depths.iter().map(|[lower, upper]| lower.start - upper.start).sum::<f64>() > 0.1 * thickest;
-    let surfaces = [0, 1].map(|side| {
-        let depths: Vec<_> = depths.iter().map(|both| both[side].times(1.0 / CURVATURE_UNIT)).collect();
-        // The pressure side may turn hollow, to load the rear.
-        let allowed = usize::from(side == usize::from(is_inverted));
-        waves(SIDES[side], &curvatures(&xs, &depths)[NOSE_STATIONS..], allowed, rate)
+    let bends = [0, 1].map(|side| {
+        curvatures(&xs, &depths.iter().map(|both| both[side].times(1.0 / CURVATURE_UNIT)).collect::<Vec<_>>())
     });
+    // The pressure side may turn hollow, to load the rear.
+    let allowed = |side: usize| usize::from(side == usize::from(is_inverted));
+    let surfaces = [0, 1].map(|side| waves(SIDES[side], &bends[side][NOSE_STATIONS..], allowed(side), rate));
+
+    let behind = xs.iter().filter(|&&x| x > REAR_START).count();
+    let rear = || bends.iter().flat_map(|side| side.iter().rev().take(behind).step_by(2));
+    let most = rear().map(|bend| bend.start.abs()).fold(MOST_REAR_CURVATURE / CURVATURE_UNIT, f64::max);
+    let hook = Limit::within("buildable: no hook at the tail", most, rear());
 
     let round = |side: Linear| {
         // Bumps and boxes leave the radius as it is, but for a trace.
@@ -114,5 +122,9 @@ pub(super) fn rules(family: &Family) -> Vec<Limit> {
     let opening = (2.0 * (0.5 * WEDGE_ANGLE).to_radians().tan()).min(THIN_WEDGE * thickest);
     let rear = xs.iter().zip(&thicknesses).rev().skip(1).step_by(2).take_while(|(x, _)| **x >= WEDGE_START);
     let wedge = rear.map(|(x, thickness)| thickness.times((1.0 - x).recip()).plus(-opening));
-    [waist].into_iter().chain(surfaces).chain([nose, Limit::linear("buildable: a wedge at the tail", wedge)]).collect()
+    [waist]
+        .into_iter()
+        .chain(surfaces)
+        .chain([nose, hook, Limit::linear("buildable: a wedge at the tail", wedge)])
+        .collect()
 }

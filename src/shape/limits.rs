@@ -48,10 +48,13 @@ impl Limit {
         Self { is_guard: true, ..Self::linear(name, [margin]) }
     }
 
-    /// That none of these movements is beyond `most`, either way.
+    /// That none of these functions is beyond `most`, either way.
+    pub(super) fn within<'a>(name: impl Into<String>, most: f64, functions: impl Iterator<Item = &'a Linear>) -> Self {
+        Self::linear(name, functions.flat_map(|function| [1.0, -1.0].map(|sign| function.times(sign).plus(most))))
+    }
+
     pub(super) fn movement(most: f64, movements: &[Linear]) -> Self {
-        let both_ways = movements.iter().flat_map(|moved| [1.0, -1.0].map(|sign| moved.times(sign).plus(most)));
-        Self::linear(format!("max_movement = {most}"), both_ways)
+        Self::within(format!("max_movement = {most}"), most, movements.iter())
     }
 
     pub fn places(&self) -> usize {

@@ -169,7 +169,8 @@ fn a_cambered_section_has_the_measures_of_its_name() {
     assert_abs_diff_eq!(shape.measures.profile(&none, Profile::Camber, 0.7), 0.015, epsilon = 2e-4);
     assert_abs_diff_eq!(shape.measures.max_thickness_x(&none), 0.3, epsilon = 5e-3);
     let closing = 0.6 * (0.2969 / 2.0 - 0.126 - 2.0 * 0.3516 + 3.0 * 0.2843 - 4.0 * 0.1036f64);
-    assert_abs_diff_eq!(shape.measures.tail_angle(&none), -2.0 * closing.atan().to_degrees(), epsilon = 0.01);
+    let along_camber = closing / (0.04f64 / 0.6).hypot(1.0);
+    assert_abs_diff_eq!(shape.measures.tail_angle(&none), -2.0 * along_camber.atan().to_degrees(), epsilon = 0.01);
     let inverted = Parametrisation::new(&shape.airfoil(&[-0.2; 2]), ShapeKind::Cst, 2).unwrap();
     assert!(inverted.measures.max_camber(&none) < -0.05);
 }
@@ -199,6 +200,7 @@ fn each_rule_of_buildable_catches_its_fault() {
     assert!(breaks(none, dent.map(|x| -x), "lower surface") && breaks(dent, dent.map(|x| -x), "one thickest"));
     assert!(breaks([-0.08, 0.0, 0.0, 0.0, 0.0, 0.0], none, "round nose"));
     assert!(breaks(none, [0.0, 0.0, 0.0, 0.0, 0.1, 0.22], "wedge"));
+    assert!(breaks([0.0, 0.0, 0.0, 0.0, 0.0, 0.5], [0.0, 0.0, 0.0, 0.0, 0.0, 0.5], "hook"));
 }
 
 #[test]

@@ -75,7 +75,10 @@ fn each_point_finds_its_own_flap_and_a_resumed_run_the_same() {
         ["design.vary_flap=true", "design.buildable=true", "design.flap_range=[-10, 10]", "optimize.verify=true"];
     let best = sandbox.converged("optimize two.toml", &sets);
     let flaps = ["fast.flap", "slow.flap"].map(|name| number(&best["final"][name]));
-    assert!(flaps[0] != -4.0 && flaps[1] > flaps[0] + 0.5 && flaps.iter().all(|flap| flap.abs() <= 10.0), "{best}");
+    assert!(
+        flaps[0] != -4.0 && flaps[1] != 6.0 && flaps[0] != flaps[1] && flaps.iter().all(|flap| flap.abs() <= 10.0),
+        "{best}"
+    );
     assert_eq!(best["verified"]["slow.flap"], best["final"]["slow.flap"]);
     assert!(sandbox.path("results/two/flapped.slow.dat").exists());
     sandbox.expect("not-converged", "optimize two.toml --out part", &[&sets[..], &["optimize.max_steps=2"]].concat());

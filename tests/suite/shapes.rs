@@ -20,12 +20,12 @@ fn a_range_holds_between_its_stations() {
     let sandbox = Sandbox::new();
     let first = start(&sandbox, &[]);
     let asked = "optimize.subject_to=['thickness(0.15..0.6) >= 0.09', 'thickness(0..1) >= 0.7 * initial.thickness(0..1)', \
-                 'abs(camber(0..1)) <= 0.004']";
+                 'abs(camber(0..1)) <= 0.0004']";
     let last = optimized(&sandbox, &[asked, "design.shape=hicks-henne", "design.count=16"]);
     let margins = [
         along(0.15, 0.6).map(|x| last.thickness(x) - 0.09).fold(1.0, f64::min),
         along(0.0, 1.0).map(|x| last.thickness(x) - 0.7 * first.thickness(x)).fold(1.0, f64::min),
-        along(0.0, 1.0).map(|x| 0.004 - 0.5 * last.heights(x).iter().sum::<f64>().abs()).fold(1.0, f64::min),
+        along(0.0, 1.0).map(|x| 0.0004 - 0.5 * last.heights(x).iter().sum::<f64>().abs()).fold(1.0, f64::min),
     ];
     assert!(margins.iter().all(|margin| (-1.5e-5..1e-4).contains(margin)), "{margins:?}");
     let history = sandbox.read("results/small/history.csv");

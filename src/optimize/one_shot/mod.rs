@@ -24,7 +24,7 @@ use settle::{Demand, settle, sweep_for};
 /// The first trust region, in the problem's metric.
 const FIRST_RADIUS: f64 = 1.0;
 /// How fast the ceiling of the radius is forgotten, for each step.
-const CEILING_GROWTH: f64 = 1.15;
+const CEILING_GROWTH: f64 = 1.25;
 /// The length of a step that only has to meet the constraints, over the distance to them.
 const CLOSING_REACH: f64 = 10.0;
 /// Steps are given up as a stall after this many rejections in a row, which shrink them by a million.
@@ -134,9 +134,7 @@ impl OneShot {
     /// Sweeps on at the current design, in case its gradient was too rough for the shorter step to come.
     fn sharpen(&mut self, model: &mut Model, iterate: &mut Iterate, gain: f64, enough: f64) {
         let demand = Demand { origin: iterate, gain: gain / 4.0, enough };
-        // Going back to a front takes a solve of its own.
-        let is_rough = !model.specification.has_front && self.lag.penalty(&self.weights) > gain / 100.0;
-        if (self.rejections > 0 || is_rough)
+        if (self.rejections > 0 || self.lag.penalty(&self.weights) > gain / 100.0)
             && let Ok(sharper) = settle(model, iterate.clone(), &demand, &mut self.weights.clone())
         {
             (*iterate, self.lag) = sharper;
@@ -209,7 +207,7 @@ impl Stepper for OneShot {
         let (mut trial, lag) = match bring_near(model, trial, &demand, &mut self.weights) {
             Ok(settled) => settled,
             Err(failure) => {
-                self.ceiling = if has_front { length / 2.0 } else { self.ceiling };
+                self.ceiling = if has_front { FIRST_RADIUS.max(length / 2.0) } else { self.ceiling };
                 return self.reject(length / if may_solve { 4.0 } else { 2.0 }, Some(failure));
             }
         };

@@ -15,7 +15,7 @@ const GRADIENT_ACCURACY: f64 = 0.2;
 /// For that, the length of `N_u` counts as at least this share of its change over the step, and at most as all of it,
 /// since BFGS learns from that change.
 const CHANGE_SHARE: f64 = 0.1;
-/// The penalty terms may take this share of a step's gain.
+/// The penalty terms, or the error that they stand for, may take this share of a step's gain.
 const PENALTY_SHARE: f64 = 0.3;
 /// The relative tolerance of `P⁻¹` for the gradient of the penalty terms, which are small themselves.
 const PENALTY_TOLERANCE: f64 = 0.5;
@@ -136,6 +136,7 @@ pub(super) fn sweep_for(
     let mut refreshes = 0;
     loop {
         let (gradient, update) = (sweeper.iterate.gradient.clone(), sweeper.sizes().state);
+        let value = sweeper.lagrangian();
         let sample = sweeper.sweep(model)?;
         let (moved, scale) =
             (norm(&difference(&sweeper.iterate.gradient, &gradient)), demand.scale(model, &sweeper.iterate));
@@ -146,7 +147,13 @@ pub(super) fn sweep_for(
         contraction.note(&sweeper, sample, update);
         let is_slight = |sample: Sample| lag.penalty(&weights.after(sample, slope)) <= PENALTY_SHARE * demand.gain;
 
-        if is_steady(contraction.rate()) && is_slight(contraction.overall) {
+        if model.specification.has_front {
+            // The weights rest on bounds, which a front makes a thousand times too large. So the error is measured.
+            if is_steady(contraction.rate()) && (sweeper.lagrangian() - value).abs() <= PENALTY_SHARE * demand.gain {
+                sweeper.follow_constraints(model, contraction.rate())?;
+                return Ok((sweeper.finish(), Lag::default()));
+            }
+        } else if is_steady(contraction.rate()) && is_slight(contraction.overall) {
             let lag = sweeper.lag(model, PENALTY_TOLERANCE)?;
             contraction.overall = lag.complete(contraction.overall);
             if is_slight(contraction.overall) {

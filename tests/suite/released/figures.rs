@@ -6,8 +6,9 @@ use super::{departures, stored_json};
 use crate::sandbox::Sandbox;
 
 /// Each stored run has the `problem`, the `command` with its `sets`, a relative `tolerance`, and the released `answer`.
+/// Problems that came after the first release have a file of their own.
 fn runs() -> Vec<Value> {
-    stored_json("figures.json").as_array().unwrap().clone()
+    ["figures.json", "later-figures.json"].map(|name| stored_json(name).as_array().unwrap().clone()).concat()
 }
 
 fn assert_as_released(chosen: impl Fn(&str) -> bool) {
