@@ -84,6 +84,7 @@ impl Case {
         for point in &mut problem.points {
             reynolds.into_iter().for_each(|number| Swept::Reynolds.set(point, number));
             swept.set(point, value);
+            self.log.warn_once((0, "laminar in vain".to_owned()), || point.laminar_doubt());
         }
         problem.ask_for_forces_only();
         let case = Arc::new(self.varied(problem)?);

@@ -122,6 +122,16 @@ impl OperatingPoint {
         self.model == FlowModel::Laminar && self.reynolds.is_some_and(|reynolds| reynolds > STEADY_LAMINAR)
     }
 
+    /// The warning that this earns.
+    pub fn laminar_doubt(&self) -> Option<String> {
+        self.is_laminar_in_vain().then(|| {
+            format!(
+                "above Re {STEADY_LAMINAR:e} a laminar flow round an airfoil is rarely steady, and its forces may be far from \
+                 the real ones; `model = \"rans\"` with `ncrit = {USUAL_NCRIT}` gives free transition"
+            )
+        })
+    }
+
     /// Whether shocks are captured, by choice or because one is likely.
     pub fn captures_shocks(&self) -> bool {
         let degrees = match self.angle {
@@ -236,12 +246,7 @@ fn point(
     let flap = number("flap", FLAPS)?.unwrap_or(0.0);
     let point = OperatingPoint { name, model, mach, reynolds, loading, viscosity, angle, shocks, onset, flap };
     point.lacks_lift().map_or(Ok(()), |cause| Err(own.error("cl", cause)))?;
-    if point.is_laminar_in_vain() {
-        warnings.push(format!(
-            "above Re {STEADY_LAMINAR:e} a laminar flow round an airfoil is rarely steady, and its forces may be far from \
-             the real ones; `model = \"rans\"` with `ncrit = {USUAL_NCRIT}` gives free transition"
-        ));
-    }
+    warnings.extend(point.laminar_doubt());
     Ok(point)
 }
 

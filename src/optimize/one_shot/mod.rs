@@ -153,7 +153,9 @@ impl Stepper for OneShot {
         self.lag = Lag::default();
         if new_level {
             self.predictor.lift(model);
-            let known = if model.problem.is_like_below() { 2.0 * self.radius } else { f64::INFINITY };
+            // Steps that failed on the level below say nothing of this one.
+            let known =
+                if model.problem.is_like_below() && self.rejections == 0 { 2.0 * self.radius } else { f64::INFINITY };
             (self.radius, self.rejections) = (known.min(FIRST_RADIUS / 2.0), 0);
             (self.weights, self.restoration) = (Weights::UNKNOWN, Restoration::default());
         }
