@@ -81,7 +81,7 @@ impl Case {
             [only] => format!("no shape that the design variables give meets {only}"),
             [others @ .., last] => format!(
                 "{last} contradicts {}; no shape that the design variables give meets them together",
-                others.join(" and ")
+                others.join(", ")
             ),
         };
         Err(if clashing[0] < stated.len() {

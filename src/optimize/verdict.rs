@@ -1,5 +1,7 @@
 //! The end of an optimisation: which design to keep, and what to tell the user.
 
+use std::collections::HashSet;
+
 use super::model::Model;
 use super::progress::Progress;
 use super::run::Run;
@@ -64,6 +66,9 @@ fn missed(model: &Model, settings: &Settings, last: &Position, values: &[f64]) -
         .filter(|&(_, miss, _)| miss > settings.constraint_tolerance)
         .collect();
     missed.sort_by(|a, b| (b.1 * b.2).total_cmp(&(a.1 * a.2)));
+    // A constraint that holds at many places counts by the worst.
+    let mut named = HashSet::new();
+    missed.retain(|(name, ..)| named.insert(*name));
     let words: Vec<_> =
         missed.iter().take(3).map(|(name, miss, _)| format!("`{name}` is missed by {miss:.2e}")).collect();
     (!words.is_empty()).then(|| words.join(", "))

@@ -30,6 +30,8 @@ const WEDGE_START: f64 = 0.85;
 /// Behind this x the wall bends no more than at the start, or than so much per chord.
 const REAR_START: f64 = 0.6;
 const MOST_REAR_CURVATURE: f64 = 4.0;
+/// Nor does it end more steeply than at the start, or than at this slope.
+const MOST_TAIL_SLOPE: f64 = 0.6;
 
 /// The slope from each station to the next.
 fn slopes(xs: &[f64], heights: &[Linear]) -> Vec<Linear> {
@@ -108,7 +110,11 @@ pub(super) fn rules(family: &Family) -> Vec<Limit> {
     let behind = xs.iter().filter(|&&x| x > REAR_START).count();
     let rear = || bends.iter().flat_map(|side| side.iter().rev().take(behind).step_by(2));
     let most = rear().map(|bend| bend.start.abs()).fold(MOST_REAR_CURVATURE / CURVATURE_UNIT, f64::max);
-    let hook = Limit::within("buildable: no hook at the tail", most, rear());
+    let mut hook = Limit::within("buildable: no hook at the tail", most, rear());
+    let last = xs.len() - 2;
+    let ends = [0, 1].map(|side| slopes(&xs[last..], &[last, last + 1].map(|k| depths[k][side].clone()))).concat();
+    let steepest = ends.iter().map(|slope| slope.start.abs()).fold(MOST_TAIL_SLOPE, f64::max);
+    hook.margins.extend(Limit::within("", steepest, ends.iter()).margins);
 
     let round = |side: Linear| {
         // Bumps and boxes leave the radius as it is, but for a trace.

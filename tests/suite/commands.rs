@@ -122,7 +122,8 @@ fn guards_keep_an_airfoil_and_are_reported() {
 #[test]
 fn what_falls_short_ends_with_its_cause_and_the_best_design() {
     let sandbox = Sandbox::new();
-    let impossible = r#"optimize.subject_to=["area >= 0.2", "max_thickness <= 0.5 * cd"]"#;
+    // With a quantity of the flow in it, the contradiction shows only on the way.
+    let impossible = r#"optimize.subject_to=["area >= 0.2", "max_thickness <= 0.1 + 0 * cd"]"#;
     for (status, set, cause) in [
         ("infeasible", impossible, "`area >= 0.2` is missed"),
         ("not-converged", "optimize.max_steps=2", "steps allowed are used up"),
