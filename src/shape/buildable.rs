@@ -39,10 +39,14 @@ fn slopes(xs: &[f64], heights: &[Linear]) -> Vec<Linear> {
     xs.windows(2).zip(heights.windows(2)).map(slope).collect()
 }
 
-/// At the inner stations; positive where a side bulges outward.
+/// At the inner stations, then halfway to the tail and at the tail; positive where a side bulges outward.
 fn curvatures(xs: &[f64], depths: &[Linear]) -> Vec<Linear> {
     let middles: Vec<_> = xs.windows(2).map(|x| 0.5 * (x[0] + x[1])).collect();
-    slopes(&middles, &slopes(xs, depths)).iter().map(|bend| bend.times(-1.0)).collect()
+    let mut bends: Vec<_> = slopes(&middles, &slopes(xs, depths)).iter().map(|bend| bend.times(-1.0)).collect();
+    let (last, gap) = (bends.len() - 1, |k: usize| xs[k + 1] - xs[k]);
+    let beyond = |share: f64| Linear::sum([(1.0 + share, &bends[last]), (-share, &bends[last - 1])]);
+    bends.extend([0.5, 1.0].map(|part| beyond(part * gap(last + 1) / gap(last))));
+    bends
 }
 
 /// That values at every other station change their sign only from that of `sign` to the other.

@@ -93,6 +93,7 @@ fn drawn_starts_converge_to_shapes_that_meet_their_constraints() {
     let (sandbox, mut rng) = (Sandbox::new(), fastrand::Rng::with_seed(16));
     let sections = usual_sections(&sandbox);
     sandbox.write("drawn.toml", sandbox.command("init", &[]).output().unwrap().stdout);
+    let mut faults = Vec::new();
     let converges = |_: &usize| {
         let airfoil = format!("geometry.airfoil='{}'", rng.choice(&sections).unwrap());
         let lift = format!("flow.cl={:.2}", 0.4 + 0.4 * rng.f64());
@@ -105,10 +106,12 @@ fn drawn_starts_converge_to_shapes_that_meet_their_constraints() {
         if best["objective"].is_number() {
             let [first, last] = [start(&sandbox, "drawn.toml", &[&airfoil]), sandbox.read("out/airfoil.dat")]
                 .map(|text| Outline::read(&text));
-            assert!(last.faults(first.waves()).is_empty(), "{:?}", last.faults(first.waves()));
-            assert!(last.max_thickness() > first.max_thickness() - 2e-5);
+            let is_thinner = last.max_thickness() < first.max_thickness() - 2e-5;
+            let found = last.faults(first.waves()).into_iter().chain(is_thinner.then_some("too thin"));
+            faults.extend(found.map(|fault| format!("{airfoil}: {fault}")).inspect(|fault| println!("    {fault}")));
         }
         status == "converged"
     };
-    assert!((0..10).filter(converges).count() >= 9);
+    let converged = (0..10).filter(converges).count();
+    assert!(converged >= 9 && faults.is_empty(), "{converged} converged; {faults:?}");
 }

@@ -4,7 +4,8 @@
 pub struct Outline([Vec<[f64; 2]>; 2]);
 
 impl Outline {
-    /// Of a file in Selig order, in the axes of the line from its middle point to the middle of its ends.
+    /// Of a file in Selig order, in the axes of the line from its middle point to the middle of its ends. x is a share
+    /// of that line, and y stays in the units of the file.
     pub fn read(text: &str) -> Self {
         let point = |line: &str| {
             let mut numbers = line.split_whitespace().map(|word| word.parse::<f64>().unwrap());
@@ -16,7 +17,7 @@ impl Outline {
         let [run, rise] = [0, 1].map(|d| 0.5 * (points[0][d] + points[last][d]) - nose[d]);
         let local = |&[x, y]: &[f64; 2]| {
             let (x, y, square) = (x - nose[0], y - nose[1], run * run + rise * rise);
-            [(x * run + y * rise) / square, (y * run - x * rise) / square]
+            [(x * run + y * rise) / square, (y * run - x * rise) / square.sqrt()]
         };
         Self([points[..=middle].iter().rev().map(local).collect(), points[middle..].iter().map(local).collect()])
     }
