@@ -15,6 +15,8 @@ const MAX_CHEAP_STEPS: usize = 40;
 /// the gain.
 const IDLE_STEPS: usize = 20;
 const IDLE_SHARE: f64 = 1e-3;
+/// So many steps show what the ripples of an objective let a run gain, whatever its model promises.
+const CRAWLING_STEPS: usize = 10;
 /// Gains that do not fall are taken to go on for three times as long again.
 const SLOWEST_FALL: f64 = 0.75;
 
@@ -70,6 +72,11 @@ impl<'a> Progress<'a> {
         recent * rate / (1.0 - rate)
     }
 
+    /// Whether many steps of a level have together gained no more than this.
+    pub fn crawls(&self, level: usize, slight: f64) -> bool {
+        self.on(level).len() > CRAWLING_STEPS && self.gain_of(CRAWLING_STEPS) <= slight
+    }
+
     pub fn is_spent(&self, level: usize) -> bool {
         let steps = self.on(level).len();
         steps > MAX_CHEAP_STEPS || steps > RECENT_STEPS && self.gain_of(RECENT_STEPS) < SLIGHT_SHARE * self.gain()
@@ -103,6 +110,15 @@ mod tests {
     fn verdicts(history: &[Record]) -> [bool; 2] {
         let progress = Progress { history, constraints: &[], multipliers: Vec::new() };
         [progress.is_spent(0), progress.is_idle(0)]
+    }
+
+    #[test]
+    fn a_run_crawls_only_after_many_steps_of_little_gain() {
+        let crawls = |steps: usize, pace: f64| {
+            let history = history(steps, |step| [-pace * step, 0.1]);
+            Progress { history: &history, constraints: &[], multipliers: Vec::new() }.crawls(0, 1.0)
+        };
+        assert_eq!([crawls(5, 0.01), crawls(30, 0.05), crawls(30, 0.2)], [false, true, false]);
     }
 
     #[test]

@@ -149,6 +149,9 @@ impl Run<'_> {
             let handover = if noise.is_some() { NOISY_HANDOVER_GAIN } else { HANDOVER_GAIN };
             let cheap = if self.on_finest_level() { noise.unwrap_or(0.0) } else { handover } * progress.gain();
             let slight = cheap.max(gain_tolerance.unwrap_or(0.0) * iterate.objective.abs());
+            if noise.is_some() && progress.crawls(self.now.level, slight) {
+                return true;
+            }
             let modelled = self.stepper.gain_to_come(&self.model, iterate);
             let steps = if modelled.is_some() { TELLING_STEPS } else { TELLING_STEPS + self.model.size() };
             modelled.is_none_or(|gain| gain <= slight) && progress.gain_to_come(self.now.level, steps) <= slight
