@@ -11,7 +11,7 @@ const LIFT_SHARE: f64 = 0.1;
 const LEAST_LIFT_CHANGE: f64 = 0.05;
 /// `ncrit` falls to this share, from the 9 of a quiet tunnel to the 7 of an ordinary one.
 const NCRIT_SHARE: f64 = 7.0 / 9.0;
-/// Of the flows. It leaves the drag good to a tenth of a count.
+/// Of the flows, whose drag is only held against a gain.
 const TOLERANCE: f64 = 1e-6;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]

@@ -63,8 +63,9 @@ impl Discrete {
     pub fn place(&self, design: &[f64]) -> Result<Placed, MeshError> {
         let (geometry, groups) = (&self.geometry, self.groups());
         let straight = geometry.nodes(geometry.shape(design))?;
+        let root = groups[0][0].warp.as_ref().map(|_| geometry.root_nodes(design));
         let frame = |parts: &[Part]| {
-            let bend = parts[0].warp.as_ref().map(|warp| warp.bend(design, &geometry.root_nodes(design), &[], &[]));
+            let bend = parts[0].warp.as_ref().zip(root.as_ref()).map(|(warp, root)| warp.bend(design, root, &[], &[]));
             let mut nodes = straight.clone();
             if let Some(bend) = &bend {
                 add_scaled(&mut nodes, 1.0, &geometry.refined(bend.shifts()));

@@ -2,6 +2,7 @@
 
 use super::{Findings, Folder, file_name, polar_files};
 use crate::aero::{Case, Sweep, Swept};
+use crate::mesh::Mesh;
 use crate::problem::Problem;
 use crate::study::{InputError, StudyError};
 
@@ -47,13 +48,16 @@ impl Export {
     /// Without a solution there is no Jacobian, and the mesh is that of the starting design.
     pub fn write(self, case: &Case, findings: &dyn Findings, folder: &Folder) -> Result<(), StudyError> {
         // Neither format has hanging nodes, so it is the mesh before any adaptation.
-        let (start, mesh) = (case.start()?, &case.body.meshed.mesh);
-        let design = &findings.solution().map_or(&start, |solution| &solution.solved.placed).design;
-        let placed = case.discrete.place(design).map_err(InputError::new)?;
-        let nodes = placed.nodes(0).as_chunks().0;
+        let write_mesh = |layout: fn(&Mesh, &[[f64; 2]]) -> String| {
+            let placed = match findings.solution() {
+                Some(solution) => case.discrete.place(&solution.solved.placed.design).map_err(InputError::new)?,
+                None => case.start()?,
+            };
+            folder.write_text(self.file_name(), &layout(&case.body.meshed.mesh, placed.nodes(0).as_chunks().0))
+        };
         match (self, findings.solution()) {
-            (Self::Gmsh, _) => folder.write_text(self.file_name(), &mesh.to_gmsh(nodes)),
-            (Self::Su2, _) => folder.write_text(self.file_name(), &mesh.to_su2(nodes)),
+            (Self::Gmsh, _) => write_mesh(Mesh::to_gmsh),
+            (Self::Su2, _) => write_mesh(Mesh::to_su2),
             (Self::Jacobian, Some(solution)) => folder.write(self.file_name(), |out| {
                 sprs::io::write_matrix_market_to_bufwrite(out, &solution.solved.jacobian(0))
             }),

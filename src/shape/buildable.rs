@@ -10,8 +10,11 @@ use super::stations::{Stations, linear_hull};
 
 /// The least spans to the chord. Over one of these a function may rise by its own mean size.
 const SPANS: usize = 40;
-/// So many stations at the nose, where curvature is without bound, are left to the rule on its radius.
+/// So many stations at the nose, where curvature is without bound, are left to the rule on the nose.
 const NOSE_STATIONS: usize = 4;
+/// That rule reaches two stations further, in so many steps, at which the wall keeps this share of its bulge.
+const NOSE_STEPS: usize = 14;
+const BULGE_KEPT: f64 = 0.25;
 /// A stretch of the start whose curvature stays below this, per chord, does not count as a wave of its own.
 const SLIGHT_CURVATURE: f64 = 0.1;
 /// A curvature and a slope of the thickness that count as near zero.
@@ -92,49 +95,95 @@ fn waves(side: &str, curvatures: &[Linear], allowed: usize, rate: f64) -> Limit 
     }
 }
 
+/// A family's two sides at the stations.
+struct Sampled {
+    xs: Vec<f64>,
+    /// Of the lower and the upper side.
+    depths: [Vec<Linear>; 2],
+    /// Their [`curvatures`].
+    bends: [Vec<Linear>; 2],
+    thicknesses: Vec<Linear>,
+    thickest: f64,
+}
+
+impl Sampled {
+    fn new(family: &Family, xs: Vec<f64>) -> Self {
+        let both: Vec<_> = xs.iter().map(|&x| Linear::depths(family, x)).collect();
+        let thicknesses: Vec<_> = both.iter().map(Linear::of_both).collect();
+        let thickest = thicknesses.iter().map(|thickness| thickness.start).fold(0.0, f64::max);
+        let depths = [0, 1].map(|side| both.iter().map(|both| both[side].clone()).collect::<Vec<_>>());
+        let bends = depths.each_ref().map(|side| {
+            curvatures(&xs, &side.iter().map(|depth| depth.times(1.0 / CURVATURE_UNIT)).collect::<Vec<_>>())
+        });
+        Self { xs, depths, bends, thicknesses, thickest }
+    }
+
+    /// By what share of its size a function may rise over a span.
+    fn rate(&self) -> f64 {
+        SPANS as f64 / (self.xs.len() / 2) as f64
+    }
+
+    fn no_waist(&self) -> Limit {
+        let margins = one_way(&slopes(&self.xs, &self.thicknesses)[1..], 1.0, self.rate(), SOFT_SLOPE).collect();
+        Limit { name: "buildable: one thickest place".to_owned(), is_guard: false, margins }
+    }
+
+    fn no_waves(&self, side: usize) -> Limit {
+        let [lower, upper] = &self.depths;
+        let sag: f64 = lower.iter().zip(upper).map(|(lower, upper)| lower.start - upper.start).sum();
+        // The pressure side may turn hollow, to load the rear.
+        let allowed = usize::from(side == usize::from(sag > 0.1 * self.thickest));
+        waves(SIDES[side], &self.bends[side][NOSE_STATIONS..], allowed, self.rate())
+    }
+
+    fn round_nose(&self, family: &Family) -> Limit {
+        let radius = |side: Linear| {
+            // Bumps and boxes leave the radius as it is, but for a trace.
+            let can_grow = side.slopes.iter().any(|slope| slope.abs() > 0.1);
+            let wanted = if can_grow { (2.0 * LEAST_RADIUS).sqrt() * self.thickest } else { 0.0 };
+            let least = wanted.max(RADIUS_KEPT.sqrt() * side.start);
+            side.plus(-least)
+        };
+        let end = self.xs[NOSE_STATIONS + 3];
+        let nose = Self::new(family, (0..=NOSE_STEPS).map(|k| end * (k as f64 / NOSE_STEPS as f64).powi(2)).collect());
+        // On a parabola this bulge is the same all along.
+        let bulges = nose.bends.iter().flat_map(|side| {
+            side.iter().zip(&nose.xs[1..NOSE_STEPS]).skip(1).map(|(bend, x)| bend.times(CURVATURE_UNIT * x.powf(1.5)))
+        });
+        let kept = bulges.filter(|bulge| bulge.start > 0.0).map(|bulge| bulge.clone().plus(-BULGE_KEPT * bulge.start));
+        Limit::linear("buildable: a round nose", Linear::bluntness(family).map(radius).into_iter().chain(kept))
+    }
+
+    fn no_hook(&self) -> Limit {
+        let behind = self.xs.iter().filter(|&&x| x > REAR_START).count();
+        let rear = || self.bends.iter().flat_map(|side| side.iter().rev().take(behind).step_by(2));
+        let most = rear().map(|bend| bend.start.abs()).fold(MOST_REAR_CURVATURE / CURVATURE_UNIT, f64::max);
+        let mut hook = Limit::within("buildable: no hook at the tail", most, rear());
+        let last = self.xs.len() - 2;
+        let ends = self.depths.each_ref().map(|side| slopes(&self.xs[last..], &side[last..])).concat();
+        let steepest = ends.iter().map(|slope| slope.start.abs()).fold(MOST_TAIL_SLOPE, f64::max);
+        hook.margins.extend(Limit::within("", steepest, ends.iter()).margins);
+        hook
+    }
+
+    fn wedge(&self) -> Limit {
+        let opening = (2.0 * (0.5 * WEDGE_ANGLE).to_radians().tan()).min(THIN_WEDGE * self.thickest);
+        let rear =
+            self.xs.iter().zip(&self.thicknesses).rev().skip(1).step_by(2).take_while(|(x, _)| **x >= WEDGE_START);
+        let margins = rear.map(|(x, thickness)| thickness.times((1.0 - x).recip()).plus(-opening));
+        Limit::linear("buildable: a wedge at the tail", margins)
+    }
+}
+
 /// For a family whose airfoil is [faired](super::Airfoil::faired).
 pub(super) fn rules(family: &Family) -> Vec<Limit> {
-    let Stations(xs) = Stations::with_least(SPANS, [0.0, 1.0], family.basis.count());
-    let rate = SPANS as f64 / (xs.len() / 2) as f64;
-    let depths: Vec<_> = xs.iter().map(|&x| Linear::depths(family, x)).collect();
-    let thicknesses: Vec<_> = depths.iter().map(Linear::of_both).collect();
-    let thickest = thicknesses.iter().map(|thickness| thickness.start).fold(0.0, f64::max);
-
-    let margins = one_way(&slopes(&xs, &thicknesses)[1..], 1.0, rate, SOFT_SLOPE).collect();
-    let waist = Limit { name: "buildable: one thickest place".to_owned(), is_guard: false, margins };
-
-    let is_inverted = depths.iter().map(|[lower, upper]| lower.start - upper.start).sum::<f64>() > 0.1 * thickest;
-    let bends = [0, 1].map(|side| {
-        curvatures(&xs, &depths.iter().map(|both| both[side].times(1.0 / CURVATURE_UNIT)).collect::<Vec<_>>())
-    });
-    // The pressure side may turn hollow, to load the rear.
-    let allowed = |side: usize| usize::from(side == usize::from(is_inverted));
-    let surfaces = [0, 1].map(|side| waves(SIDES[side], &bends[side][NOSE_STATIONS..], allowed(side), rate));
-
-    let behind = xs.iter().filter(|&&x| x > REAR_START).count();
-    let rear = || bends.iter().flat_map(|side| side.iter().rev().take(behind).step_by(2));
-    let most = rear().map(|bend| bend.start.abs()).fold(MOST_REAR_CURVATURE / CURVATURE_UNIT, f64::max);
-    let mut hook = Limit::within("buildable: no hook at the tail", most, rear());
-    let last = xs.len() - 2;
-    let ends = [0, 1].map(|side| slopes(&xs[last..], &[last, last + 1].map(|k| depths[k][side].clone()))).concat();
-    let steepest = ends.iter().map(|slope| slope.start.abs()).fold(MOST_TAIL_SLOPE, f64::max);
-    hook.margins.extend(Limit::within("", steepest, ends.iter()).margins);
-
-    let round = |side: Linear| {
-        // Bumps and boxes leave the radius as it is, but for a trace.
-        let can_grow = side.slopes.iter().any(|slope| slope.abs() > 0.1);
-        let wanted = if can_grow { (2.0 * LEAST_RADIUS).sqrt() * thickest } else { 0.0 };
-        let least = wanted.max(RADIUS_KEPT.sqrt() * side.start);
-        side.plus(-least)
-    };
-    let nose = Limit::linear("buildable: a round nose", Linear::bluntness(family).map(round));
-
-    let opening = (2.0 * (0.5 * WEDGE_ANGLE).to_radians().tan()).min(THIN_WEDGE * thickest);
-    let rear = xs.iter().zip(&thicknesses).rev().skip(1).step_by(2).take_while(|(x, _)| **x >= WEDGE_START);
-    let wedge = rear.map(|(x, thickness)| thickness.times((1.0 - x).recip()).plus(-opening));
-    [waist]
-        .into_iter()
-        .chain(surfaces)
-        .chain([nose, hook, Limit::linear("buildable: a wedge at the tail", wedge)])
-        .collect()
+    let sides = Sampled::new(family, Stations::with_least(SPANS, [0.0, 1.0], family.basis.count()).0);
+    vec![
+        sides.no_waist(),
+        sides.no_waves(0),
+        sides.no_waves(1),
+        sides.round_nose(family),
+        sides.no_hook(),
+        sides.wedge(),
+    ]
 }

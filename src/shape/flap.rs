@@ -6,7 +6,7 @@ use std::f64::consts::PI;
 
 use super::linear::Linear;
 use super::{Airfoil, Point};
-use crate::ad::Scalar;
+use crate::ad::{Scalar, ramp, step};
 
 /// The bend reaches this far to either side at the height of the hinge, in chords, but at most this share of the flap.
 /// Away from the hinge it widens at 45°, so that it does not fold on its hollow side.
@@ -76,7 +76,7 @@ impl Flap {
         let reach = (above * above + BEND.min(BEND_SHARE * self.length).powi(2)).sqrt();
         let t = ((behind / reach + 1.0) * 0.5).max(S::zero()).min(S::one());
         let lever = reach * t.powi(4) * (t * (t * 2.0 - 6.0) + 5.0);
-        [t.powi(3) * (t * (t * 6.0 - 15.0) + 10.0), S::select(behind - reach, behind, lever)]
+        [step(t, [0.0, 1.0]), S::select(behind - reach, behind, lever)]
     }
 
     /// The same two numbers for a point, with the hinge where it starts.
@@ -89,14 +89,15 @@ impl Flap {
         let (behind, above) = (x - self.x, y - height);
         let [share, lever] = self.grip(behind, above);
         let rigid = (RIGID_SHARE * self.length).max(LEAST_RIGID);
-        let beyond = ((behind * behind + above * above) / (rigid * rigid) - 1.0).max(S::zero());
-        let angle = degrees * (PI / 180.0) / (beyond.powi(3) / (beyond * beyond + 1.0) * FADING + 1.0).sqrt();
+        let beyond = ramp((behind * behind + above * above) / (rigid * rigid) - 1.0, 1.0);
+        let angle = degrees * (PI / 180.0) / (beyond * FADING + 1.0).sqrt();
         let tilt = angle * share;
         [lever * (angle.cos() - 1.0) + above * tilt.sin(), above * (tilt.cos() - 1.0) - lever * angle.sin()]
     }
 
     /// The shape of a design with the flap turned.
     pub fn turned(&self, airfoil: &Airfoil, design: &[f64], degrees: f64) -> Airfoil {
-        airfoil.displaced(|t| self.shift(airfoil.point(t), self.height(design), degrees))
+        let height = self.height(design);
+        airfoil.displaced(|t| self.shift(airfoil.point(t), height, degrees))
     }
 }

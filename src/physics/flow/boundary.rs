@@ -3,9 +3,8 @@
 use std::array::from_fn;
 
 use super::gas::{FREE_PRESSURE, GAMMA, Gas};
-use super::smooth::step;
 use super::stream::Stream;
-use crate::ad::Scalar;
+use crate::ad::{Scalar, step};
 use crate::physics::dot;
 
 /// Where the free stream leaves through an inlet or enters through an outlet, their conditions do not fix the flow. Between

@@ -1,8 +1,7 @@
 //! How fast the most amplified waves grow in a laminar layer of shape factor H: Drela's fits to the Falkner-Skan profiles
 //! (Drela and Giles, AIAA Journal 25, 1987, with the coefficients of XFOIL 6.99).
 
-use super::smooth::step;
-use crate::ad::Scalar;
+use crate::ad::{Scalar, step};
 
 /// Waves set in over a range of Reynolds numbers, as this power of them.
 const SUDDENNESS: i32 = 8;

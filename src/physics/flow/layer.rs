@@ -2,9 +2,8 @@
 
 use super::envelope::growth;
 use super::gas::{Gas, isentropic_square, spin};
-use super::smooth::step;
 use super::transport::Local;
-use crate::ad::Scalar;
+use crate::ad::{Scalar, step};
 use crate::physics::dot;
 
 /// The diffusivity of the amplification over edge speed and wall distance: in the layer, and outside.

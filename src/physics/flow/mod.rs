@@ -10,7 +10,6 @@ mod layer;
 mod model;
 mod roe;
 mod shock;
-mod smooth;
 mod stream;
 mod transition;
 mod transport;

@@ -9,9 +9,8 @@
 use std::array::from_fn;
 
 use super::gas::{Gas, specific_gradient, spin};
-use super::smooth::{ramp, step};
 use super::transport::{Local, Traits, Transport};
-use crate::ad::{Scalar, Tangent};
+use crate::ad::{Scalar, Tangent, ramp, step};
 use crate::physics::{NodeField, dot};
 
 /// The viscosity over resolved length and blurred sensor. More gives cleaner but wider shocks.

@@ -8,11 +8,10 @@ use std::array::from_fn;
 
 use super::gas::{Gas, specific_gradient};
 use super::layer::Layer;
-use super::smooth::{ramp, step};
 use super::stream::Stream;
 use super::transport::{Local, Traits, Transport};
 use super::turbulence::working_ratio;
-use crate::ad::Scalar;
+use crate::ad::{Scalar, ramp, step};
 use crate::physics::{NodeField, dot};
 
 /// The unknown is ρ n times the Mach number and this, so that it does not swamp the norm of the residual.
