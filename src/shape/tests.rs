@@ -199,6 +199,7 @@ fn each_rule_of_buildable_catches_its_fault() {
     assert!(breaks(dent, none, "upper surface") && !breaks(dent, none, "lower surface"));
     assert!(breaks(none, dent.map(|x| -x), "lower surface") && breaks(dent, dent.map(|x| -x), "one thickest"));
     assert!(breaks([-0.08, 0.0, 0.0, 0.0, 0.0, 0.0], none, "round nose"));
+    assert!(breaks([0.0, 1.0, 0.0, 0.0, 0.0, 0.0], none, "round nose") && !breaks(dent, none, "round nose"));
     assert!(breaks(none, [0.0, 0.0, 0.0, 0.0, 0.1, 0.22], "wedge"));
     assert!(breaks([0.0, 0.0, 0.0, 0.0, 0.0, 0.5], [0.0, 0.0, 0.0, 0.0, 0.0, 0.5], "hook"));
 }

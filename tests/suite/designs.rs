@@ -15,6 +15,10 @@ fn start(sandbox: &Sandbox, problem: &str, sets: &[&str]) -> String {
     sandbox.read("start/airfoil.dat")
 }
 
+/// How far below its lift XFOIL is run on the way to a point. The first way on which it converges counts.
+const APPROACHES: [&[f64]; 4] =
+    [&[0.3, 0.2, 0.1, 0.05, 0.0], &[0.1, 0.06, 0.03, 0.01, 0.0], &[0.0], &[-0.1, -0.05, 0.0]];
+
 /// An operating point as XFOIL needs it.
 struct Point {
     /// What its keys begin with in the JSON.
@@ -29,15 +33,19 @@ impl Point {
         Self { prefix, cl, reynolds, trips: [1.0; 2] }
     }
 
-    /// XFOIL's drag, with its own flap at the angle that the `flow` has. The lift is approached from below.
+    /// XFOIL's drag, with its own flap at the angle that the `flow` has.
     fn drag(&self, selig: &str, mach: f64, hinge: f64, flow: &Value) -> f64 {
         let Self { prefix, cl, reynolds, trips: [upper, lower] } = self;
         let flap = flow[format!("{prefix}flap")].as_f64().filter(|angle| angle.abs() > 1e-3);
         let shaping = flap.map(|angle| format!("flap\n{hinge}\n999\n0.5\n{angle}")).unwrap_or_default();
         let conditions = format!("visc {reynolds}\nmach {mach}\nvpar\nxtr {upper} {lower}\n");
-        let lifts: Vec<_> = [0.3, 0.2, 0.1, 0.05, 0.0].iter().map(|below| format!("cl {}", cl - below)).collect();
-        let polar = xfoil::polar(selig, &shaping, &conditions, &lifts.join("\n"));
-        polar.iter().find(|row| (row[0] - cl).abs() < 1e-3).expect("XFOIL is installed, and converges")[1]
+        let approach = |below: &[f64]| {
+            let lifts: Vec<_> = below.iter().map(|below| format!("cl {}", cl - below)).collect();
+            xfoil::polar(selig, &shaping, &conditions, &lifts.join("\n"))
+                .into_iter()
+                .find(|row| (row[0] - cl).abs() < 1e-3)
+        };
+        APPROACHES.into_iter().find_map(approach).expect("XFOIL is installed, and converges")[1]
     }
 }
 
