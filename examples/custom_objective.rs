@@ -1,4 +1,6 @@
 //! An objective of your own: write its value, and the derivatives, their proof and the optimiser follow.
+//!
+//! A problem file may be named as the argument.
 
 use aerograd::ad::Scalar;
 use aerograd::optimize::Status;
@@ -24,14 +26,17 @@ optimize = { subject_to = ["cl >= initial.cl", "area >= initial.area"], verify =
 "#;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let study = Study::from_toml(PROBLEM)?.minimize(GentleDrag { price: 0.1 });
+    let study = std::env::args_os().nth(1).map_or_else(|| Study::from_toml(PROBLEM), Study::from_file)?;
+    let study = study.minimize(GentleDrag { price: 0.1 });
     for check in study.check()? {
         println!("{}: off by {:.0e} from finite differences", check.name, check.curve.best_error);
         assert!(check.passed());
     }
 
+    let started = std::time::Instant::now();
     let best = study.run()?;
-    println!("{}\nobjective {:.6} -> {:.6}", best.message, best.initial_objective, best.objective);
+    println!("{}\nseconds: {:.3}", best.message, started.elapsed().as_secs_f64());
+    println!("objective: {} -> {}\ndesign: {:?}", best.initial_objective, best.objective, best.design);
     assert!(best.status == Status::Converged && best.objective < best.initial_objective);
     Ok(())
 }

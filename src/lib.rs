@@ -49,5 +49,8 @@ mod fuzz;
 #[doc(hidden)]
 pub mod cli;
 
+#[doc(hidden)]
+pub mod script;
+
 #[cfg(feature = "bench")]
 pub mod bench;

@@ -6,6 +6,7 @@ mod error;
 mod external;
 mod lanes;
 mod linear;
+pub(crate) mod named;
 #[cfg(target_arch = "x86_64")]
 mod native;
 mod packing;

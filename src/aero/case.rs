@@ -89,6 +89,10 @@ impl Case {
         self.heritage().state(problem, self.body.clone(), geometry, degrees)
     }
 
+    pub fn title(&self) -> String {
+        format!("{}: {}", self.problem.name, self.body.title)
+    }
+
     pub fn formulation(&self) -> &Formulation {
         &self.functions.formulation
     }

@@ -32,6 +32,8 @@ impl<T: Objective> Erased for T {
 #[derive(Clone)]
 pub(crate) struct Custom {
     objective: Arc<dyn Erased>,
+    /// False only if it is known to be of the design alone.
+    pub uses_flow: bool,
     /// Its own among the integrals of each flow.
     pub integrals: Range<usize>,
     /// Its integrands on walls and in the field, or why they cannot be integrated.
@@ -67,7 +69,7 @@ impl Custom {
             Ok(_) if on_wall.len() != count => Err("it does not take the same integrals each time".to_owned()),
             Ok(program) => Ok([true, false].map(|wanted| program.only(|k| on_wall[k] == wanted))),
         };
-        Self { objective, integrals: first..first + count, integrands }
+        Self { objective, uses_flow: true, integrals: first..first + count, integrands }
     }
 
     pub fn fault(&self) -> Option<&str> {
@@ -75,13 +77,12 @@ impl Custom {
     }
 
     /// Its integrands at a point of a wall. Those of the field are zero there.
-    pub fn on_wall(&self, &WallPoint { position, normal, cp, cf }: &WallPoint<Symbol>) -> Vec<Symbol> {
-        self.evaluate(0, &[position, normal, [cp, cf]].concat(), 0)
+    pub fn on_wall(&self, point: &WallPoint<Symbol>) -> Vec<Symbol> {
+        self.evaluate(0, &point.numbers(), 0)
     }
 
     pub fn in_field(&self, point: &FieldPoint<Symbol>) -> Vec<Symbol> {
-        let FieldPoint { position, density, velocity, pressure, velocity_gradient: [first, second] } = *point;
-        self.evaluate(1, &[position, velocity, [density, pressure], first, second].concat(), WALL)
+        self.evaluate(1, &point.numbers(), WALL)
     }
 
     fn evaluate(&self, program: usize, numbers: &[Symbol], first: usize) -> Vec<Symbol> {
@@ -127,6 +128,10 @@ impl<'a> Recorder<'a> {
 impl Source<Symbol> for Recorder<'_> {
     fn quantity(&self, _: Quantity) -> Symbol {
         self.answer()
+    }
+
+    fn initial(&self, _: Quantity) -> f64 {
+        f64::NAN
     }
 
     fn design(&self) -> &[Symbol] {

@@ -1,8 +1,8 @@
 //! What is to be optimised, under which requirements: formulas from the file, and users' objectives.
 
 use super::custom::Custom;
-use super::{Objective, integrals};
-use crate::problem::{Angle, Comparison, FlowQuantity, Formula, Problem, Quantity, Relation};
+use super::{Expression, Objective, Step, integrals};
+use crate::problem::{Angle, Comparison, Formula, Problem, Quantity, Relation};
 
 #[derive(Clone)]
 pub(crate) enum Term {
@@ -13,11 +13,10 @@ pub(crate) enum Term {
 
 impl Term {
     fn uses_flow(&self) -> bool {
-        let of_flow = |quantity| matches!(quantity, Quantity::Flow(_, kind) if !FlowQuantity::is_condition(kind));
         match self {
             Self::Number(_) => false,
-            Self::Formula(formula) => formula.variables().any(of_flow),
-            Self::Custom(_) => true,
+            Self::Formula(formula) => formula.uses_flow(),
+            Self::Custom(custom) => custom.uses_flow,
         }
     }
 }
@@ -97,6 +96,20 @@ impl Formulation {
     /// Makes a term of a user's objective, with its integrals after all others.
     pub fn admit(&self, problem: &Problem, objective: impl Objective) -> Term {
         Term::Custom(Box::new(Custom::new(objective, problem, integrals::count(&self.customs()))))
+    }
+
+    /// The same for an expression. A lone number or formula stays one.
+    pub fn admit_expression(&self, problem: &Problem, expression: Expression) -> Term {
+        match &expression.0[..] {
+            [Step::Number(number)] => Term::Number(*number),
+            [Step::Formula(formula)] => Term::Formula(formula.clone()),
+            _ => {
+                let uses_flow = expression.uses_flow();
+                let mut custom = Custom::new(expression, problem, integrals::count(&self.customs()));
+                custom.uses_flow = uses_flow;
+                Term::Custom(Box::new(custom))
+            }
+        }
     }
 
     /// Why a user's objective cannot be evaluated, if one cannot.

@@ -141,6 +141,7 @@ impl Functions {
             Term::Custom(custom) => custom.value(&Evaluated {
                 functions: self,
                 primitives,
+                initial,
                 own: custom.integrals.clone(),
                 asked: Cell::new(0),
             }),
@@ -197,6 +198,7 @@ impl pde::Functions for Functions {
 struct Evaluated<'a> {
     functions: &'a Functions,
     primitives: &'a [Number],
+    initial: &'a [f64],
     own: Range<usize>,
     asked: Cell<usize>,
 }
@@ -204,6 +206,10 @@ struct Evaluated<'a> {
 impl Source<Number> for Evaluated<'_> {
     fn quantity(&self, quantity: Quantity) -> Number {
         self.functions.quantity(self.primitives, quantity)
+    }
+
+    fn initial(&self, quantity: Quantity) -> f64 {
+        self.functions.quantity(self.initial, quantity)
     }
 
     fn design(&self) -> &[Number] {

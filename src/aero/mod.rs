@@ -8,6 +8,8 @@ mod custom;
 mod demand;
 mod doubts;
 mod equations;
+mod explorer;
+mod expression;
 mod formulation;
 mod front;
 mod functions;
@@ -39,6 +41,8 @@ pub use check::Check;
 pub(crate) use demand::Work;
 #[cfg(feature = "bench")]
 pub(crate) use equations::{flow_model, tactics};
+pub(crate) use explorer::{Explorer, Group, Sought};
+pub(crate) use expression::{Expression, Region, Step};
 pub(crate) use formulation::{Formulation, Requirement, Term};
 pub(crate) use functions::Rule;
 pub use gradient::Gradient;

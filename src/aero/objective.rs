@@ -59,6 +59,16 @@ pub(super) fn wall_point<S: Scalar>(wall: &BoundarySample<S>) -> WallPoint<S> {
     WallPoint { position: wall.inner.at.position, normal, cp: flow::cp(wall), cf }
 }
 
+impl<S: Copy> WallPoint<S> {
+    pub(super) const PARTS: [(&'static str, &'static [usize]); 4] =
+        [("position", &[2]), ("normal", &[2]), ("cp", &[]), ("cf", &[])];
+
+    /// Those of its [`PARTS`](Self::PARTS) in turn.
+    pub(super) fn numbers(&self) -> Vec<S> {
+        [self.position, self.normal, [self.cp, self.cf]].concat()
+    }
+}
+
 impl WallPoint<f64> {
     /// As a base does, or the rear of a round body.
     pub(crate) fn faces_aft(&self) -> bool {
@@ -82,6 +92,17 @@ pub struct FieldPoint<S> {
     pub velocity_gradient: [[S; 2]; 2],
 }
 
+impl<S: Copy> FieldPoint<S> {
+    pub(super) const PARTS: [(&'static str, &'static [usize]); 5] =
+        [("position", &[2]), ("velocity", &[2]), ("density", &[]), ("pressure", &[]), ("velocity_gradient", &[2, 2])];
+
+    /// Those of its [`PARTS`](Self::PARTS) in turn.
+    pub(super) fn numbers(&self) -> Vec<S> {
+        let [first, second] = self.velocity_gradient;
+        [self.position, self.velocity, [self.density, self.pressure], first, second].concat()
+    }
+}
+
 /// What a user integrates.
 pub(super) enum Integrand<'a, S> {
     Wall(&'a dyn Fn(&WallPoint<S>) -> S),
@@ -92,6 +113,8 @@ pub(super) enum Integrand<'a, S> {
 /// integrands when it is traced.
 pub(super) trait Source<S> {
     fn quantity(&self, quantity: Quantity) -> S;
+    /// At the starting design.
+    fn initial(&self, quantity: Quantity) -> f64;
     fn design(&self) -> &[S];
     fn integral(&self, point: usize, integrand: Integrand<S>) -> S;
     fn point(&self, name: &str) -> Option<usize>;

@@ -35,6 +35,8 @@ pub struct Optimum {
     pub solution: Option<Solution>,
     /// The final shape, meshed afresh and solved more finely, if that was asked for and succeeded.
     pub verified: Option<Solution>,
+    /// The design with the variables of the operating points.
+    pub(crate) whole_design: Vec<f64>,
     /// Of the closing check.
     pub(crate) neighbours: Vec<Neighbour>,
     pub(crate) outcome: Outcome,
@@ -65,6 +67,7 @@ impl Case {
             initial: self.solution(initial),
             solution,
             verified: None,
+            whole_design: design,
             neighbours: Vec::new(),
             outcome,
             seconds: 0.0,

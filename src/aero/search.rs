@@ -27,6 +27,23 @@ impl Case {
         (0..variables.count()).filter(is_free).collect()
     }
 
+    /// The one at a place of the design that an optimiser starts from.
+    pub fn variable(&self, place: usize, start: &[f64]) -> Variable {
+        let (design, variables) = (&self.problem.design, &self.functions.variables);
+        let of_shape = || [design.lower[place], design.upper[place]];
+        let [lower, upper] =
+            variables.setting(place).map_or_else(of_shape, |(setting, _)| setting.bounds(&self.problem));
+        Variable { start: start[place], lower, upper, scale: variables.scale(place) }
+    }
+
+    /// As the history calls it.
+    pub fn variable_name(&self, place: usize) -> String {
+        match self.functions.variables.setting(place) {
+            None => format!("design_{}", place + 1),
+            Some((setting, point)) => self.problem.points[point].label(setting.name()),
+        }
+    }
+
     /// Refuses settings that contradict each other only in an optimisation.
     pub fn check_optimization(&self) -> Result<(), InputError> {
         self.prepare_for(Work::Optimize)?;
@@ -92,13 +109,8 @@ impl Case {
     }
 
     pub(super) fn search(&self, start: &Solved) -> Search {
-        let (design, free, variables) = (&self.problem.design, self.free_variables(), &self.functions.variables);
-        let variable = |&place: &usize| {
-            let of_shape = || [design.lower[place], design.upper[place]];
-            let [lower, upper] =
-                variables.setting(place).map_or_else(of_shape, |(setting, _)| setting.bounds(&self.problem));
-            (place, Variable { start: start.placed.design[place], lower, upper, scale: variables.scale(place) })
-        };
+        let (free, variables) = (self.free_variables(), &self.functions.variables);
+        let variable = |&place: &usize| (place, self.variable(place, &start.placed.design));
         let mut settings = self.problem.goals.settings.clone();
         if (self.has_shock(start) || self.problem.has_transition()) && !self.problem.states("optimize", "tolerance") {
             settings.tolerance = KINK_TOLERANCE;

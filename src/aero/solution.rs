@@ -46,6 +46,39 @@ impl Case {
         Ok(self.solution(Solved::new(&self.discrete, placed, guesses)?.0))
     }
 
+    /// The quantities that its results have, as formulas call them.
+    pub fn named_quantities(&self) -> Vec<(String, Quantity)> {
+        let Self { problem, functions, body, .. } = self;
+        let mut named = Vec::new();
+        for (k, point) in problem.points.iter().enumerate() {
+            let known = FlowQuantity::NAMES.iter().filter(|(_, quantity)| match quantity {
+                FlowQuantity::CpMisfit => problem.target.is_some(),
+                FlowQuantity::XtrUpper | FlowQuantity::XtrLower => point.onset.is_some(),
+                FlowQuantity::Reynolds => point.loading.is_some(),
+                FlowQuantity::Flap | FlowQuantity::HingeMoment => body.flap.is_some(),
+                _ => true,
+            });
+            for &(name, quantity) in known {
+                named.push((point.label(name), Quantity::Flow(k, quantity)));
+                if problem.points.len() == 1 && !point.name.is_empty() {
+                    named.push((name.to_owned(), Quantity::Flow(k, quantity)));
+                }
+            }
+        }
+        let measures =
+            Measure::NAMES.into_iter().filter(|(_, measure)| body.shapes.is_some() || *measure == Measure::Area);
+        named.extend(measures.map(|(name, measure)| (name.to_owned(), Quantity::Shape(measure))));
+        for quantity in functions.formulation.quantities() {
+            if let Quantity::Shape(Measure::At(profile, x)) = quantity
+                && named.iter().all(|(_, other)| *other != quantity)
+            {
+                let names = Measure::PROFILES.iter().filter(|(_, known)| *known == profile);
+                named.extend(names.map(|(name, _)| (format!("{name}({x})"), quantity)));
+            }
+        }
+        named
+    }
+
     pub(super) fn solution(self: &Arc<Self>, solved: Solved) -> Solution {
         let far = solved.estimates.iter().map(|estimate| estimate.cut_off[DRAG].abs()).fold(0.0, f64::max);
         if self.problem.adaptation.is_some_and(|adaptation| far > adaptation.tolerance) {
@@ -63,31 +96,7 @@ impl Solution {
     /// With an estimate there are also `cd_error` and `cl_error`, which are exact minus computed, and the far field's
     /// part in each, `cd_error_farfield` and `cl_error_farfield`.
     pub fn quantities(&self) -> Vec<(String, f64)> {
-        let Case { problem, functions, .. } = &*self.case;
-        let mut named = Vec::new();
-        for (k, point) in problem.points.iter().enumerate() {
-            let known = FlowQuantity::NAMES.iter().filter(|(_, quantity)| match quantity {
-                FlowQuantity::CpMisfit => problem.target.is_some(),
-                FlowQuantity::XtrUpper | FlowQuantity::XtrLower => point.onset.is_some(),
-                FlowQuantity::Reynolds => point.loading.is_some(),
-                _ => true,
-            });
-            for &(name, quantity) in known {
-                named.push((point.label(name), Quantity::Flow(k, quantity)));
-                if problem.points.len() == 1 && !point.name.is_empty() {
-                    named.push((name.to_owned(), Quantity::Flow(k, quantity)));
-                }
-            }
-        }
-        named.extend(Measure::NAMES.map(|(name, measure)| (name.to_owned(), Quantity::Shape(measure))));
-        for quantity in functions.formulation.quantities() {
-            if let Quantity::Shape(Measure::At(profile, x)) = quantity
-                && named.iter().all(|(_, other)| *other != quantity)
-            {
-                let names = Measure::PROFILES.iter().filter(|(_, known)| *known == profile);
-                named.extend(names.map(|(name, _)| (format!("{name}({x})"), quantity)));
-            }
-        }
+        let (Case { problem, functions, .. }, named) = (&*self.case, self.case.named_quantities());
         let values =
             named.into_iter().map(|(name, quantity)| (name, functions.quantity(&self.solved.primitives, quantity)));
         let errors = problem.points.iter().zip(&self.solved.estimates).flat_map(|(point, estimate)| {

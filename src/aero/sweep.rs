@@ -1,5 +1,7 @@
 //! The conditions that a polar runs through.
 
+use std::ops::RangeInclusive;
+
 use crate::problem::{ALPHAS, Angle, InputError, LIFTS, MACHS, OperatingPoint, Problem, REYNOLDS_NUMBERS};
 use crate::text::quoted;
 
@@ -15,6 +17,22 @@ pub(crate) enum Swept {
 }
 
 impl Swept {
+    /// Of two that are swept together, the later is the Reynolds number.
+    pub const ALL: [Self; 4] = [Self::Alpha, Self::Mach, Self::Lift, Self::Reynolds];
+
+    fn range(self) -> RangeInclusive<f64> {
+        match self {
+            Self::Alpha => ALPHAS,
+            Self::Mach => MACHS,
+            Self::Lift => LIFTS,
+            Self::Reynolds => REYNOLDS_NUMBERS,
+        }
+    }
+
+    fn out_of_range(self) -> String {
+        format!("the values must be from {} to {}", self.range().start(), self.range().end())
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Alpha => "alpha",
@@ -43,6 +61,18 @@ pub(crate) struct Sweep {
 }
 
 impl Sweep {
+    /// Through any values, in their order.
+    pub fn through(swept: Swept, values: Vec<f64>) -> Result<Self, InputError> {
+        let cause = match values.len() {
+            1..=MOST_POINTS if values.iter().all(|value| swept.range().contains(value)) => {
+                return Ok(Self { swept, values, reynolds: Vec::new() });
+            }
+            1..=MOST_POINTS => swept.out_of_range(),
+            _ => format!("a sweep has from 1 to {MOST_POINTS} points"),
+        };
+        Err(InputError::new(format!("{}: {cause}", swept.name())))
+    }
+
     /// The same at each Reynolds number of another.
     pub fn at_each(self, reynolds: Self) -> Result<Self, InputError> {
         let whole = Self { reynolds: reynolds.values, ..self };
@@ -103,12 +133,7 @@ impl Sweep {
             Some(&[from, to, step]) => [from, to, step],
             _ => return refuse("expected three numbers FROM:TO:STEP, such as -2:8:1"),
         };
-        let range = match swept {
-            Swept::Alpha => ALPHAS,
-            Swept::Mach => MACHS,
-            Swept::Lift => LIFTS,
-            Swept::Reynolds => REYNOLDS_NUMBERS,
-        };
+        let range = swept.range();
         // The allowance keeps the end of 0:0.3:0.1, which round-off would drop.
         let steps = ((to - from) / step + 1e-9).floor();
         match () {
@@ -119,9 +144,7 @@ impl Sweep {
             () if steps >= MOST_POINTS as f64 => {
                 refuse(&format!("the sweep has more points than the limit of {MOST_POINTS}"))
             }
-            () if !range.contains(&from) || !range.contains(&to) => {
-                refuse(&format!("the values must be from {} to {}", range.start(), range.end()))
-            }
+            () if !range.contains(&from) || !range.contains(&to) => refuse(&swept.out_of_range()),
             () => {
                 let values = (0..=steps as usize).map(|k| ((from + k as f64 * step) * 1e12).round() / 1e12 + 0.0);
                 Ok(Self { swept, values: values.collect(), reynolds: Vec::new() })

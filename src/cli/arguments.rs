@@ -6,6 +6,7 @@ use clap::{Args, Parser, Subcommand};
 
 use crate::problem::Template;
 use crate::report::export::Export;
+use crate::study::Job;
 
 const EXIT_CODES: &str = "Exit codes: 0 the tolerance was met, 1 it ran but fell short, 2 the input was refused.";
 
@@ -43,7 +44,7 @@ pub(super) enum Command {
     /// Solve on ever finer meshes, and give the observed orders
     Converge {
         /// The number of meshes (3 for a flow and 4 for other equations by default)
-        #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(2..=10))]
+        #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(i64::from(Job::LEVELS[0])..=i64::from(Job::LEVELS[1])))]
         levels: Option<u8>,
         #[command(flatten)]
         run: Run,

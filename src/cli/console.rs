@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::signals::on_stop;
+use crate::problem::Problem;
 use crate::study::{Observer, Progress};
 
 /// The bar's resolution.
@@ -18,8 +19,10 @@ const SAME_PRESS: Duration = Duration::from_millis(300);
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
-pub(super) struct Console {
+pub(crate) struct Console {
     started: Instant,
+    /// Takes the lines that stay.
+    tell: Box<dyn Fn(&str) + Send + Sync>,
     /// Set once a solve starts on a terminal, with the residual of a flow and the optimality of a design that fill it.
     bar: OnceLock<(ProgressBar, [f64; 2])>,
     warnings: Mutex<Vec<String>>,
@@ -36,19 +39,23 @@ pub(super) fn tell(line: &str) {
 }
 
 impl Console {
-    pub fn new() -> Self {
-        Self { started: Instant::now(), bar: OnceLock::new(), warnings: Mutex::default() }
+    pub fn new(tell: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        Self { started: Instant::now(), tell: Box::new(tell), bar: OnceLock::new(), warnings: Mutex::default() }
     }
 
-    /// From now on the first Ctrl-C or signal asks for a clean stop, and a second ends the program at once.
-    pub fn start(&self, flow_tolerance: f64, design_tolerance: f64) {
+    /// From now on a terminal gets a bar in place of a line for each step.
+    pub fn show_bar(&self, problem: &Problem) {
         let style =
             ProgressStyle::with_template("{spinner} {elapsed:>3} [{bar:10}]{wide_msg}").expect("a valid template");
         let bar = ProgressBar::new(TICKS).with_style(style.progress_chars("=> "));
         if !bar.is_hidden() {
             bar.enable_steady_tick(Duration::from_millis(120));
-            _ = self.bar.set((bar, [flow_tolerance, design_tolerance]));
+            _ = self.bar.set((bar, [problem.solver.settings().tolerance, problem.goals.settings.tolerance]));
         }
+    }
+
+    /// From now on the first Ctrl-C or signal asks for a clean stop, and a second ends the program at once.
+    pub(super) fn hear_signals(&self) {
         let mut first_press = None;
         let handler = on_stop(move || {
             if first_press.get_or_insert_with(Instant::now).elapsed() > SAME_PRESS {
@@ -75,12 +82,17 @@ impl Console {
         self.warnings.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
+    /// Does something else that writes to the terminal.
+    pub fn without_bar<T>(&self, write: impl FnOnce() -> T) -> T {
+        match self.bar.get() {
+            Some((bar, _)) => bar.suspend(write),
+            None => write(),
+        }
+    }
+
     /// A line that stays.
     pub fn say(&self, line: &str) {
-        match self.bar.get() {
-            Some((bar, _)) => bar.suspend(|| tell(line)),
-            None => tell(line),
-        }
+        self.without_bar(|| (self.tell)(&printable(line)));
     }
 
     /// A line that stays, after the time so far.

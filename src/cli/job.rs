@@ -5,20 +5,15 @@ use std::sync::Arc;
 use super::arguments::{Run, SweepFlags};
 use super::console::Console;
 use super::output::{asked_for, make_room, open};
-use crate::aero::{Sweep, Swept};
+use crate::aero::{Formulation, Sweep, Swept};
 use crate::mesh::Edition;
 use crate::problem::Subject;
-use crate::report::{self, Answer, Findings, Folder, Status, Unfinished};
-use crate::study::{Found, InputError, Job, Prepared, StudyError};
+use crate::report::{self, Answer, Findings, Folder, Status, Unfinished, export};
+use crate::study::{InputError, Job, Prepared, StudyError};
 
 pub(super) fn polar(flags: SweepFlags) -> Result<Job, InputError> {
-    let given = [
-        (Swept::Alpha, flags.alpha),
-        (Swept::Mach, flags.mach),
-        (Swept::Lift, flags.cl),
-        (Swept::Reynolds, flags.reynolds),
-    ];
-    let mut sweeps = given.into_iter().filter_map(|(swept, text)| Some(Sweep::parse(swept, &text?)));
+    let given = Swept::ALL.into_iter().zip([flags.alpha, flags.mach, flags.cl, flags.reynolds]);
+    let mut sweeps = given.filter_map(|(swept, text)| Some(Sweep::parse(swept, &text?)));
     let first = sweeps.next().expect("one flag is required")?;
     sweeps.try_fold(first, |first, reynolds| first.at_each(reynolds?)).map(Job::Polar)
 }
@@ -33,17 +28,14 @@ pub(super) fn run(job: Job, run: &Run, console: &Arc<Console>) -> Result<Answer,
     let sweep = if let Job::Polar(sweep) = &job { Some(sweep) } else { None };
     run.export.iter().try_for_each(|export| export.check(&problem, sweep))?;
     let (optimizing, resumed) = (matches!(job, Job::Optimize), run.resume.then(|| asked_for(&problem.name, run)));
-    let prepared = Prepared::new(job, &problem, console.clone(), &Edition::LATEST, resumed.as_deref())?;
+    let formulation = Formulation::new(&problem);
+    let prepared = Prepared::new(job, &problem, &formulation, console.clone(), &Edition::LATEST, resumed.as_deref())?;
     let case = prepared.case.clone();
-    console.start(problem.solver.settings().tolerance, problem.goals.settings.tolerance);
+    console.show_bar(&problem);
+    console.hear_signals();
     let folder = claim(&prepared, optimizing, run, console)?;
-    let findings: Box<dyn Findings> = match prepared.run(&folder.path) {
-        Ok(Found::Optimum(optimum)) => optimum,
-        Ok(Found::Solution(solution)) => Box::new(solution),
-        Ok(Found::Gradient(gradient)) => Box::new(gradient),
-        Ok(Found::Checks(solution, checks)) => Box::new((solution, checks)),
-        Ok(Found::Polar(polar)) => Box::new(polar),
-        Ok(Found::Convergence(convergence)) => Box::new(convergence),
+    let findings: Box<dyn Findings> = match prepared.run(Some(&folder.path)) {
+        Ok(found) => found.into_findings(),
         // Only a checkpoint can be refused this late, and then its files must stay as they are.
         Err(error @ StudyError::Input(_)) => return Err(error),
         Err(error) => Box::new(Unfinished { case: &case, error, optimizing }),
@@ -64,12 +56,7 @@ pub(super) fn run(job: Job, run: &Run, console: &Arc<Console>) -> Result<Answer,
 fn claim(prepared: &Prepared, optimizing: bool, run: &Run, console: &Console) -> Result<Folder, StudyError> {
     let problem = &prepared.case.problem;
     let folder = open(&problem.name, run)?;
-    let mut written: Vec<_> = run.export.iter().map(|export| export.file_name()).chain(["surface.csv"]).collect();
-    if optimizing {
-        written.extend(["airfoil.dat", "mesh.msh"]);
-    }
-    written.extend(problem.hinge.map(|_| "flapped.dat"));
-    folder.spare(&written, &problem.inputs)?;
+    folder.spare(&export::may_replace(problem, optimizing, &run.export), &problem.inputs)?;
     if !run.resume {
         make_room(&folder, &problem.inputs, run, console)?;
         prepared.begin(&folder.path)?;

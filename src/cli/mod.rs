@@ -9,6 +9,7 @@ mod output;
 mod scalar;
 mod signals;
 
+use std::ffi::OsString;
 use std::io::Write;
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -19,34 +20,40 @@ use clap::Parser;
 use crate::report::{Answer, Status};
 use crate::study::{InputError, Job, StudyError};
 use arguments::{Arguments, Command};
-use console::{Console, printable, tell};
+pub(crate) use console::Console;
+use console::{printable, tell};
 
 /// Runs the program on the arguments of this process.
 pub fn main() -> ExitCode {
+    ExitCode::from(run(&std::env::args_os().collect::<Vec<_>>()))
+}
+
+/// Runs it on these arguments, of which the first is its name, and returns the exit code. A process can do so only once.
+pub fn run(arguments: &[OsString]) -> u8 {
     heap::fit_address_space();
-    let console = Arc::new(Console::new());
-    let (json, answer) = match Arguments::try_parse() {
+    let console = Arc::new(Console::new(tell));
+    let (json, answer) = match Arguments::try_parse_from(arguments) {
         Ok(arguments) => (arguments.json, answer(arguments, &console)),
         Err(error) => {
             _ = error.print();
             if !error.use_stderr() {
-                return ExitCode::SUCCESS;
+                return 0;
             }
             let text = error.to_string();
             let cause = text.trim_start_matches("error: ").split("\n\nUsage:").next().unwrap_or_default();
             let message = cause.split_whitespace().collect::<Vec<_>>().join(" ");
-            (std::env::args_os().any(|argument| argument == "--json"), Answer::new(Status::BadInput, message))
+            (arguments.iter().any(|argument| argument == "--json"), Answer::new(Status::BadInput, message))
         }
     };
     let output = if json { answer.json(&console.warnings(), console.seconds()) } else { printable(&answer.summary) };
     let printed = std::io::stdout().write_all(output.as_bytes()).and_then(|()| std::io::stdout().flush());
     match (answer.status, printed) {
-        (Status::BadInput, _) => ExitCode::from(2),
+        (Status::BadInput, _) => 2,
         (_, Err(error)) if error.kind() != std::io::ErrorKind::BrokenPipe => {
             tell(&format!("error: cannot write to standard output: {error}"));
-            ExitCode::FAILURE
+            1
         }
-        (status, _) => ExitCode::from(u8::from(!status.succeeded())),
+        (status, _) => u8::from(!status.succeeded()),
     }
 }
 

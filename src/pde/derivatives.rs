@@ -3,6 +3,7 @@
 use super::functions::{Algebra, values};
 use super::system::{Slopes, System};
 use super::{DiscreteError, Jacobians, Solved, Task};
+use crate::ad::Tangent;
 use crate::linalg::{add_scaled, negated, scaled, unit};
 use crate::optimize::{Gradient, Multipliers, Point, reduced_hessian};
 use crate::solve::{Linearization, Tolerance};
@@ -98,8 +99,8 @@ impl<'a> Linearized<'a> {
         holds.map(|hold| Ok((hold.variable, self.derivative(hold.function, 1.0)?))).collect()
     }
 
-    fn objective(&self, factor: f64, holds: &[Held]) -> Result<Derivative, DiscreteError> {
-        let mut total = self.derivative(0, factor)?;
+    fn total(&self, function: usize, factor: f64, holds: &[Held]) -> Result<Derivative, DiscreteError> {
+        let mut total = self.derivative(function, factor)?;
         for (variable, held) in holds {
             let price = -total.design[*variable] / held.design[*variable];
             add_scaled(&mut total.design, price, &held.design);
@@ -116,13 +117,38 @@ impl<'a> Linearized<'a> {
 
     /// The gradient of `factor` times the objective, with the held integrals held.
     pub fn gradient(&self, factor: f64) -> Result<Derivative, DiscreteError> {
-        self.objective(factor, &self.holds()?)
+        self.total(0, factor, &self.holds()?)
     }
 
-    /// The same with the rows of its Hessian by the first `count` variables.
+    /// The gradient by the design of each of these functions, likewise. One that neither an integral nor a held variable
+    /// changes costs no solve.
+    pub fn gradients(&self, functions: &[usize]) -> Result<Vec<Vec<f64>>, DiscreteError> {
+        let (algebra, statement) = (self.system.algebra, &self.solved.discrete.statement);
+        let units: Vec<_> = functions.iter().map(|&function| algebra.unit(function)).collect();
+        let direct =
+            algebra.gradients(&self.solved.primitives, &[], &units.iter().map(Vec::as_slice).collect::<Vec<_>>());
+        let follows = |k: usize| {
+            k >= statement.variables || statement.parts.iter().flat_map(|part| part.hold).any(|hold| hold.variable == k)
+        };
+        let is_direct = |slopes: &[Tangent]| {
+            slopes.iter().enumerate().all(|(k, slope)| slope.value == 0.0 || slope.value.is_finite() && !follows(k))
+        };
+        let holds = if direct.iter().all(|slopes| is_direct(slopes)) { Vec::new() } else { self.holds()? };
+        let gradient = |(&function, slopes): (&usize, &Vec<Tangent>)| match is_direct(slopes) {
+            true => Ok(values(&slopes[..statement.variables])),
+            false => Ok(self.total(function, 1.0, &holds)?.design),
+        };
+        functions.iter().zip(&direct).map(gradient).collect()
+    }
+
+    pub fn into_jacobians(self) -> Jacobians {
+        self.frozen.into_iter().map(Some).collect()
+    }
+
+    /// The [`gradient`](Self::gradient) with the rows of its Hessian by the first `count` variables.
     pub fn hessian(&self, factor: f64, count: usize) -> Result<(Derivative, Vec<Vec<f64>>), DiscreteError> {
         let (placed, holds) = (&self.solved.placed, self.holds()?);
-        let objective = self.objective(factor, &holds)?;
+        let objective = self.total(0, factor, &holds)?;
         let rows = reduced_hessian(count, |j| {
             let mut design = unit(placed.design.len(), j);
             holds.iter().for_each(|(variable, held)| design[*variable] = -held.design[j] / held.design[*variable]);

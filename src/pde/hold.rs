@@ -5,7 +5,7 @@ use std::cell::Cell;
 use super::functions::forward;
 use super::{Discrete, DiscreteError, Hold, Placed, Task};
 use crate::linalg::{add_scaled, negated, unit};
-use crate::solve::{Solution, SolveError, Steering, Tolerance};
+use crate::solve::{Linearization, Solution, SolveError, Steering, Tolerance};
 
 /// How closely a target is met, in multiples of the solver's tolerance.
 const CLOSENESS: f64 = 100.0;
@@ -142,17 +142,41 @@ impl Discrete {
         placed: &Placed,
         now: &mut Solution,
     ) -> Result<(Vec<f64>, f64), DiscreteError> {
-        let (solver, inputs, motion) =
-            (&self.solvers[part], placed.inputs(part, &now.state), self.motion_with(placed, hold.variable));
-        let along = |state: &[f64]| solver.discretization.tangent(&inputs, &motion.inputs(part, state));
+        let (solver, inputs) = (&self.solvers[part], placed.inputs(part, &now.state));
         let frozen = now
             .linearization
             .take()
             .map_or_else(|| solver.linearize(&inputs), |last| solver.relinearize(&inputs, last));
-        let slope = frozen
-            .and_then(|frozen| solver.solve_tangent(&frozen, &inputs, &negated(&along(&[]).residual), SLOPE_TOLERANCE));
-        let slope = slope.map_err(|error| self.statement.failure(part, Task::Slope, error))?;
+        let slopes = frozen.and_then(|frozen| self.slopes_with(part, hold, placed, &now.state, &frozen));
+        slopes.map_err(|error| self.statement.failure(part, Task::Slope, error))
+    }
+
+    fn slopes_with(
+        &self,
+        part: usize,
+        hold: &Hold,
+        placed: &Placed,
+        state: &[f64],
+        frozen: &Linearization,
+    ) -> Result<(Vec<f64>, f64), SolveError> {
+        let (solver, inputs, motion) =
+            (&self.solvers[part], placed.inputs(part, state), self.motion_with(placed, hold.variable));
+        let along = |state: &[f64]| solver.discretization.tangent(&inputs, &motion.inputs(part, state));
+        let slope = solver.solve_tangent(frozen, &inputs, &negated(&along(&[]).residual), SLOPE_TOLERANCE)?;
         let of_integral = along(&slope).integrals[hold.integral];
         Ok((slope, of_integral))
+    }
+
+    /// Takes a held integral from within its allowance to its very target, by one linear step.
+    pub(super) fn close_hold(&self, part: usize, placed: &mut Placed, state: &mut [f64], frozen: &Linearization) {
+        let Some(hold @ Hold { target: Some(target), variable, .. }) = &self.statement.parts[part].hold else { return };
+        let Ok((state_slope, slope)) = self.slopes_with(part, hold, placed, state, frozen) else { return };
+        let step =
+            (target - self.solvers[part].discretization.integrals(&placed.inputs(part, state))[hold.integral]) / slope;
+        // At the integral's maximum the step is no longer small.
+        if step.abs() < self.allowance().sqrt() {
+            add_scaled(state, step, &state_slope);
+            self.set(placed, part, *variable, placed.design[*variable] + step);
+        }
     }
 }

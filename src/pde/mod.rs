@@ -42,7 +42,7 @@ pub(crate) use discrete::{Discrete, HIGHEST_DEGREE};
 pub(crate) use error::{DiscreteError, Names, Task, Wording};
 pub(crate) use estimate::Estimate;
 pub(crate) use field::Field;
-pub(crate) use functions::{Functions, Number};
+pub(crate) use functions::{Algebra, Functions, Number};
 pub(crate) use geometry::{Geometry, Motion};
 pub(crate) use monitor::Monitor;
 pub(crate) use optimum::{Optimized, optimize};

@@ -121,12 +121,16 @@ impl Solved {
         jacobians.into_iter().enumerate().map(freeze).collect()
     }
 
-    /// Takes the states from the solver's tolerance to round-off.
-    pub(super) fn polish(&mut self, jacobians: Jacobians) -> Result<Jacobians, DiscreteError> {
+    /// Takes the states from the solver's tolerance to round-off, and the held integrals too if it is `holding`.
+    pub fn polish(&mut self, jacobians: Jacobians, holding: bool) -> Result<Jacobians, DiscreteError> {
         let frozen = self.complete(jacobians)?;
         self.residual = 0.0;
         for (part, solver) in self.discrete.solvers.iter().enumerate() {
             self.discrete.polish(part, &self.placed, &mut self.states[part], &frozen[part]);
+            if holding {
+                self.discrete.close_hold(part, &mut self.placed, &mut self.states[part], &frozen[part]);
+                self.primitives[..self.placed.design.len()].copy_from_slice(&self.placed.design);
+            }
             let outputs = solver.discretization.evaluate(&self.inputs(part));
             self.residual = self.residual.max(solver.relative_residual(&outputs.residual, &self.inputs(part)));
             self.primitives[self.discrete.statement.integrals_of(part)].copy_from_slice(&outputs.integrals);

@@ -11,11 +11,13 @@ use super::error::{Excerpt, InputError};
 use super::typed;
 use crate::text::quoted;
 
+const LARGEST_FILE: u64 = 1 << 20;
+
 /// Longer lines are not shown under an error.
 const LONGEST_EXCERPT: usize = 200;
 
 /// No key of a problem file lies deeper than `point.NAME.mach`.
-const DEEPEST_KEY: usize = 3;
+pub(super) const DEEPEST_KEY: usize = 3;
 
 /// Pairs of keys that say the same thing in two ways. Overriding one drops the other.
 const ALTERNATIVES: [[&str; 2]; 8] = [
@@ -35,6 +37,8 @@ pub(super) enum Origin {
     /// Bytes of the file.
     File(Range<usize>),
     Override,
+    /// By a program.
+    Given,
     /// A table that is absent, or the file as a whole.
     Nowhere,
 }
@@ -66,6 +70,11 @@ pub(super) struct Document {
 }
 
 impl Document {
+    pub fn read(path: &Path) -> Result<Self, InputError> {
+        let refuse = |error| InputError::in_file(path, format!("cannot read the problem file: {error}"));
+        Self::parse(path, &crate::text::read(path, LARGEST_FILE).map_err(refuse)?)
+    }
+
     pub fn parse(path: &Path, text: &str) -> Result<Self, InputError> {
         let mut document =
             Self { path: path.to_owned(), text: text.to_owned(), root: Vec::new(), warnings: Vec::new() };
@@ -98,33 +107,48 @@ impl Document {
         let refuse = |cause: &str| InputError::new(format!("--set {}: {cause}", quoted(assignment)));
         let shape = || refuse("expected KEY=VALUE, such as flow.mach=0.6");
         let (key, text) = assignment.split_once('=').ok_or_else(shape)?;
-        let mut keys: Vec<_> =
-            key.splitn(DEEPEST_KEY, '.').map(|key| key.trim().trim_matches('"').to_owned()).collect();
-        for k in 0..keys.len() {
-            if k != 1 || !["boundaries", "point"].contains(&&*keys[0]) {
-                keys[k] = spelt(&keys[k]);
-            }
-        }
-        let keys: Vec<_> = keys.iter().map(String::as_str).collect();
-        if keys.contains(&"") {
+        let mut path = split_key(key);
+        Self::spell(&mut path);
+        if path.iter().any(String::is_empty) {
             return Err(shape());
         }
         let value = override_value(text.trim()).map_err(|cause| refuse(&cause))?;
-        let (last, sections) = keys.split_last().ok_or_else(shape)?;
-        if let Some(rival) = ["geometry", "mesh"].into_iter().find(|rival| sections != [*rival])
-            && matches!(keys[..], ["mesh", "file"] | ["geometry", "airfoil"])
-            && self.root.iter().any(|node| node.key == rival)
-        {
-            drop_alternatives(descend(&mut self.root, rival).map_err(|cause| refuse(&cause))?, last);
-        }
-        let mut table = &mut self.root;
-        for section in sections {
-            table = descend(table, section).map_err(|cause| refuse(&cause))?;
-        }
-        drop_alternatives(table, last);
-        table.retain(|node| node.key != *last);
-        table.push(Node { key: last.to_string(), value, origin: Origin::Override });
+        let table = self.make_way(&path, true, &Origin::Override).map_err(|cause| refuse(&cause))?;
+        table.push(Node { key: path[path.len() - 1].clone(), value, origin: Origin::Override });
         Ok(())
+    }
+
+    /// Gives the parts of a key their usual spelling, but for the name of a boundary or a point.
+    pub fn spell(path: &mut [String]) {
+        for k in 0..path.len() {
+            if k != 1 || !["boundaries", "point"].contains(&&*path[0]) {
+                path[k] = spelt(&path[k]);
+            }
+        }
+    }
+
+    /// The table that holds a key. Those that are absent are made, with this origin.
+    pub fn table_of(&mut self, path: &[String], origin: &Origin) -> Result<&mut Vec<Node>, String> {
+        path[..path.len() - 1].iter().try_fold(&mut self.root, |table, section| descend(table, section, origin))
+    }
+
+    /// The same without the key, and without its alternatives if it `is_replaced`.
+    pub fn make_way(&mut self, path: &[String], is_replaced: bool, origin: &Origin) -> Result<&mut Vec<Node>, String> {
+        let key = &path[path.len() - 1];
+        let rival = match &path.join(".")[..] {
+            "mesh.file" => Some("geometry"),
+            "geometry.airfoil" => Some("mesh"),
+            _ => None,
+        };
+        if let Some(rival) = rival.filter(|rival| is_replaced && self.root.iter().any(|node| node.key == *rival)) {
+            drop_alternatives(descend(&mut self.root, rival, origin)?, key);
+        }
+        let table = self.table_of(path, origin)?;
+        if is_replaced {
+            drop_alternatives(table, key);
+        }
+        table.retain(|node| node.key != *key);
+        Ok(table)
     }
 
     pub fn error(&self, origin: &Origin, key: &str, cause: impl Display) -> InputError {
@@ -162,13 +186,18 @@ fn syntax_hint(line: &str) -> &'static str {
     }
 }
 
+/// The parts of a key such as `flow.mach`.
+pub(super) fn split_key(key: &str) -> Vec<String> {
+    key.splitn(DEEPEST_KEY, '.').map(|part| part.trim().trim_matches('"').to_owned()).collect()
+}
+
 /// A key in any letter case, and with hyphens for underscores.
-fn spelt(key: &str) -> String {
+pub(super) fn spelt(key: &str) -> String {
     key.to_lowercase().replace('-', "_")
 }
 
 /// Gives all keys their usual spelling, but for the names of boundaries.
-fn respell(nodes: &mut [Node]) {
+pub(super) fn respell(nodes: &mut [Node]) {
     for node in nodes {
         node.key = spelt(&node.key);
         if let (Value::Table(inner) | Value::List(inner), false) = (&mut node.value, node.key == "boundaries") {
@@ -219,7 +248,7 @@ fn override_value(text: &str) -> Result<Value, String> {
 }
 
 /// The table under `key`, made if absent. In a list of tables, `key` is the `name` of one.
-fn descend<'a>(nodes: &'a mut Vec<Node>, key: &str) -> Result<&'a mut Vec<Node>, String> {
+fn descend<'a>(nodes: &'a mut Vec<Node>, key: &str, origin: &Origin) -> Result<&'a mut Vec<Node>, String> {
     let is_name = |node: &Node| node.key == "name" && matches!(&node.value, Value::Text(name) if name == key);
     let named = |node: &Node| node.key.is_empty() && matches!(&node.value, Value::Table(t) if t.iter().any(is_name));
     let place = match nodes.iter().position(|node| node.key == key || named(node)) {
@@ -228,7 +257,7 @@ fn descend<'a>(nodes: &'a mut Vec<Node>, key: &str) -> Result<&'a mut Vec<Node>,
             return Err(format!("no point is named {}", quoted(key)));
         }
         None => {
-            nodes.push(Node { key: key.to_owned(), value: Value::Table(Vec::new()), origin: Origin::Override });
+            nodes.push(Node { key: key.to_owned(), value: Value::Table(Vec::new()), origin: origin.clone() });
             nodes.len() - 1
         }
     };

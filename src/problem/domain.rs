@@ -158,6 +158,12 @@ fn section(
     inputs: &mut Vec<PathBuf>,
     warnings: &mut Vec<String>,
 ) -> Result<Airfoil, InputError> {
+    if entry.is_list() {
+        let section =
+            Section::parse(&entry.rows(2..=2, "x and y")?, "airfoil", edge).map_err(|refusal| entry.error(refusal))?;
+        warnings.extend(section.warnings.iter().map(|warning| entry.error(warning).to_string()));
+        return Ok(section.airfoil);
+    }
     match (Airfoil::naca(entry.text()?), entry.file()) {
         (Some(Ok(airfoil)), _) => Ok(airfoil),
         (Some(Err(error)), Err(_)) => Err(entry.error(error)),

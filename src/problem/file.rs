@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::common::read_solver;
 use super::document::Document;
-use super::goals::{self, Goals};
+use super::goals::{self, Goals, Vocabulary};
 use super::table::{Entry, Table};
 use super::target::{Setting, Target};
 use super::{Defaults, Design, Domain, InputError, OperatingPoint, ScalarProblem, SolverKeys, design, domain, flow};
@@ -14,8 +14,6 @@ use crate::shape::Hinge;
 
 /// The newest layout of the file that this program reads.
 const VERSION: usize = 1;
-
-const LARGEST_FILE: u64 = 1 << 20;
 
 /// Fairing that moves the wall by more chords than this earns a warning.
 const NOTABLE_FAIRING: f64 = 5e-4;
@@ -52,33 +50,34 @@ pub(crate) enum Subject {
 impl Subject {
     /// Reads a file and applies overrides such as `flow.mach=0.6`.
     pub fn read(path: &Path, overrides: &[&str]) -> Result<Self, InputError> {
-        let document = load(path, &read_text(path)?, overrides)?;
-        Ok(match Table::root(&document)?.get("equation") {
+        Self::of(overridden(Document::read(path)?, overrides)?)
+    }
+
+    pub(super) fn of(document: Document) -> Result<Self, InputError> {
+        Ok(match root(&document)?.get("equation") {
             Some(_) => Self::Scalar(Box::new(ScalarProblem::read(&document)?)),
             None => Self::Flow(Box::new(Problem::of(document, Defaults::Latest)?)),
         })
     }
 }
 
-fn read_text(path: &Path) -> Result<String, InputError> {
-    crate::text::read(path, LARGEST_FILE)
-        .map_err(|error| InputError::in_file(path, format!("cannot read the problem file: {error}")))
-}
-
-fn load(path: &Path, text: &str, overrides: &[&str]) -> Result<Document, InputError> {
-    let mut document = Document::parse(path, text)?;
-    overrides.iter().try_for_each(|assignment| document.set(assignment))?;
-    check_version(&document).map(|()| document)
+fn overridden(mut document: Document, overrides: &[&str]) -> Result<Document, InputError> {
+    overrides.iter().try_for_each(|assignment| document.set(assignment)).map(|()| document)
 }
 
 impl Problem {
     /// As [`Subject::read`], for a flow.
     pub fn read(path: &Path, overrides: &[&str]) -> Result<Self, InputError> {
-        Self::parse(path, &read_text(path)?, overrides)
+        Self::of(overridden(Document::read(path)?, overrides)?, Defaults::Latest)
     }
 
     pub fn parse(path: &Path, text: &str, overrides: &[&str]) -> Result<Self, InputError> {
-        Self::of(load(path, text, overrides)?, Defaults::Latest)
+        Self::of(overridden(Document::parse(path, text)?, overrides)?, Defaults::Latest)
+    }
+
+    /// What its formulas may speak of.
+    pub fn vocabulary(&self) -> Vocabulary<'_> {
+        Vocabulary { points: &self.points, has_target: self.target.is_some(), has_flap: self.hinge.is_some() }
     }
 
     /// Whether any of its points has a model of transition.
@@ -92,7 +91,7 @@ impl Problem {
     }
 
     fn of(document: Document, defaults: Defaults) -> Result<Self, InputError> {
-        let root = Table::root(&document)?;
+        let root = root(&document)?;
         if let Some(equation) = root.get("equation") {
             return Err(equation.error("a `Study` is of a flow; solve other equations with `aerograd::pde`"));
         }
@@ -176,11 +175,12 @@ impl Problem {
     }
 }
 
-/// Comes before the check of the keys, since a newer file may have newer ones.
-fn check_version(document: &Document) -> Result<(), InputError> {
-    let Some(entry) = Table::unchecked(document).get("version") else { return Ok(()) };
-    match entry.whole(1..=u32::MAX as usize)? {
+/// The version comes before the check of the keys, since a newer file may have newer ones.
+fn root(document: &Document) -> Result<Table<'_>, InputError> {
+    let check = |entry: &Entry| match entry.whole(1..=u32::MAX as usize)? {
         ..=VERSION => Ok(()),
         newer => Err(entry.error(format!("the file has version {newer}, but this program reads up to {VERSION}"))),
-    }
+    };
+    Table::unchecked(document).read("version", check)?;
+    Table::root(document)
 }

@@ -7,7 +7,7 @@ use super::{Angle, OperatingPoint};
 use crate::optimize::{FirstHessian, Method, Settings};
 use crate::text::quoted;
 
-const MOST_CONSTRAINTS: usize = 200;
+pub(crate) const MOST_CONSTRAINTS: usize = 200;
 /// Each is some dozens of constraints to the optimiser.
 const MOST_RANGES: usize = 40;
 
@@ -27,21 +27,73 @@ pub(crate) struct Goals {
     pub verify: bool,
 }
 
+/// What the formulas of a problem may speak of. Its errors are causes, in plain words.
+#[derive(Clone, Copy)]
+pub(crate) struct Vocabulary<'a> {
+    pub(super) points: &'a [OperatingPoint],
+    pub(super) has_target: bool,
+    pub(super) has_flap: bool,
+}
+
+impl Vocabulary<'_> {
+    fn names(&self) -> Vec<&str> {
+        self.points.iter().map(|point| point.name.as_str()).collect()
+    }
+
+    /// One that has a single value.
+    pub fn formula(&self, text: &str) -> Result<Formula, String> {
+        let formula = Formula::parse(text, &self.names())?;
+        if formula.quantities().any(|quantity| quantity.range().is_some()) {
+            return Err("a range of x has no single value, so it can stand only in a constraint".to_owned());
+        }
+        self.knows(formula.quantities()).map(|()| formula)
+    }
+
+    pub fn objective(&self, text: &str) -> Result<Formula, String> {
+        let formula = self.formula(text)?;
+        can_change(text, &[&formula]).map(|()| formula)
+    }
+
+    pub fn comparisons(&self, text: &str) -> Result<Vec<Comparison>, String> {
+        let all = Comparison::parse(text, &self.names())?;
+        for comparison in &all {
+            can_change(text, &[&comparison.left, &comparison.right])?;
+            self.knows(comparison.quantities())?;
+        }
+        Ok(all)
+    }
+
+    fn knows(&self, mut quantities: impl Iterator<Item = Quantity>) -> Result<(), String> {
+        let lack = |quantity| match quantity {
+            Quantity::Flow(_, FlowQuantity::CpMisfit) if !self.has_target => {
+                Some("`cp_misfit` needs a file of target pressures in `optimize.target_cp`")
+            }
+            Quantity::Flow(_, FlowQuantity::Flap | FlowQuantity::HingeMoment) if !self.has_flap => {
+                Some("`flap` and `hinge_moment` need a hinge in `geometry.flap_hinge`")
+            }
+            Quantity::Flow(point, FlowQuantity::Reynolds) if self.points[point].reynolds.is_none() => {
+                Some("an inviscid flow has no `reynolds`")
+            }
+            _ => None,
+        };
+        quantities.find_map(lack).map_or(Ok(()), |lack| Err(lack.to_owned()))
+    }
+}
+
+fn can_change(text: &str, formulas: &[&Formula]) -> Result<(), String> {
+    let can = formulas.iter().any(|formula| formula.variables().next().is_some());
+    can.then_some(()).ok_or_else(|| format!("{} uses no quantity that a design can change", quoted(text)))
+}
+
 pub(super) fn read(table: &Table, points: &[OperatingPoint], has_flap: bool) -> Result<Goals, InputError> {
     table.at_most_one("minimize", "maximize")?;
-    let names: Vec<_> = points.iter().map(|point| point.name.as_str()).collect();
     let has_target = table.get("target_cp").is_some();
-    let check = |entry: &Entry, formulas: &[&Formula]| check(entry, formulas, points, has_target, has_flap);
-    let formula = |entry: &Entry| {
-        let formula = Formula::parse(entry.text()?, &names).map_err(|cause| entry.error(cause))?;
-        if formula.quantities().any(|quantity| quantity.range().is_some()) {
-            return Err(entry.error("a range of x has no single value, so it can stand only in a constraint"));
-        }
-        check(entry, &[&formula]).map(|()| formula)
-    };
+    let vocabulary = Vocabulary { points, has_target, has_flap };
+    let names = vocabulary.names();
+    let formula = |entry: &Entry| vocabulary.objective(entry.text()?).map_err(|cause| entry.error(cause));
     let (least, most) = (table.read("minimize", formula)?, table.read("maximize", formula)?);
     let (maximize, stated) = (most.is_some(), least.or(most));
-    let listed = table.read("subject_to", |entry| constraints(entry, &names, check))?;
+    let listed = table.read("subject_to", |entry| constraints(entry, vocabulary))?;
     let implied = stated.is_none() && listed.is_none() && !has_target;
     let objective = stated.unwrap_or_else(|| {
         let terms: Vec<_> =
@@ -60,15 +112,10 @@ fn usual_constraints(points: &[OperatingPoint], names: &[&str]) -> Vec<Compariso
     lifts.chain(["area".to_owned()]).flat_map(keep).collect()
 }
 
-fn constraints(
-    list: &Entry,
-    names: &[&str],
-    check: impl Fn(&Entry, &[&Formula]) -> Result<(), InputError>,
-) -> Result<Vec<Comparison>, InputError> {
+fn constraints(list: &Entry, vocabulary: Vocabulary) -> Result<Vec<Comparison>, InputError> {
     let mut all: Vec<Comparison> = Vec::new();
     for entry in list.items(MOST_CONSTRAINTS)? {
-        for comparison in Comparison::parse(entry.text()?, names).map_err(|cause| entry.error(cause))? {
-            check(&entry, &[&comparison.left, &comparison.right])?;
+        for comparison in vocabulary.comparisons(entry.text()?).map_err(|cause| entry.error(cause))? {
             if let Some(other) = all.iter().find(|other| other.contradicts(&comparison)) {
                 return Err(entry.error(format!(
                     "{} contradicts {}",
@@ -83,35 +130,6 @@ fn constraints(
         return Err(list.error(format!("has more constraints over a range than the limit of {MOST_RANGES}")));
     }
     Ok(all)
-}
-
-fn check(
-    entry: &Entry,
-    formulas: &[&Formula],
-    points: &[OperatingPoint],
-    has_target: bool,
-    has_flap: bool,
-) -> Result<(), InputError> {
-    if formulas.iter().all(|formula| formula.variables().next().is_none()) {
-        return Err(entry.error(format!("{} uses no quantity that a design can change", quoted(entry.text()?))));
-    }
-    let lack = |quantity| match quantity {
-        Quantity::Flow(_, FlowQuantity::CpMisfit) if !has_target => {
-            Some("`cp_misfit` needs a file of target pressures in `optimize.target_cp`")
-        }
-        Quantity::Flow(_, FlowQuantity::Flap | FlowQuantity::HingeMoment) if !has_flap => {
-            Some("`flap` and `hinge_moment` need a hinge in `geometry.flap_hinge`")
-        }
-        Quantity::Flow(point, FlowQuantity::Reynolds) if points[point].reynolds.is_none() => {
-            Some("an inviscid flow has no `reynolds`")
-        }
-        _ => None,
-    };
-    formulas
-        .iter()
-        .flat_map(|formula| formula.quantities())
-        .find_map(lack)
-        .map_or(Ok(()), |lack| Err(entry.error(lack)))
 }
 
 fn settings(table: &Table) -> Result<Settings, InputError> {

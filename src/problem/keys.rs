@@ -1,5 +1,7 @@
 //! Every key that a problem file may hold.
 
+use crate::text::suggestion;
+
 const FLOW: &[&str] = &[
     "model",
     "mach",
@@ -81,4 +83,18 @@ pub(super) fn keys_of(table: &str) -> Option<Vec<&'static str>> {
         return Some([&["name"], FLOW].concat());
     }
     SECTIONS.iter().find(|(name, _)| *name == table).map(|(_, keys)| keys.to_vec())
+}
+
+/// The table that a key without one means. `[equation]` has only what no other table has.
+pub(super) fn home(key: &str) -> Result<&'static str, String> {
+    let homes: Vec<_> = SECTIONS[1..].iter().filter(|(_, keys)| keys.contains(&key)).map(|(name, _)| *name).collect();
+    match homes[..] {
+        [only] | ["equation", only] => Ok(only),
+        [first, second, ..] => {
+            Err(format!("both `{first}` and `{second}` have this key; give it in one of those tables"))
+        }
+        [] => {
+            Err(format!("unknown key; {}", suggestion(key, SECTIONS.iter().flat_map(|(_, keys)| keys.iter().copied()))))
+        }
+    }
 }

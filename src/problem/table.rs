@@ -143,6 +143,19 @@ impl<'a> Entry<'a> {
         }
     }
 
+    /// A list of lists of so many numbers, as the text of a table.
+    pub fn rows(&self, width: RangeInclusive<usize>, wanted: &str) -> Read<String> {
+        let row = |row: &Self| {
+            let numbers = row.items(usize::MAX)?;
+            if !width.contains(&numbers.len()) {
+                return Err(row.expected(format!("rows of {wanted}")));
+            }
+            let words = numbers.iter().map(|number| Ok(format!("{:e}", number.number(..)?)));
+            Ok(words.collect::<Read<Vec<_>>>()?.join(" ") + "\n")
+        };
+        self.items(usize::MAX)?.iter().map(row).collect()
+    }
+
     /// NaN unless it is a number, in quotes or not.
     fn as_number(&self) -> f64 {
         match &self.node.value {
@@ -197,7 +210,7 @@ impl<'a> Entry<'a> {
     }
 
     /// An existing file, named from the folder of the problem file. An override may also name one
-    /// from the working folder, which is what a shell completes.
+    /// from the working folder, which is what a shell completes, and a program's name counts from there first.
     pub fn file(&self) -> Read<PathBuf> {
         let name = self.text()?;
         let folder = self.document.path.parent().unwrap_or(Path::new(""));
@@ -206,8 +219,10 @@ impl<'a> Entry<'a> {
             [('\\', "/"), ('\n', "/n"), ('\t', "/t"), ('\r', "/r"), ('\u{8}', "/b"), ('\u{c}', "/f"), ('\u{1b}', "/e")];
         let with_slashes = escapes.iter().fold(name.to_owned(), |name, (escape, meant)| name.replace(*escape, meant));
         let mut places = vec![folder.join(name), folder.join(with_slashes)];
-        if matches!(self.node.origin, Origin::Override) {
-            places.push(name.into());
+        match self.node.origin {
+            Origin::Override => places.push(name.into()),
+            Origin::Given => places.insert(0, name.into()),
+            _ => {}
         }
         let found = places.iter().find(|path| path.exists()).cloned();
         found.ok_or_else(|| self.error(format!("there is no file {}", places[0].display())))

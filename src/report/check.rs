@@ -5,7 +5,7 @@ use serde_json::json;
 use super::markup::{Cell, Table};
 use super::page::Page;
 use super::plot::{Plot, Scale};
-use super::{Answer, Findings, Folder, Status};
+use super::{Answer, Findings, Folder, Object, Status};
 use crate::ad::VCurve;
 use crate::study::{Check, Solution, StudyError};
 
@@ -94,6 +94,13 @@ pub(super) fn answer(checks: &[Check]) -> Answer {
     Answer { summary, ..answer }.with("checks", checks.iter().map(entry).collect::<Vec<_>>())
 }
 
+/// The steps and the errors of each check.
+pub(super) fn curves(checks: &[Check]) -> Object {
+    Answer::new(Status::Ok, "")
+        .with("curves", checks.iter().map(|check| &check.curve.points).collect::<Vec<_>>())
+        .fields
+}
+
 pub(super) fn publish(checks: &[Check], folder: &Folder, page: &mut Page) -> Result<(), StudyError> {
     let svg = VCurve::plot(checks.iter().map(|check| (check.name.as_str(), &check.curve)));
     folder.write_text("check.svg", &svg)?;
@@ -111,6 +118,10 @@ pub(super) fn publish(checks: &[Check], folder: &Folder, page: &mut Page) -> Res
 impl Findings for (Solution, Vec<Check>) {
     fn answer(&self) -> Answer {
         answer(&self.1)
+    }
+
+    fn arrays(&self) -> Object {
+        curves(&self.1)
     }
 
     fn publish(&self, folder: &Folder, page: &mut Page) -> Result<(), StudyError> {

@@ -74,3 +74,10 @@ impl Export {
         }
     }
 }
+
+/// The files of a run that could also be among its inputs.
+pub(crate) fn may_replace(problem: &Problem, optimizing: bool, exports: &[Export]) -> Vec<&'static str> {
+    let designed = ["airfoil.dat", "mesh.msh"].into_iter().filter(|_| optimizing);
+    let flapped = problem.hinge.map(|_| "flapped.dat");
+    exports.iter().map(|export| export.file_name()).chain(["surface.csv"]).chain(designed).chain(flapped).collect()
+}

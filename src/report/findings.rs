@@ -1,16 +1,21 @@
 //! What every command's results can do, and the writing of all files of a run.
 
 use super::page::Page;
-use super::{Answer, Folder, Status};
+use super::{Answer, Folder, Object, Status};
 use crate::aero::{Case, Log, Polar};
 use crate::problem::OperatingPoint;
-use crate::study::{Solution, StudyError};
+use crate::study::{Found, Solution, StudyError};
 
 const FULLY_TURBULENT: &str = "The boundary layers are fully turbulent; `flow.ncrit = 9` gives free transition.";
 
 /// What a command found.
-pub(crate) trait Findings {
+pub(crate) trait Findings: Send + Sync {
     fn answer(&self) -> Answer;
+
+    /// What a script gets beyond the answer, in place of files. These keys replace the answer's.
+    fn arrays(&self) -> Object {
+        Object::new()
+    }
 
     /// Writes its own files, and draws its part of the report.
     fn publish(&self, folder: &Folder, page: &mut Page) -> Result<(), StudyError>;
@@ -45,6 +50,20 @@ pub(crate) trait Findings {
     }
 }
 
+impl Found {
+    pub fn into_findings(self) -> Box<dyn Findings> {
+        match self {
+            Self::Optimum(optimum) => optimum,
+            Self::Solution(solution) => Box::new(solution),
+            Self::Gradient(gradient) => Box::new(gradient),
+            Self::Checks(solution, checks) => Box::new((solution, checks)),
+            Self::Polar(polar) => Box::new(polar),
+            Self::Convergence(convergence) => Box::new(convergence),
+            Self::Scalar(solution) => solution,
+        }
+    }
+}
+
 /// The name of a file for an operating point. The first has the plain one.
 pub(super) fn file_name(case: &Case, point: usize, plain: &str) -> String {
     if point == 0 { plain.to_owned() } else { plain.replace('.', &format!(".{}.", case.problem.points[point].name)) }
@@ -57,7 +76,7 @@ pub(crate) fn publish(
     folder: &Folder,
     seconds: impl Fn() -> f64,
 ) -> Result<(), StudyError> {
-    publish_as(findings, &format!("{}: {}", case.problem.name, case.body.title), &case.log, folder, seconds)
+    publish_as(findings, &case.title(), &case.log, folder, seconds)
 }
 
 /// As [`publish`], under any title.

@@ -4,7 +4,7 @@ use super::markup::{Cell, Table};
 use super::page::Page;
 use super::picture::Picture;
 use super::plot::{Plot, Scale};
-use super::{Answer, Findings, Folder, Status, field, file_name, forces, layers, object};
+use super::{Answer, Findings, Folder, Object, Status, field, file_name, forces, layers, object};
 use crate::aero::{Case, Setting};
 use crate::study::{Solution, StudyError, WallPoint};
 
@@ -12,6 +12,12 @@ use crate::study::{Solution, StudyError, WallPoint};
 const FAINTEST_ERROR: f64 = 1e-4;
 
 type Surface = Vec<Vec<WallPoint<f64>>>;
+
+fn surface_table(surface: &Surface) -> Table {
+    let mut table = Table::new(["x", "y", "cp", "cf"]);
+    surface.iter().flatten().for_each(|at| table.push([at.position[0], at.position[1], at.cp, at.cf]));
+    table
+}
 
 /// Writes and draws the flow at each operating point, beside that of `before` if there is one.
 pub(super) fn publish(
@@ -23,9 +29,7 @@ pub(super) fn publish(
     let case = &solution.case;
     for (k, point) in case.problem.points.iter().enumerate() {
         let surface = solution.surface(k);
-        let mut table = Table::new(["x", "y", "cp", "cf"]);
-        surface.iter().flatten().for_each(|at| table.push([at.position[0], at.position[1], at.cp, at.cf]));
-        folder.write_text(&file_name(case, k, "surface.csv"), &table.csv())?;
+        folder.write_text(&file_name(case, k, "surface.csv"), &surface_table(&surface).csv())?;
         let (vtu, pictures) = rayon::join(|| field::vtu_file(solution, k), || mach_cards(solution, before, k));
         folder.write_text(&file_name(case, k, "flow.vtu"), &vtu)?;
         if let Some((shapes, flap)) = case.body.shapes.as_ref().zip(case.body.flap.as_ref()) {
@@ -144,6 +148,15 @@ impl Findings for Solution {
                 + &forces::table(self).map(|table| format!("\n{}", table.plain())).unwrap_or_default(),
             ..Answer::new(Status::Converged, message)
         }
+    }
+
+    fn arrays(&self) -> Object {
+        let (case, points) = (&self.case, self.case.problem.points.iter().enumerate());
+        let surfaces: Object =
+            points.map(|(k, at)| (at.name.clone(), surface_table(&self.surface(k)).columns())).collect();
+        let outline =
+            case.body.shapes.as_ref().map(|shapes| shapes.airfoil(case.shape(&self.solved.placed.design)).outline());
+        Answer::new(Status::Ok, "").with("surfaces", surfaces).with("coordinates", outline).fields
     }
 
     fn publish(&self, folder: &Folder, page: &mut Page) -> Result<(), StudyError> {

@@ -49,6 +49,13 @@ impl Folder {
         Ok(Self::lock(path, File::open(path)))
     }
 
+    /// The same with earlier results set aside. It refuses if one of the files that will be `written` is an input.
+    pub fn emptied(path: &Path, written: &[&str], inputs: &[PathBuf]) -> Result<Self, StudyError> {
+        let folder = Self::open(path)?.ok_or_else(|| InputError::in_file(path, "another run is writing there"))?;
+        folder.spare(written, inputs)?;
+        folder.set_aside(inputs).map(|_| folder)
+    }
+
     /// Locks the `opened` folder, or else a file in it: Windows cannot open a folder, and NFS cannot lock one.
     fn lock(path: &Path, opened: io::Result<File>) -> Option<Self> {
         let lock =

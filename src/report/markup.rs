@@ -97,6 +97,13 @@ impl Table {
         String::from_utf8(writer.into_inner().expect("memory takes any write")).expect("the cells are text")
     }
 
+    /// The numbers under each head.
+    pub fn columns(&self) -> serde_json::Value {
+        let number = |cell: &Cell| if let Cell::Number(number) = cell { *number } else { f64::NAN };
+        let column = |k: usize| self.rows[1..].iter().map(|row| number(&row[k])).collect::<Vec<_>>();
+        self.rows[0].iter().enumerate().map(|(k, head)| (head.shown(), column(k))).collect()
+    }
+
     pub fn html(&self) -> String {
         let row = |(k, row): (usize, &Vec<Cell>)| {
             let tag = if k == 0 { "th" } else { "td" };

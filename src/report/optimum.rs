@@ -6,10 +6,12 @@ use super::markup::{Cell, Table, short};
 use super::page::Page;
 use super::plot::{Plot, Scale};
 use super::shape::publish_shape;
-use super::{Answer, Findings, Folder, Status, flow, object, off_design, publish};
+use super::{Answer, Findings, Folder, Object, Status, flow, object, off_design, publish};
 use crate::aero::Rule;
 use crate::optimize::{self, Record, Weights};
-use crate::study::{InputError, Optimum, Solution, StudyError};
+use crate::study::{Optimum, Solution, StudyError};
+
+const STAGE_KEYS: [&str; 3] = ["initial", "final", "verified"];
 
 impl Optimum {
     /// The flows that exist, each with its heading.
@@ -69,10 +71,7 @@ impl Optimum {
         let weights = ["rho", "theta", "mu", "nu", "alpha", "beta", "sigma", "merit_before", "merit_after"];
         let stated = case.formulation().requirements.len();
         let constraints = (1..=stated).map(|k| format!("constraint_{k}"));
-        let variable = |place: usize| match case.functions.variables.setting(place) {
-            None => format!("design_{}", place + 1),
-            Some((setting, point)) => case.problem.points[point].label(setting.name()),
-        };
+        let variable = |place: usize| case.variable_name(place);
         let others: Vec<_> = constraints.chain(case.free_variables().into_iter().map(variable)).collect();
         let mut table = Table::new(fixed.into_iter().chain(weights).chain(others.iter().map(String::as_str)));
         let rungs = self.initial.solved.rungs();
@@ -121,10 +120,9 @@ impl Optimum {
     /// Writes the files of `aerograd optimize`, but for the checkpoint, into a folder. Results that are already
     /// there are first moved to a numbered folder under `earlier`.
     pub fn save(&self, folder: impl AsRef<Path>) -> Result<(), StudyError> {
-        let (path, case) = (folder.as_ref(), &self.initial.case);
-        let folder = Folder::open(path)?.ok_or_else(|| InputError::in_file(path, "another run is writing there"))?;
-        folder.spare(&["airfoil.dat", "flapped.dat", "mesh.msh"], &case.problem.inputs)?;
-        folder.set_aside(&case.problem.inputs)?;
+        let case = &self.initial.case;
+        let folder =
+            Folder::emptied(folder.as_ref(), &["airfoil.dat", "flapped.dat", "mesh.msh"], &case.problem.inputs)?;
         publish(self, case, &folder, || self.seconds)
     }
 }
@@ -155,7 +153,7 @@ impl Findings for Optimum {
             summary: format!("{}\n{change}\n", self.comparison().plain()),
             ..Answer::new(status, &self.message)
         };
-        for ((_, solution), key) in self.stages().into_iter().zip(["initial", "final", "verified"]) {
+        for ((_, solution), key) in self.stages().into_iter().zip(STAGE_KEYS) {
             answer = answer.with(key, object(solution.figures()));
         }
         if !self.neighbours.is_empty() {
@@ -173,6 +171,16 @@ impl Findings for Optimum {
             .with("sweeps", self.outcome.sweeps)
             .with("optimality", self.outcome.optimality)
             .with("work", self.work.iter().cloned().collect::<serde_json::Value>())
+    }
+
+    fn arrays(&self) -> Object {
+        let case = &self.initial.case;
+        let open: Vec<_> = case.open_variables().into_iter().map(|place| self.whole_design[place]).collect();
+        let mut own = Answer::new(Status::Ok, "").with("x", open).with("history", self.history().columns());
+        for ((_, solution), key) in self.stages().into_iter().zip(STAGE_KEYS) {
+            own = own.with(key, solution.answer().fields.into_iter().chain(solution.arrays()).collect::<Object>());
+        }
+        own.with("coordinates", case.body.shapes.as_ref().map(|shapes| shapes.airfoil(&self.design).outline())).fields
     }
 
     fn publish(&self, folder: &Folder, page: &mut Page) -> Result<(), StudyError> {

@@ -3,7 +3,7 @@
 use super::markup::{Cell, Table};
 use super::page::Page;
 use super::plot::Plot;
-use super::{Answer, Findings, Folder, Status, object};
+use super::{Answer, Findings, Folder, Object, Status, object};
 use crate::aero::{Case, Polar, PolarPoint, Swept};
 use crate::problem::OperatingPoint;
 use crate::study::StudyError;
@@ -121,6 +121,12 @@ impl Findings for Polar {
         let summary = self.usual_table(&[]).plain();
         Answer { summary, ..answer }
             .with("points", self.points.iter().zip(self.sweep.conditions()).map(entry).collect::<Vec<_>>())
+    }
+
+    /// The names of the quantities, which points that failed do not show.
+    fn arrays(&self) -> Object {
+        let names: Vec<_> = self.case.named_quantities().into_iter().map(|(name, _)| name).collect();
+        Answer::new(Status::Ok, "").with("columns", names).fields
     }
 
     fn polar(&self) -> Option<&Polar> {

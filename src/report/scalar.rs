@@ -3,7 +3,7 @@
 use super::markup::{Cell, Table};
 use super::page::Page;
 use super::vtu::{Field, vtu};
-use super::{Answer, Findings, Folder, Status, check, field, object};
+use super::{Answer, Findings, Folder, Object, Status, check, field, object};
 use crate::study::ScalarSolution;
 use crate::study::StudyError;
 
@@ -33,6 +33,10 @@ impl Findings for ScalarSolution {
             summary: self.table().plain(),
             ..Answer::new(Status::Converged, message)
         }
+    }
+
+    fn arrays(&self) -> Object {
+        if self.checks.is_empty() { Object::new() } else { check::curves(&self.checks) }
     }
 
     fn publish(&self, folder: &Folder, page: &mut Page) -> Result<(), StudyError> {

@@ -80,6 +80,11 @@ impl Parametrisation {
         guards
     }
 
+    /// Whether a design lays one surface through the other.
+    pub fn crosses_itself(&self, design: &[f64]) -> bool {
+        polygon::crossings(&self.airfoil(design).outline()).next().is_some()
+    }
+
     /// The rules of `design.buildable`.
     pub fn buildable(&self) -> Vec<Limit> {
         buildable::rules(&Family { airfoil: self.family.airfoil.faired().0, ..self.family.clone() })

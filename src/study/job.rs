@@ -3,14 +3,19 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::aero::{Case, Check, Formulation, Gradient, Keep, Observer, Optimum, Polar, Saved, Solution, Sweep, Work};
+use super::ScalarSolution;
+use crate::aero::{
+    Case, Check, Formulation, Gradient, Keep, Log, Observer, Optimum, Polar, Saved, Solution, Sweep, Work,
+};
 use crate::mesh::Edition;
 use crate::pde::Convergence;
-use crate::problem::{InputError, Problem, StudyError};
+use crate::problem::{InputError, Problem, ScalarProblem, StudyError};
 use crate::store::{Checkpoint, Identity, Run, Stored};
 
 /// The meshes of a flow's refinement study, unless `--levels` is given. Three is the least that shows an order.
-const LEVELS: usize = 3;
+const FLOW_LEVELS: usize = 3;
+/// The same for the other equations.
+const SCALAR_LEVELS: usize = 4;
 
 pub(crate) enum Job {
     Optimize,
@@ -23,6 +28,9 @@ pub(crate) enum Job {
 }
 
 impl Job {
+    /// The fewest and the most meshes of a refinement study.
+    pub const LEVELS: [u8; 2] = [2, 10];
+
     pub fn name(&self) -> &'static str {
         match self {
             Self::Optimize => "optimize",
@@ -43,6 +51,29 @@ pub(crate) enum Found {
     Checks(Solution, Vec<Check>),
     Polar(Polar),
     Convergence(Convergence<StudyError>),
+    Scalar(Box<ScalarSolution>),
+}
+
+impl Job {
+    /// Refuses what cannot be done for a problem with `[equation]`, such as a `flag` that was given.
+    pub fn check_scalar(&self, problem: &ScalarProblem, flag: Option<&str>) -> Result<(), InputError> {
+        let is_offered = matches!(self, Self::Solve | Self::Check | Self::Converge(_));
+        match flag.or((!is_offered).then(|| self.name())) {
+            Some(unfit) => Err(problem.is_no_flow(unfit)),
+            None => problem.check_memory(self.scalar_levels()),
+        }
+    }
+
+    fn scalar_levels(&self) -> usize {
+        if let Self::Converge(levels) = self { levels.unwrap_or(SCALAR_LEVELS) } else { 1 }
+    }
+
+    pub fn run_scalar(&self, problem: &ScalarProblem, log: &Log) -> Result<Found, StudyError> {
+        Ok(match self {
+            Self::Converge(_) => Found::Convergence(problem.converge(self.scalar_levels(), log)),
+            _ => Found::Scalar(Box::new(problem.solve(&problem.domain, matches!(self, Self::Check))?)),
+        })
+    }
 }
 
 /// A job against which nothing speaks that can be known without a solve.
@@ -61,6 +92,7 @@ impl Prepared {
     pub fn new(
         job: Job,
         problem: &Problem,
+        formulation: &Formulation,
         observer: Arc<dyn Observer>,
         edition: &'static Edition,
         resumed: Option<&Path>,
@@ -69,7 +101,7 @@ impl Prepared {
         sweep.map_or(Ok(()), |sweep| sweep.check(problem))?;
         let is_of_designs = matches!(job, Job::Optimize | Job::Gradient | Job::Check);
         let problem = &if is_of_designs { problem.clone().for_design() } else { problem.clone() };
-        let run = Run { command: job.name(), sweep, problem, formulation: &Formulation::new(problem) };
+        let run = Run { command: job.name(), sweep, problem, formulation };
         let (case, earlier) = match resumed {
             Some(folder) => Stored::read(folder)?.resume(run, observer, edition)?,
             None => (Case::new(problem.clone(), run.formulation, observer, edition, None)?, None),
@@ -84,7 +116,7 @@ impl Prepared {
             Job::Optimize => case.check_optimization()?,
             Job::Gradient => case.prepare_for(Work::Solve)?,
             Job::Check => case.prepare_for(Work::Check)?,
-            Job::Converge(levels) => meshes = case.refinements(levels.unwrap_or(LEVELS))?,
+            Job::Converge(levels) => meshes = case.refinements(levels.unwrap_or(FLOW_LEVELS))?,
             Job::Solve | Job::Polar(_) => {}
         }
         Ok(Self { identity: Run { problem: &case.problem, ..run }.identity(), job, case, meshes, earlier })
@@ -96,12 +128,14 @@ impl Prepared {
         Checkpoint { folder, identity: self.identity.clone(), meshed, defaults }.save(None, Vec::new())
     }
 
-    pub fn run(self, folder: &Path) -> Result<Found, StudyError> {
+    /// It keeps a checkpoint if it has a folder.
+    pub fn run(self, folder: Option<&Path>) -> Result<Found, StudyError> {
         let Self { job, case, meshes, identity, earlier } = self;
-        let checkpoint = Checkpoint { folder, identity, meshed: &case.body.meshed, defaults: case.problem.defaults };
+        let (meshed, defaults) = (&case.body.meshed, case.problem.defaults);
+        let checkpoint = folder.map(|folder| Checkpoint { folder, identity, meshed, defaults });
         // A full disk costs the checkpoint, not the work.
         let keep: Keep = &|progress| {
-            if let Err(error) = checkpoint.save(Some(progress), case.log.doubts()) {
+            if let Some(Err(error)) = checkpoint.as_ref().map(|kept| kept.save(Some(progress), case.log.doubts())) {
                 case.log.warn(format!("{error}; the run goes on, but could only be resumed from an earlier point"));
             }
         };
@@ -115,7 +149,7 @@ impl Prepared {
         }
         let solve = || case.solve(flows, keep);
         Ok(match job {
-            Job::Optimize => Found::Optimum(Box::new(case.optimize(snapshot, Some(keep))?)),
+            Job::Optimize => Found::Optimum(Box::new(case.optimize(snapshot, folder.map(|_| keep))?)),
             Job::Solve => Found::Solution(solve()?.0),
             Job::Gradient => Found::Gradient(solve().and_then(|(solution, jacobians)| solution.gradient(jacobians))?),
             Job::Check => {

@@ -35,6 +35,12 @@ pub(crate) struct ScalarSolution {
 }
 
 impl ScalarProblem {
+    /// The refusal of something that only a flow has.
+    pub fn is_no_flow(&self, unfit: &str) -> InputError {
+        let cause = format!("`{unfit}` needs a flow; a problem with `[equation]` takes solve, check and converge");
+        InputError::in_file(&self.inputs[0], cause)
+    }
+
     /// Refuses a refinement study whose last mesh does not fit in memory. One level is a plain solve.
     pub fn check_memory(&self, levels: usize) -> Result<(), InputError> {
         let last = self.domain.mesh.cells.iter().map(|cell| (4f64.powi(levels as i32 - 1), cell.shape, self.degree));

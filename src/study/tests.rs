@@ -18,8 +18,16 @@ fn stored(name: &str) -> std::path::PathBuf {
 /// The drag at the end of an optimisation, and its steps.
 fn optimize(sets: &[&str], edition: &'static Edition, folder: &Path, resumes: bool) -> (f64, usize) {
     let problem = Problem::read(&stored("problem.toml"), sets).unwrap();
-    let prepared = Prepared::new(Job::Optimize, &problem, Arc::new(()), edition, resumes.then_some(folder)).unwrap();
-    let Ok(Found::Optimum(optimum)) = prepared.run(folder) else { panic!("there is no optimum") };
+    let prepared = Prepared::new(
+        Job::Optimize,
+        &problem,
+        &crate::aero::Formulation::new(&problem),
+        Arc::new(()),
+        edition,
+        resumes.then_some(folder),
+    )
+    .unwrap();
+    let Ok(Found::Optimum(optimum)) = prepared.run(Some(folder)) else { panic!("there is no optimum") };
     (optimum.objective, optimum.outcome.steps)
 }
 

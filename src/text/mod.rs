@@ -10,4 +10,4 @@ pub(crate) use fields::fields;
 pub(crate) use file::{decode, read, read_bytes};
 pub(crate) use head::{Column, Role, Side};
 pub(crate) use table::{Refusal, Row, Table, refuse};
-pub(crate) use words::{quoted, size, suggestion, type_name};
+pub(crate) use words::{excerpt, quoted, size, suggestion, type_name};

@@ -19,6 +19,13 @@ pub(crate) struct Refusal {
     pub cause: String,
 }
 
+impl std::fmt::Display for Refusal {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        self.line.iter().try_for_each(|line| write!(out, "line {line}: "))?;
+        out.write_str(&self.cause)
+    }
+}
+
 pub(crate) fn refuse<T>(line: usize, cause: impl Into<String>) -> Result<T, Refusal> {
     Err(Refusal { line: Some(line), cause: cause.into() })
 }

@@ -8,7 +8,7 @@ use std::path::Path;
 use syn::visit::{self, Visit};
 
 /// Each may use those before it, but for the ones beside it.
-const LAYERS: [(&str, &[&str]); 19] = [
+const LAYERS: [(&str, &[&str]); 20] = [
     ("text", &[]),
     ("memory", &[]),
     ("ad", &[]),
@@ -27,6 +27,7 @@ const LAYERS: [(&str, &[&str]); 19] = [
     ("study", &[]),
     ("report", &["dg", "solve"]),
     ("cli", &["dg", "solve"]),
+    ("script", &["dg", "solve"]),
     ("bench", &[]),
 ];
 

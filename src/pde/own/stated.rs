@@ -168,7 +168,7 @@ impl<'a> Stated<'a> {
     fn finish(&self, motions: Vec<Vec<f64>>) -> Result<(Solved, Jacobians), DiscreteError> {
         let (solved, jacobians) = self.start(motions, false)?;
         let (mut solved, jacobians) = solved.refined(jacobians)?;
-        let jacobians = solved.polish(jacobians)?;
+        let jacobians = solved.polish(jacobians, false)?;
         Ok((solved, jacobians))
     }
 

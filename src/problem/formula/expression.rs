@@ -49,6 +49,11 @@ impl Formula {
         self.steps.iter().filter_map(|step| if let Step::Current(quantity) = step { Some(*quantity) } else { None })
     }
 
+    /// Whether it changes with a result of a flow.
+    pub fn uses_flow(&self) -> bool {
+        self.variables().any(|quantity| matches!(quantity, Quantity::Flow(_, kind) if !kind.is_condition()))
+    }
+
     /// The quantities whose current or starting value it uses.
     pub fn quantities(&self) -> impl Iterator<Item = Quantity> {
         self.steps.iter().filter_map(|step| match step {

@@ -2,6 +2,7 @@
 
 use super::Quantity;
 use crate::ad::Scalar;
+use crate::ad::named::raise;
 
 /// One step of a formula in postfix order, so that evaluating needs no recursion.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -84,8 +85,7 @@ pub(super) fn evaluate<S: Scalar>(
             Step::Sin => pop().sin(),
             Step::Cos => pop().cos(),
             Step::Tanh => pop().tanh(),
-            Step::FixedPower(n) if f64::from(n as i32) == n => pop().powi(n as i32),
-            Step::FixedPower(exponent) => pop().powf(exponent),
+            Step::FixedPower(exponent) => raise(pop(), exponent),
         };
         stack.push(value);
     }

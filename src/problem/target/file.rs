@@ -30,25 +30,24 @@ pub(in crate::problem) struct Setting<'a> {
 }
 
 impl Target {
-    /// From the file that an entry names, or from the entry's own text if that has several lines of numbers.
+    /// From the file that an entry names, or from the entry itself if that has several rows or lines of numbers.
     pub(in crate::problem) fn of(
         entry: &Entry,
         setting: &Setting,
         inputs: &mut Vec<PathBuf>,
         warnings: &mut Vec<String>,
     ) -> Result<Self, InputError> {
-        let is_table = entry.text()?.lines().count() > FEWEST_LINES;
+        let is_table = entry.is_list() || entry.text()?.lines().count() > FEWEST_LINES;
         let path = if is_table { None } else { Some(entry.file()?) };
         let about =
             |cause: String| path.as_ref().map_or_else(|| entry.error(&cause), |path| InputError::in_file(path, &cause));
         let text = match &path {
             Some(path) => crate::text::read(path, LARGEST_FILE).map_err(|error| about(error.to_string()))?,
+            None if entry.is_list() => entry.rows(2..=3, "x and cp, or of x, y and cp")?,
             None => entry.text()?.to_owned(),
         };
         let mut remarks = Vec::new();
-        let target = Self::parse(&text, setting, &mut remarks).map_err(|Refusal { line, cause }| {
-            about(line.map(|line| format!("line {line}: ")).unwrap_or_default() + &cause)
-        })?;
+        let target = Self::parse(&text, setting, &mut remarks).map_err(|refusal| about(refusal.to_string()))?;
         warnings.extend(remarks.into_iter().map(|remark| about(remark).to_string()));
         inputs.extend(path);
         Ok(target)

@@ -67,7 +67,8 @@ impl Section {
         Ok(section)
     }
 
-    pub(super) fn parse(text: &str, untitled: &str, edge: TrailingEdge) -> Result<Self, Refusal> {
+    /// Reads the text of one.
+    pub fn parse(text: &str, untitled: &str, edge: TrailingEdge) -> Result<Self, Refusal> {
         let mut warnings = Vec::new();
         let outline = aerodyn::outline(text, &mut warnings)?;
         let table = Table::read(outline.as_deref().unwrap_or(text), "x and y", &mut warnings)?;
