@@ -46,7 +46,7 @@ class Traced(NDArrayOperatorsMixin):
             "and np.stack in place of an array of floats"
         )
 
-    __int__ = __float__
+    __int__ = __round__ = __float__
 
     def __repr__(self) -> str:
         return "<traced number>"
@@ -107,10 +107,12 @@ def _ufunc(ufunc: np.ufunc, method: str, inputs: Any, keywords: dict[str, Any]) 
     # Flags of the processor come from the recording, not from the user's numbers.
     with np.errstate(all="ignore"):
         result = getattr(on_objects, method)(*map(_plain, inputs), **keywords)
-    if isinstance(out, np.ndarray) and out.dtype == object:
-        out[...] = result
-        return wrapped(out)
-    return wrapped(result)
+    if not isinstance(out, np.ndarray):
+        return wrapped(result)
+    if out.dtype != object:
+        raise TracingError("an array of floats cannot take traced numbers; write `a = a + b` in place of `a += b`")
+    out[...] = result
+    return wrapped(out)
 
 
 def _interp(x: Any, xp: Any, fp: Any) -> Any:

@@ -46,6 +46,7 @@ def test_a_solve_starts_from_the_last_flow(small):
         ([-0.3] * 4 + [0.3] * 4, ag.NotConverged),
         ([30] * 8, ag.NotConverged),
         ([1e300] * 8, ag.NotConverged),
+        ([0] * 8 + [1e200], ag.NotConverged),
         ([np.nan] * 8, ag.InputError),
         ([0] * 7, ag.InputError),
         ("wing", ag.InputError),
@@ -59,6 +60,7 @@ def test_a_design_that_fails_leaves_the_study_usable(small, x, error):
     assert study.value_and_gradient(0.1 * study.scales)[0] == before
 
 
+@pytest.mark.filterwarnings("ignore:(?s).*te_thickness")
 def test_the_component_has_exact_partials_of_every_quantity(small):
     study = small(airfoil="naca2412", count=4, point=[{"name": "low", "cl": 0.05}, {"name": "high"}], subject_to=[])
     problem = om.Problem(reports=False)

@@ -132,6 +132,7 @@ def endless(flow):
         (lambda f: f.cd if f.cl > 0 else f.cm, "np.where"),
         (lambda f: max(f.cd, f.cm), "np.maximum"),
         (lambda f: math.sqrt(f.cd), "in place of `math`"),
+        (lambda f: np.add(1, f.cd, out=np.zeros(1)), "array of floats"),
         (lambda f: np.floor(f.cd), "`floor` cannot be traced"),
         (lambda f: f.wall_integral(lambda p: p.cp * f.cl), "multiply afterwards"),
         (lambda f: f.wall_integral(lambda p: f.wall_integral(lambda q: q.cp)), "multiply afterwards"),

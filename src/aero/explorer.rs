@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::functions::Functions;
 use super::{Case, Formulation, Requirement, Solution, Term, Work};
 use crate::pde::{self, Algebra, Jacobians, Linearized, Solved};
-use crate::problem::{Formula, Relation, StudyError};
+use crate::problem::{ALPHAS, Formula, Relation, StudyError};
 use crate::solve::Tolerance;
 
 /// Some of the constraints, limits of the shape included. A given lift is always met, and is not among them.
@@ -95,6 +95,9 @@ impl Explorer {
         }
         if design == placed.design {
             return Ok(());
+        }
+        if design[case.problem.design.count..].iter().any(|angle| !ALPHAS.contains(angle)) {
+            return Err(StudyError::NotConverged(format!("this design has an angle beyond {} degrees", ALPHAS.end())));
         }
         if case.body.shapes.as_ref().is_some_and(|shapes| shapes.crosses_itself(case.shape(&design))) {
             return Err(StudyError::NotConverged("the two surfaces of this design cross".to_owned()));

@@ -23,6 +23,15 @@ pub enum Given {
 }
 
 impl Given {
+    /// `None` unless it is a list of finite numbers.
+    pub(crate) fn numbers(&self) -> Option<Vec<f64>> {
+        let Self::List(items) = self else { return None };
+        items
+            .iter()
+            .map(|item| if let Self::Number(x) = item { Some(*x).filter(|x| x.is_finite()) } else { None })
+            .collect()
+    }
+
     fn into_node(self, key: String) -> Option<Node> {
         let value = match self {
             Self::Nothing => return None,
@@ -30,9 +39,10 @@ impl Given {
             Self::Number(number) => Value::Number(number),
             Self::Flag(flag) => Value::Flag(flag),
             Self::List(items) => {
-                let item =
-                    |item: Self| item.into_node(String::new()).or(Self::Text(String::new()).into_node(String::new()));
-                Value::List(items.into_iter().filter_map(item).collect())
+                // A gap must be refused, or later items would move up.
+                let filled =
+                    items.into_iter().map(|item| if let Self::Nothing = item { Self::Number(f64::NAN) } else { item });
+                Value::List(filled.filter_map(|item| item.into_node(String::new())).collect())
             }
             Self::Table(keys) => {
                 Value::Table(keys.into_iter().filter_map(|(key, value)| value.into_node(key)).collect())

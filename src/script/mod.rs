@@ -2,15 +2,19 @@
 
 #![allow(missing_docs)]
 
+mod designs;
+mod goals;
 mod recording;
 mod results;
 mod session;
 mod sweeps;
 mod watch;
 
+pub use designs::{Evaluation, Variable};
+pub use goals::Function;
 pub use recording::{Operand, Recording};
 pub use results::Results;
-pub use session::{Evaluation, Function, Session, Variable};
+pub use session::Session;
 pub use watch::{News, Options, Watch};
 
 pub use crate::problem::Given;

@@ -1,16 +1,7 @@
-//! Lists of numbers from a script: the sweep of a polar, and a design.
+//! The sweep of a polar, from the keys of a script.
 
 use crate::aero::{Sweep, Swept};
 use crate::problem::{Given, InputError};
-
-/// `None` unless it is a list of finite numbers.
-pub(super) fn numbers(given: &Given) -> Option<Vec<f64>> {
-    let Given::List(items) = given else { return None };
-    items
-        .iter()
-        .map(|item| if let Given::Number(x) = item { Some(*x).filter(|x| x.is_finite()) } else { None })
-        .collect()
-}
 
 /// Takes the lists from the keys that can be swept, and leaves each its first value.
 pub(super) fn take_sweep(keys: &mut [(String, Given)]) -> Result<Sweep, InputError> {
@@ -20,7 +11,7 @@ pub(super) fn take_sweep(keys: &mut [(String, Given)]) -> Result<Sweep, InputErr
             keys.iter_mut().find(|(key, value)| key == swept.name() && matches!(value, Given::List(_)))
         {
             let values =
-                numbers(list).ok_or_else(|| InputError::new(format!("{key}: expected a list of finite numbers")))?;
+                list.numbers().ok_or_else(|| InputError::new(format!("{key}: expected a list of finite numbers")))?;
             let sweep = Sweep::through(swept, values)?;
             *list = Given::Number(sweep.values[0]);
             sweeps.push(sweep);
