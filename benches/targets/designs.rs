@@ -21,7 +21,7 @@ pub fn main_job() {
     ];
     let [(solve, _), (whole, _), (release, _), (one_shot, found), (nested, rival)] = race(5, jobs);
     let measured = format!("{:.1} ({:.2} s)", whole.seconds / solve.seconds, whole.seconds);
-    row("The main job", "6 cold solves", measured);
+    row("The laminar design", "6 cold solves", measured);
     row("The same against the release", "no more time or memory", whole.over(release));
     let gap = (number(&found, "/final/cd") / number(&rival, "/final/cd") - 1.0).abs();
     let measured = format!("{:.1}; drag equal to {gap:.0e}", nested.seconds / one_shot.seconds);

@@ -1,4 +1,4 @@
-"""Times an objective written in Python against its twin in Rust, on the main job. Both must be release builds.
+"""Times an objective written in Python against its twin in Rust, on the laminar design. Both must be release builds.
 
 python python/benches/twin.py target/release/examples/custom_objective
 """

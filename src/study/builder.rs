@@ -91,26 +91,23 @@ impl Study {
 
     /// Solves the flow once, at the design of the file.
     pub fn solve(&self) -> Result<Solution, StudyError> {
-        Ok(self.case(self.problem.clone())?.solve(None, &drop)?.0)
+        in_pool(|| Ok(self.case(self.problem.clone())?.solve(None, &drop)?.0))
     }
 
     /// The objective and its gradient at the design of the file, by the adjoint.
     pub fn gradient(&self) -> Result<Gradient, StudyError> {
-        let (solution, jacobians) = self.solve_for(Work::Solve)?;
-        solution.gradient(jacobians)
+        self.after_solve(Work::Solve, Solution::gradient)
     }
 
     /// The rows of the objective's exact Hessian by the shape variables, with the flow following the shape. It costs
     /// one linear solve and one tangent-over-adjoint sweep for each variable.
     pub fn hessian(&self) -> Result<Vec<Vec<f64>>, StudyError> {
-        let (solution, jacobians) = self.solve_for(Work::Check)?;
-        solution.hessian(jacobians)
+        self.after_solve(Work::Check, |solution, jacobians| solution.hessian(jacobians))
     }
 
     /// Proves the derivatives of the objective and of each constraint by V-curves through whole solves.
     pub fn check(&self) -> Result<Vec<Check>, StudyError> {
-        let (solution, jacobians) = self.solve_for(Work::Check)?;
-        solution.check(jacobians)
+        self.after_solve(Work::Check, |solution, jacobians| solution.check(jacobians))
     }
 
     /// Proves the building blocks of those derivatives at the first operating point, with no solve in between:
@@ -122,17 +119,25 @@ impl Study {
         case.check_kernels()
     }
 
-    fn solve_for(&self, work: Work) -> Result<(Solution, Jacobians), StudyError> {
-        let case = self.prepare()?;
-        case.prepare_for(work)?;
-        case.solve(None, &drop)
+    fn after_solve<T: Send>(
+        &self,
+        work: Work,
+        then: fn(Solution, Jacobians) -> Result<T, StudyError>,
+    ) -> Result<T, StudyError> {
+        in_pool(|| {
+            let case = self.prepare()?;
+            case.prepare_for(work)?;
+            case.solve(None, &drop).and_then(|(solution, jacobians)| then(solution, jacobians))
+        })
     }
 
     /// Optimises. An optimisation that starts gives an [`Optimum`] however it ends, so look at its `status`.
     pub fn run(&self) -> Result<Optimum, StudyError> {
-        let case = self.prepare()?;
-        case.check_optimization()?;
-        case.optimize(None, None)
+        in_pool(|| {
+            let case = self.prepare()?;
+            case.check_optimization()?;
+            case.optimize(None, None)
+        })
     }
 
     fn prepare(&self) -> Result<Arc<Case>, InputError> {
@@ -142,4 +147,9 @@ impl Study {
     fn case(&self, problem: Problem) -> Result<Arc<Case>, InputError> {
         Case::new(problem, &self.formulation, self.observer.clone(), &Edition::LATEST, None).map(Arc::new)
     }
+}
+
+/// Working inside the pool spares every parallel loop a hand-over from the caller's thread.
+fn in_pool<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    rayon::scope(|_| work())
 }
