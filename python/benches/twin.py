@@ -13,7 +13,7 @@ from pathlib import Path
 import aerograd as ag
 
 PROBLEM = Path(__file__).parents[2] / "problems" / "naca0012-laminar.toml"
-ROUNDS = 5
+ROUNDS = 15
 TARGET = 1.1
 
 

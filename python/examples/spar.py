@@ -23,7 +23,8 @@ model.add_constraint("inequalities", lower=0)
 problem = om.Problem(model, om.ScipyOptimizeDriver(optimizer="SLSQP", tol=1e-3), reports=False)
 problem.setup()
 problem.run_model()
-assert_check_totals(problem.check_totals(form="central", step=1e-5, compact_print=True), atol=1e-6, rtol=1e-5)
+totals = problem.check_totals(form="central", step=1e-5, abs_err_tol=1e-6, rel_err_tol=1e-5, compact_print=True)
+assert_check_totals(totals, atol=1e-6, rtol=1e-5)
 
 assert problem.run_driver().success
 print(", ".join(f"{name} {problem[name].item():.4f}" for name in ("counts", "cl", "thickness_0_3", "spar")))
