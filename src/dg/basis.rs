@@ -10,7 +10,7 @@ use crate::mesh::CellShape;
 pub(crate) fn modes(shape: CellShape, degree: usize) -> usize {
     match shape {
         CellShape::Triangle => (degree + 1) * (degree + 2) / 2,
-        CellShape::Quad => (degree + 1) * (degree + 1),
+        _ => (degree + 1) * (degree + 1),
     }
 }
 

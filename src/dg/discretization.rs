@@ -63,7 +63,11 @@ impl Discretization {
     /// Some of the cells, with the faces of the first `inner`. The others must include their neighbours.
     pub fn part(&self, cells: &[usize], inner: usize) -> Self {
         let degrees = cells.iter().map(|&cell| self.degrees[cell]).collect();
-        Self::new(Arc::new(self.mesh.part(cells, inner)), self.model.clone(), degrees)
+        Self::new(
+            Arc::new(Mesh { nodes: self.mesh.nodes.clone(), topology: self.mesh.part(cells, inner) }),
+            self.model.clone(),
+            degrees,
+        )
     }
 
     pub fn unknowns(&self) -> usize {

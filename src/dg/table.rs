@@ -109,7 +109,7 @@ impl Table {
         let [from, to] = span.map(|s| shape.side_point(side, s));
         let along = [0, 1].map(|d| to[d] - from[d]);
         let inward = {
-            let (corner, opposite) = (shape.side_point(side, 1.0), shape.corners()[(side + 2) % shape.sides()]);
+            let (corner, opposite) = (shape.side_point(side, 1.0), shape.corner::<2>((side + 2) % shape.sides()));
             [0, 1].map(|d| opposite[d] - corner[d])
         };
         if shape == CellShape::Triangle {

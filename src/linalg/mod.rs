@@ -15,6 +15,7 @@ mod pattern;
 pub(crate) mod plane;
 mod preconditioner;
 mod restriction;
+pub(crate) mod space;
 mod step;
 #[cfg(test)]
 mod tests;

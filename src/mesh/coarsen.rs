@@ -5,7 +5,7 @@
 
 use std::collections::HashSet;
 
-use super::{Cell, CellShape, Mesh, Trace};
+use super::{Cell, CellShape, Mesh, Topology, Trace};
 
 /// Where a cell lies in one of a coarser mesh: the stretch of each reference coordinate there.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -133,7 +133,7 @@ impl Mesh {
         }
         // Of the two halves of a side, the one at its start stands for both.
         let leads = |trace: &Trace| {
-            let start = self.cells[trace.cell].shape.corners()[trace.side][axis];
+            let start = self.cells[trace.cell].shape.corner::<2>(trace.side)[axis];
             ENDS[axis].contains(&trace.side) || shares[trace.cell].spans[axis].contains(&start)
         };
         let moved = |trace: Trace| Trace { cell: shares[trace.cell].cell, ..trace };
@@ -142,7 +142,8 @@ impl Mesh {
         boundary_faces.retain(|face| leads(&face.trace));
         boundary_faces.iter_mut().for_each(|face| face.trace = moved(face.trace));
         let interior_faces = interior.filter(|face| face[0].cell != face[1].cell).collect();
-        Coarsened { mesh: Self { cells, interior_faces, boundary_faces, ..self.clone() }, shares }
+        let topology = Topology { order, cells, interior_faces, boundary_faces, boundaries: self.boundaries.clone() };
+        Coarsened { mesh: Self { nodes: self.nodes.clone(), topology }, shares }
     }
 }
 

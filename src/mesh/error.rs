@@ -32,6 +32,16 @@ pub enum MeshError {
         /// Its centre.
         at: [f64; 2],
     },
+    /// A cell of a mesh in three dimensions is folded, or does not fit its neighbours.
+    #[error("the cell at ({:.6}, {:.6}, {:.6}) {fault}", at[0], at[1], at[2])]
+    Solid {
+        /// The index of the cell.
+        cell: usize,
+        /// A point of it.
+        at: [f64; 3],
+        /// What is wrong with it.
+        fault: &'static str,
+    },
     /// A coordinate is infinite or not a number.
     #[error("cell {cell} has a node whose coordinates are not finite")]
     NotFinite {

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::node_map::NodeMap;
-use super::{Cell, Mesh};
+use super::{Cell, Mesh, Topology};
 
 /// How often a cell can be split: to a millionth of its size.
 pub(crate) const DEEPEST_LEVEL: u32 = 20;
@@ -87,7 +87,7 @@ impl<'a> Sampling<'a> {
         let full = 2 * UNIT * self.order as i64;
         let at = patch.point(point).map(|x| (x * full as f64).round() as i64);
         let cell = &self.root.cells[patch.cell];
-        let (corners, sides) = (cell.shape.corners(), cell.shape.sides());
+        let (corners, sides) = (cell.shape.vertices(), cell.shape.sides());
         for side in 0..sides {
             let [from, to] = [side, (side + 1) % sides].map(|k| corners[k].map(|x| x as i64));
             let (step, arm) = ([0, 1].map(|d| to[d] - from[d]), [0, 1].map(|d| at[d] - from[d] * full));
@@ -111,6 +111,6 @@ impl Mesh {
     pub(super) fn with_order(&self, order: usize) -> Self {
         let patches: Vec<_> = (0..self.cells.len()).map(Patch::whole).collect();
         let Sampling { cells, map, .. } = Sampling::new(self, &patches, order);
-        Self { order, nodes: map.apply(&self.nodes), cells, ..self.clone() }
+        Self { nodes: map.apply(&self.nodes), topology: Topology { order, cells, ..self.topology.clone() } }
     }
 }

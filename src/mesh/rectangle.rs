@@ -24,7 +24,8 @@ pub(crate) fn rectangle(
             list.push(Cell { shape, nodes: lattice.iter().map(|place| node(place.map(|k| order - k))).collect() });
         }
     }
-    let boundary_of = |ends: [usize; 2]| {
+    let boundary_of = |ends: &[usize]| {
+        let ends = [ends[0], ends[1]];
         let (columns, rows) = (ends.map(|node| node % (right + 1)), ends.map(|node| node / (right + 1)));
         [rows == [0; 2], columns == [right; 2], rows == [top; 2], columns == [0; 2]].iter().position(|&on| on)
     };

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::node_map::NodeMap;
 use super::patch::{DEEPEST_LEVEL, Patch, Sampling, Site};
-use super::{BoundaryFace, CellShape, Mesh, Trace};
+use super::{BoundaryFace, CellShape, Mesh, Topology, Trace};
 use crate::ad::Scalar;
 
 /// A mesh whose cells are parts of the cells of a conforming root mesh.
@@ -44,8 +44,10 @@ impl Refinement {
         let (interior_faces, boundary_faces) = self.faces(&sampling, &patches);
         let Sampling { cells, map, .. } = sampling;
         let (order, boundaries) = (self.root.order, self.root.boundaries.clone());
-        let mesh =
-            Mesh { order, nodes: map.apply(&self.root.nodes), cells, interior_faces, boundary_faces, boundaries };
+        let mesh = Mesh {
+            nodes: map.apply(&self.root.nodes),
+            topology: Topology { order, cells, interior_faces, boundary_faces, boundaries },
+        };
         (Self { mesh, patches, root: self.root.clone(), map }, parents)
     }
 

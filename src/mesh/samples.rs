@@ -11,7 +11,7 @@ pub fn closed(shape: CellShape, cells: [usize; 2], order: usize, map: impl Fn([f
         *node -= row;
     }
     let names = vec!["wall".into(), "far".into()];
-    Mesh::connect(order, open.nodes, open.cells, names, |ends| Some(usize::from(ends[0] > row))).unwrap()
+    Mesh::connect(order, open.nodes, open.topology.cells, names, |ends| Some(usize::from(ends[0] > row))).unwrap()
 }
 
 /// Layers of cells between circles.

@@ -12,8 +12,8 @@ pub(crate) fn cell_sizes(mesh: &Mesh) -> Vec<f64> {
         corners(cell).for_each(|node| sums[node] = (sums[node].0 + extent, sums[node].1 + 1.0));
     }
     for (cell, Cell { shape, nodes }) in mesh.cells.iter().enumerate() {
-        for (&node, place) in nodes.iter().zip(shape.lattice(mesh.order)) {
-            let blend = shape.lagrange(1, place.map(|k| k as f64 / mesh.order as f64));
+        for (&node, place) in nodes.iter().zip(shape.points::<2>(mesh.order)) {
+            let blend = shape.lagrange(1, place);
             let share =
                 |(side, corner): (usize, usize)| blend[shape.side_nodes(1, side)[0]] * sums[corner].0 / sums[corner].1;
             sizes[node] = corners(cell).enumerate().map(share).sum();

@@ -55,7 +55,7 @@ impl CellTest {
     fn new(shape: CellShape, order: usize) -> Self {
         let across = if shape == CellShape::Quad { order } else { order - 1 };
         let width = order + across;
-        let mut weights = vec![Vec::new(); shape.lattice(order).len()];
+        let mut weights = vec![Vec::new(); shape.node_count(order)];
         let places = [(0, [order - 1, across]), (1, [across, order - 1])].map(|(direction, [m, n])| {
             let start = weights[0].len();
             weights.iter_mut().for_each(|row| row.resize(start + (m + 1) * (n + 1), 0.0));

@@ -3,6 +3,7 @@
 use std::array::from_fn;
 
 use crate::ad::Scalar;
+use crate::linalg::space::dot;
 
 /// Where the physics is being evaluated.
 #[derive(Clone, Debug)]
@@ -146,8 +147,4 @@ pub(crate) struct BoundarySample<S> {
     pub convective: Vec<S>,
     /// With the penalty term. The whole flux is `convective - diffusive`.
     pub diffusive: Vec<S>,
-}
-
-pub(crate) fn dot<S: Scalar, const D: usize>(a: [S; D], b: [S; D]) -> S {
-    (0..D).map(|d| a[d] * b[d]).sum()
 }

@@ -6,5 +6,6 @@ pub(crate) mod field;
 pub(crate) mod flow;
 pub(crate) mod poisson;
 
-pub(crate) use equation::{BoundarySample, NodeField, Sample, dot};
+pub(crate) use crate::linalg::space::dot;
+pub(crate) use equation::{BoundarySample, NodeField, Sample};
 pub use equation::{Equation, Point};

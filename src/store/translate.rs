@@ -59,14 +59,13 @@ pub(super) fn read_mesh(stored: schema::Mesh) -> Option<Meshed> {
     let (mut cells, mut rest) = (Vec::new(), &numbers[..]);
     while let Some(&sides) = rest.split_off_first() {
         let shape = [CellShape::Triangle, CellShape::Quad].into_iter().find(|shape| shape.sides() == sides)?;
-        let own =
-            rest.split_off(..shape.lattice(order).len()).filter(|own| own.iter().all(|&node| node < nodes.len()))?;
+        let own = rest.split_off(..shape.node_count(order)).filter(|own| own.iter().all(|&node| node < nodes.len()))?;
         cells.push(Cell { shape, nodes: own.to_vec() });
     }
     let faces = read_indices(&stored.boundary_faces)?;
     let faces: HashMap<_, _> = faces.as_chunks().0.iter().map(|&[from, to, boundary]| ([from, to], boundary)).collect();
     let (count, boundaries) = (nodes.len(), stored.boundaries.len());
-    let boundary_of = |ends: [usize; 2]| faces.get(&ends).copied().filter(|&boundary| boundary < boundaries);
+    let boundary_of = |ends: &[usize]| faces.get(ends).copied().filter(|&boundary| boundary < boundaries);
     let mesh = Mesh::connect(order, nodes, cells, stored.boundaries, boundary_of)
         .ok()
         .filter(|mesh| !mesh.cells.is_empty())?;

@@ -104,7 +104,7 @@ impl Grid {
         let cells = [block(self.last, Self::index), block([self.wake, self.base_top()], Self::base_index)].concat();
         let surfaces = (self.wake..=self.last[0] - self.wake).map(|i| self.index([i, 0]));
         let wall: HashSet<_> = surfaces.chain((0..self.base_top()).map(|k| self.base_index([0, k]))).collect();
-        let boundary = |ends: [usize; 2]| Some(usize::from(!ends.iter().all(|node| wall.contains(node))));
+        let boundary = |ends: &[usize]| Some(usize::from(!ends.iter().all(|node| wall.contains(node))));
         let names = vec!["airfoil".to_owned(), "farfield".to_owned()];
         Mesh::connect(ORDER, self.nodes.clone(), cells, names, boundary)
     }

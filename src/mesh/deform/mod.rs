@@ -164,9 +164,9 @@ fn spread(mesh: &Mesh, sources: &[Option<(usize, f64)>], count: usize) -> NodeMa
             map.push(source);
             continue;
         }
-        let weights = cell.shape.lagrange(1, cell.shape.lattice(order)[place].map(|i| i as f64 / order as f64));
+        let weights = cell.shape.lagrange(1, cell.shape.points::<2>(order)[place]);
         let corners =
-            cell.shape.lattice(1).into_iter().map(|at| cell.nodes[cell.shape.place(order, at.map(|i| i * order))]);
+            cell.shape.lattice::<2>(1).into_iter().map(|at| cell.nodes[cell.shape.place(order, at.map(|i| i * order))]);
         map.push(corners.zip(weights).filter_map(|(node, share)| sources[node].map(|(k, weight)| (k, weight * share))));
     }
     map

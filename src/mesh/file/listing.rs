@@ -7,7 +7,7 @@ use super::cursor::Cursor;
 use super::groups::{self, Group, Members};
 use crate::linalg::plane::distance;
 use crate::mesh::measure::polygon_area;
-use crate::mesh::{Cell, CellShape, Mesh, MeshError};
+use crate::mesh::{Cell, CellShape, Mesh, MeshError, Topology};
 
 /// A mesh is flat if it is no thicker than this fraction of its width.
 const FLATNESS: f64 = 1e-6;
@@ -17,9 +17,6 @@ const SEAM: f64 = 1e-8;
 
 /// A corner of a quadrilateral counts as straight if it spans less than this share of the area.
 const LEAST_EAR: f64 = 1e-10;
-
-/// Of the cells' mappings.
-pub(super) const HIGHEST_ORDER: usize = 6;
 
 /// The index of the node for each point tag.
 type Numbers = HashMap<u64, usize>;
@@ -82,16 +79,10 @@ impl Listing {
                 _ => {}
             }
         }
-        let is_allowed =
-            |[a, b]: [usize; 2]| (!self.closed || members.contains_key(&[a.min(b), a.max(b)])).then_some(0);
-        let mesh = Mesh {
-            order: self.order,
-            nodes,
-            cells,
-            interior_faces: vec![],
-            boundary_faces: vec![],
-            boundaries: vec![],
+        let is_allowed = |ends: &[usize]| {
+            (!self.closed || members.contains_key(&[ends[0].min(ends[1]), ends[0].max(ends[1])])).then_some(0)
         };
+        let mesh = Mesh { nodes, topology: Topology { order: self.order, cells, ..Topology::default() } };
         let locate = |error| self.locate(error, &mesh, input);
         mesh.check(&mesh.nodes).map_err(locate)?;
         let mesh =

@@ -2,8 +2,8 @@
 
 use super::cursor::Cursor;
 use super::groups::Group;
-use super::listing::{Edge, Element, HIGHEST_ORDER, Listing};
-use crate::mesh::{CellShape, MeshError};
+use super::listing::{Edge, Element, Listing};
+use crate::mesh::{CellShape, HIGHEST_ORDER, MeshError};
 
 /// VTK's types. SU2 adds 100 for each order above the first, and may give a degree of the solution in the ten thousands.
 pub(super) const LINE: i64 = 3;

@@ -1,7 +1,6 @@
 //! Gmsh's types of element.
 
-use crate::mesh::CellShape;
-use crate::mesh::file::listing::HIGHEST_ORDER;
+use crate::mesh::{CellShape, HIGHEST_ORDER};
 
 /// By order.
 pub(in crate::mesh::file) const LINES: [i64; HIGHEST_ORDER] = [1, 8, 26, 27, 28, 62];
