@@ -1,18 +1,20 @@
 //! A problem made ready to solve: meshed, traced, and stated as a discrete problem with a part for each operating point.
 
+use std::f64::consts::PI;
 use std::sync::Arc;
 
 use super::body::Body;
 use super::demand::{self, Work};
 use super::equations::{compose, max_steps, tactics};
 use super::functions::Functions;
-use super::meshing::mesh_settings;
+use super::meshing::{mesh_settings, wing_settings};
+use super::outline::Outline;
 use super::walls::solid;
 use super::wording::Advice;
 use super::{Formulation, Log, Meshed, Observer, Setting, integrals};
 use crate::ad::Scalar;
 use crate::mesh::{CellShape, Edition};
-use crate::pde::{Character, Discrete, Geometry, Hold, Monitor, Motion, Number, Part, Placed, Statement, Warp};
+use crate::pde::{Character, Discrete, Geometry, Hold, Monitor, Number, Part, Placed, Statement, Warp};
 use crate::physics::flow::{Condition, Flow, FreeStream, vortex_change};
 use crate::problem::{Angle, Channel, Defaults, Domain, InputError, Measure, OperatingPoint, Problem, Quantity};
 use crate::shape::Flap;
@@ -78,7 +80,8 @@ impl Case {
 
     /// A problem that differs in its operating points. It keeps this mesh if the mesher would be asked for the same.
     pub(super) fn varied(&self, problem: Problem) -> Result<Self, InputError> {
-        if mesh_settings(&problem, self.edition) != mesh_settings(&self.problem, self.edition) {
+        let asked = |problem| (mesh_settings(problem, self.edition), wing_settings(problem, self.edition));
+if asked(&problem) != asked(&self.problem) {
             return self.remeshed(problem);
         }
         self.on(problem, self.discrete.geometry.clone(), self.discrete.degrees())
@@ -110,8 +113,10 @@ impl Case {
             Angle::Degrees(alpha) => alpha,
             Angle::Lift(cl) => {
                 let most = if point.onset.is_some() { f64::INFINITY } else { SAFE_ANGLE };
-                let found =
-                    self.body.zero_lift_angle(values, point.flap).map_or(0.0, |zero| zero + point.degrees_for(cl));
+                let found = match &self.problem.domain {
+Domain::Wing { wing, .. } => wing.zero_lift_angle() + point.degrees_for(cl) + (cl / (PI * wing.aspect_ratio())).to_degrees(),
+_ => self.body.zero_lift_angle(values, point.flap).map_or(0.0, |zero| zero + point.degrees_for(cl)),
+};
                 found.clamp(-most, most).clamp(lowest, highest)
             }
         };
@@ -134,32 +139,35 @@ impl Case {
     pub fn prepare_for(&self, work: Work) -> Result<(), InputError> {
         self.formulation().fault().map_or(Ok(()), |fault| Err(InputError::new(fault)))?;
         let of_airfoil = |quantity| matches!(quantity, Quantity::Shape(measure) if measure != Measure::Area);
-        if self.body.shapes.is_none() && self.formulation().quantities().any(of_airfoil) {
+        if self.body.dimension() == 3 && self.formulation().customs().iter().any(|custom| !custom.integrals.is_empty()) {
+return Err(InputError::new("`wall_integral` and `volume_integral` work only in two dimensions"));
+}
+if self.body.dimension() == 2 && self.body.shapes().is_none() && self.formulation().quantities().any(of_airfoil) {
             let cause = "the measures of a shape, but for `area`, need walls that are the outline of one airfoil";
             return Err(self.problem.error("", "optimize", cause));
         }
-        if self.body.shapes.is_none() && self.problem.design.buildable {
+        if self.body.shapes().is_none() && self.problem.design.buildable {
             return Err(self.problem.error("design", "buildable", "needs walls that are the outline of one airfoil"));
         }
-        self.body.prepare().map_err(|error| self.problem.error("mesh", "file", error))?;
-        demand::check(&self.problem, work, counts(&self.discrete.geometry), self.body.motion_bytes())
+        self.body.motion().prepare().map_err(|error| self.problem.error("mesh", "file", error))?;
+        demand::check(&self.problem, work, &counts(&self.discrete.geometry), self.body.outline().map_or(0.0, Outline::motion_bytes))
     }
 }
 
 impl Heritage<'_> {
     fn mesh(&self, problem: Problem, stored: Option<Meshed>) -> Result<Case, InputError> {
-        if let (Some(settings), None) = (mesh_settings(&problem, self.edition), &stored) {
-            demand::check(&problem, Work::Solve, [0, settings.cells[0] * settings.cells[1]], 0.0)?;
-        }
-        if let Domain::Channel(Channel { shape, cells: [along, across], .. }) = problem.domain {
-            let counts = if shape == CellShape::Quad { [0, along * across] } else { [2 * along * across, 0] };
-            demand::check(&problem, Work::Solve, counts, 0.0)?;
-        }
+        let planned = match problem.domain {
+            Domain::Channel(Channel { shape, cells: [along, across], .. }) => Some((shape, along * across * if shape == CellShape::Quad { 1 } else { 2 })),
+            _ if stored.is_some() => None,
+            Domain::Wing { .. } => wing_settings(&problem, self.edition).map(|settings| (CellShape::Hexahedron, settings.cells())),
+            _ => mesh_settings(&problem, self.edition).map(|settings| (CellShape::Quad, settings.cells[0] * settings.cells[1])),
+        };
+        planned.map_or(Ok(()), |planned| demand::check(&problem, Work::Solve, &[planned], 0.0))?;
         let meshed = stored.map_or_else(|| Meshed::new(&problem, self.edition, self.log), Ok)?;
         let (mesh, body) = (meshed.mesh.clone(), Arc::new(Body::new(&problem, meshed)?));
         let sticky = body.conditions.iter().map(|&condition| condition == Condition::Wall).collect();
         let degrees = vec![problem.degree; mesh.cells.len()];
-        let geometry = Geometry::new(mesh, body.clone(), solid(&body.conditions), sticky);
+        let geometry = Geometry::new(mesh, body.motion(), solid(&body.conditions), sticky);
         self.state(problem, body, Arc::new(geometry), &degrees)
     }
 
@@ -170,10 +178,10 @@ impl Heritage<'_> {
         geometry: Arc<Geometry>,
         degrees: &[usize],
     ) -> Result<Case, InputError> {
-        demand::check(&problem, Work::Solve, counts(&geometry), 0.0)?;
+        demand::check(&problem, Work::Solve, &counts(&geometry), 0.0)?;
         let functions = Arc::new(Functions::new(self.formulation.clone(), &problem, body.clone()));
         let flow = |point| {
-            let mut flow = compose(point, problem.defaults, body.walls.extent());
+            let mut flow = compose(point, &problem, body.outline().map_or([0.0, 1.0], |outline| outline.walls.extent()));
             (flow.reference, flow.length) = (body.reference, body.length);
             flow
         };
@@ -242,8 +250,7 @@ impl Heritage<'_> {
     }
 }
 
-fn counts(geometry: &Geometry) -> [usize; 2] {
-    [CellShape::Triangle, CellShape::Quad].map(|shape| geometry.mesh.count(shape))
+fn counts(geometry: &Geometry) -> [(CellShape, usize); 6] { CellShape::ALL.map(|shape| (shape, geometry.mesh.count(shape)))
 }
 
 /// A flap whose angle stands at this place of the design.

@@ -3,9 +3,11 @@
 use std::sync::Arc;
 
 use super::equations::flow_model;
+use super::meshing::wing_settings;
 use super::{Case, Keep, Saved, Solution};
 use crate::ad::Scalar;
 use crate::dg::{Discretization, Integrands};
+use crate::mesh::AnyMesh;
 use crate::pde::{Convergence, Level, Monitor};
 use crate::physics::Sample;
 use crate::physics::flow::{FORCES, FREE_PRESSURE, GAMMA, Gas};
@@ -24,14 +26,24 @@ impl Case {
         let mut cases = vec![self.clone()];
         for level in 1..levels {
             let (mut problem, last) = (self.problem.clone(), &cases[level - 1].discrete);
-            let finer = match (&mut problem.domain, &self.body.meshed.grid) {
+            let grown = |count: f64| (count * GROWTH.powi(level as i32)).round() as usize;
+let finer = match (&mut problem.domain, &self.body.meshed.grid) {
                 (Domain::Airfoil { resolution, .. }, Some(grid)) => {
                     let [around, outward] = grid.cells.map(|count| count as f64);
-                    let grown = |count: f64| (count * GROWTH.powi(level as i32)).round() as usize;
+                    
                     *resolution = Resolution::Cells([2 * grown(around / 2.0), grown(outward)]);
                     self.remeshed(problem)
                 }
-                (Domain::Channel(channel), _) => {
+                (Domain::Wing { resolution, .. }, _) => {
+let settings = wing_settings(&self.problem, self.edition).expect("a wing has settings for the mesher");
+let [around, outward] = settings.section.cells.map(|count| count as f64);
+*resolution = Resolution::Cells([2 * grown(around / 2.0), grown(outward), grown(settings.span as f64)]);
+self.remeshed(problem)
+}
+(Domain::File { mesh: AnyMesh::Space(_), .. }, _) => {
+return Err(self.problem.error("mesh", "file", "`converge` splits the cells of a file only in two dimensions; raise `mesh.degree` instead"));
+}
+(Domain::Channel(channel), _) => {
                     channel.cells = channel.cells.map(|count| count << level);
                     self.remeshed(problem)
                 }
@@ -69,7 +81,7 @@ impl Solution {
         for (k, point) in self.case.problem.points.iter().enumerate() {
             let forces = FORCES[..3].iter().zip(self.solved.integrals(k));
             values.extend(forces.map(|(name, &value)| (point.label(name), value)));
-            if point.reynolds.is_none() && !self.case.flows[k].captures_shocks() {
+            if point.reynolds.is_none() && !self.case.flows[k].captures_shocks() && self.case.body.dimension() == 2 {
                 values.push((point.label("entropy_error"), self.entropy_error(k)?));
             }
         }

@@ -20,13 +20,12 @@ pub(crate) enum Work {
     Optimize,
 }
 
-/// On so many triangles and quadrilaterals, beside `kept` bytes.
-pub(super) fn check(problem: &Problem, work: Work, counts: [usize; 2], kept: f64) -> Result<(), InputError> {
+/// On so many cells of each shape, beside `kept` bytes.
+pub(super) fn check(problem: &Problem, work: Work, counts: &[(CellShape, usize)], kept: f64) -> Result<(), InputError> {
     let total = |growth: f64, more: usize, bytes: &dyn Fn(Footprint, &OperatingPoint) -> f64| {
-        let cells = [0, 1]
-            .map(|k| (growth * counts[k] as f64, [CellShape::Triangle, CellShape::Quad][k], problem.degree + more));
-        let components = |point| compose(point, problem.defaults, [0.0, 1.0]).components();
-        problem.points.iter().map(|point| bytes(Footprint::new(cells, components(point)), point)).sum::<f64>()
+        let cells = || counts.iter().map(|&(shape, count)| (growth * count as f64, shape, problem.degree + more));
+        let components = |point| compose(point, problem, [0.0, 1.0]).components();
+        problem.points.iter().map(|point| bytes(Footprint::new(cells(), components(point)), point)).sum::<f64>()
     };
     let (solve, jacobians) = (total(1.0, 0, &|own, _| own.solve()), total(1.0, 0, &|own, _| own.jacobian()));
     let constraints = (problem.goals.constraints.len() + problem.points.len()) as f64;
@@ -38,7 +37,7 @@ pub(super) fn check(problem: &Problem, work: Work, counts: [usize; 2], kept: f64
     // A new Jacobian is made while the last is still in use.
     let stages = [
         (true, solve, "a solve"),
-        (estimates || optimizes, estimate, "a solve with the estimate of its error"),
+        (estimates || optimizes && problem.domain.dimension() == 2, estimate, "a solve with the estimate of its error"),
         (work == Work::Check, solve + jacobians + vectors, "a check"),
         (optimizes, solve + jacobians + vectors, "an optimisation"),
         (
@@ -51,10 +50,10 @@ pub(super) fn check(problem: &Problem, work: Work, counts: [usize; 2], kept: f64
         stages.into_iter().filter(|stage| stage.0).max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or(stages[0]);
     memory::check(bytes + kept).map_err(|cause| {
         let key = match problem.domain {
-            Domain::Airfoil { resolution: Resolution::Cells(_), .. } | Domain::Channel(_) => "cells",
+            Domain::Airfoil { resolution: Resolution::Cells(_), .. } | Domain::Wing { resolution: Resolution::Cells(_), .. } | Domain::Channel(_) => "cells",
             _ => "degree",
         };
-        let cells = counts[0] + counts[1];
+        let cells: usize = counts.iter().map(|(_, count)| count).sum();
         problem.error("mesh", key, format!("{what} on {cells} cells at `mesh.degree` {} {cause}", problem.degree))
     })
 }

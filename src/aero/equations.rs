@@ -7,7 +7,7 @@ use crate::physics::BoundarySample;
 use crate::physics::flow::{
     self, ArtificialViscosity, Condition, FORCES, Flow, PARAMETERS, SpalartAllmaras, Transition, lagged, thickened,
 };
-use crate::problem::{Defaults, OperatingPoint, SolverKeys};
+use crate::problem::{Defaults, OperatingPoint, Problem, SolverKeys};
 use crate::solve::{Front, Settings, Tactics};
 
 /// A laminar solve that fails starts again at this many times the viscosity.
@@ -40,28 +40,29 @@ fn slowest(has_transition: bool) -> f64 {
 }
 
 /// Round a body of unit length, whose walls reach over the `extent` in x.
-pub(super) fn compose(point: &OperatingPoint, defaults: Defaults, extent: [f64; 2]) -> Flow {
+pub(super) fn compose(point: &OperatingPoint, problem: &Problem, extent: [f64; 2]) -> Flow {
     let transition = point.onset.map(|onset| flow::Model::Transition(Transition { onset, extent }));
     let eddies = if transition.is_some() { SpalartAllmaras::GATED } else { SpalartAllmaras::FULLY_TURBULENT };
     let turbulence = point.is_turbulent().then_some(flow::Model::Turbulence(eddies));
     let shocks = point
         .captures_shocks()
         .then_some(flow::Model::Shocks(ArtificialViscosity { spares_layers: transition.is_some() }));
-    let pace = if defaults == Defaults::First { 1.0 } else { (point.mach / slowest(transition.is_some())).min(1.0) };
-    let bare = Flow::new(point.reynolds.map(|_| point.viscosity)).paced(pace);
+    let pace = if problem.defaults == Defaults::First { 1.0 } else { (point.mach / slowest(transition.is_some())).min(1.0) };
+    let mut bare = Flow::new(point.reynolds.map(|_| point.viscosity)).paced(pace);
+bare.dimension = problem.domain.dimension();
     [turbulence, transition, shocks].into_iter().flatten().fold(bare, Flow::with)
 }
 
 /// Traces a flow with a condition for each boundary of the mesh. The integrals are the [`FORCES`] on those that are
 /// `counted`, followed by `extra`.
-pub(crate) fn flow_model(
+pub(crate) fn flow_model<const D: usize>(
     flow: &Flow,
     conditions: &[Condition],
     counted: &[bool],
-    extra: &Integrands,
+    extra: &Integrands<D>,
 ) -> Result<Model, AdError> {
     let none = [Symbol::zero(); FORCES.len()];
-    let boundary = |k: usize, sample: &BoundarySample<Symbol>| {
+    let boundary = |k: usize, sample: &BoundarySample<Symbol, D>| {
         let forces = if counted[k] { flow.reference.forces(sample) } else { none };
         [&forces[..], &(extra.boundary)(k, sample)].concat()
     };
@@ -70,14 +71,19 @@ pub(crate) fn flow_model(
         volume: &|sample| [&none[..], &(extra.volume)(sample)].concat(),
         boundary: &boundary,
     };
-    let traces = [Model::new::<Flow, 4>, Model::new::<Flow, 5>, Model::new::<Flow, 6>, Model::new::<Flow, 7>];
-    traces[flow.components() - 4](flow, conditions, PARAMETERS, flow.fields().len(), &integrands)
+    let trace = match flow.components() {
+        4 if const { D == 2 } => Model::new::<Flow, 4, D>,
+        5 => Model::new::<Flow, 5, D>,
+        6 => Model::new::<Flow, 6, D>,
+        _ => Model::new::<Flow, 7, D>,
+    };
+    trace(flow, conditions, PARAMETERS, flow.fields().len(), &integrands)
 }
 
 pub(crate) fn tactics(flow: &Flow, conditions: &[Condition]) -> Tactics {
     // The fluxes of mass and energy fall with the Mach number, and all others with its square.
     let boost = (SLOWEST / (flow.pace() * slowest(flow.transition().is_some()))).max(1.0);
-    let weights = (0..flow.components()).map(|k| if k == 0 || k == 3 { 1.0 } else { boost }).collect();
+    let weights = (0..flow.components()).map(|k| if k == 0 || k == flow.dimension + 1 { 1.0 } else { boost }).collect();
     let (free, guessing) = (flow.clone(), flow.clone());
     let uniform = Box::new(move |parameters: &[f64]| free.free_state(parameters));
     let mut tactics = Tactics { uniform, speed: flow.pace(), weights, ..Tactics::plain(&[]) };
@@ -86,13 +92,12 @@ pub(crate) fn tactics(flow: &Flow, conditions: &[Condition]) -> Tactics {
     if flow.is_turbulent() {
         tactics.weighs_adjoints = false;
         tactics.first_guess =
-            Some(Box::new(move |parameters, carried| guessing.first_guess(parameters, &carried[2..])));
+            Some(Box::new(move |parameters, carried| guessing.first_guess(parameters, &carried[guessing.dimension..])));
         let half = if flow.transition().is_some() { HALF_LAG_TRANSITIONAL } else { HALF_LAG };
         tactics.lagging = Some(Box::new(move |parameters, cfl| lagged(parameters, half / (half + cfl))));
     } else if flow.is_viscous() {
         tactics.easing = Some(Box::new(|parameters, ease| thickened(parameters, EASIEST_VISCOSITY.powf(ease))));
-    } else if !flow.captures_shocks() {
-        tactics.misleads_above = Some(SEPARATING_DRAG * flow.length / flow.reference.length);
+    } else if !flow.captures_shocks() && flow.dimension == 2 { tactics.misleads_above = Some(SEPARATING_DRAG * flow.length / flow.reference.length);
     }
     if let Some((_, unknown)) = flow.transition() {
         // At its front, patches cost more than they gain.

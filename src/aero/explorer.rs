@@ -99,7 +99,7 @@ impl Explorer {
         if design[case.problem.design.count..].iter().any(|angle| !ALPHAS.contains(angle)) {
             return Err(StudyError::NotConverged(format!("this design has an angle beyond {} degrees", ALPHAS.end())));
         }
-        if case.body.shapes.as_ref().is_some_and(|shapes| shapes.crosses_itself(case.shape(&design))) {
+        if case.body.shapes().is_some_and(|shapes| shapes.crosses_itself(case.shape(&design))) {
             return Err(StudyError::NotConverged("the two surfaces of this design cross".to_owned()));
         }
         let folded = |error| StudyError::NotConverged(format!("the mesh cannot follow this design: {error}"));

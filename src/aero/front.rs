@@ -4,7 +4,7 @@ use super::objective::wall_point;
 use super::walls::{Walls, solid};
 use crate::dg::{Discretization, Inputs};
 use crate::linalg::plane::{difference, distance, dot};
-use crate::physics::Point;
+use crate::physics::{BoundarySample, Point};
 use crate::physics::flow::{self, Condition, Flow, Station, Transition};
 
 /// Where each face is sampled.
@@ -14,10 +14,10 @@ const SPREAD: f64 = 0.25;
 
 /// The ways of the boundary layers on each wall, from its stagnation point to either end.
 fn ways(flow: &Flow, discretization: &Discretization, inputs: &Inputs, conditions: &[Condition]) -> Vec<Vec<Station>> {
-    let (walls, mut ways) = (Walls::new(&discretization.mesh, &solid(conditions)), Vec::new());
+    let (walls, mut ways) = (Walls::new(discretization.mesh.plane(), &solid(conditions)), Vec::new());
     for wall in &walls.contours {
         let faces = walls.faces(wall).into_iter();
-        let samples: Vec<_> = faces.flat_map(|face| discretization.boundary_samples(inputs, face, &PLACES)).collect();
+        let samples: Vec<BoundarySample<f64>> = faces.flat_map(|face| discretization.boundary_samples(inputs, face, &PLACES)).collect();
         let is_forward =
             |k: usize| dot(flow::friction(&samples[k]), [-samples[k].normal[1], samples[k].normal[0]]) > 0.0;
         // No attached layer gets so far round a body.

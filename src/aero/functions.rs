@@ -47,6 +47,23 @@ impl Rule {
     }
 }
 
+/// Where a constraint is taken: the x that stands for its range, and on a wing the cut.
+#[derive(Clone, Copy)]
+struct Site {
+x: f64,
+cut: Option<usize>,
+}
+
+impl Site {
+const NONE: Self = Self { x: f64::NAN, cut: None };
+}
+
+/// The cuts at which a requirement holds.
+fn cuts(stated: &Requirement, body: &Body) -> Vec<Option<usize>> {
+let is_of_section = |side: &Term| matches!(side, Term::Formula(formula) if formula.quantities().any(Quantity::is_of_section));
+body.wing().filter(|_| stated.sides.iter().any(is_of_section)).map_or(vec![None], |wing| (0..wing.cuts.len()).map(Some).collect())
+}
+
 pub(crate) struct Functions {
     pub formulation: Formulation,
     pub variables: Variables,
@@ -76,7 +93,7 @@ impl Functions {
         };
         let mut rules = Vec::new();
         for (k, (stated, stations)) in requirements.iter().zip(&stations).enumerate() {
-            let mut rows: Vec<_> = claim(stations.as_ref().map_or(0, |stations| stations.corners() - 1)).collect();
+            let mut rows: Vec<_> = claim(stations.as_ref().map_or(1, Stations::corners) * cuts(stated, &body).len() - 1).collect();
             // The middle of a range stands for it in a check.
             rows.insert(rows.len() / 2, k);
             rules.push(Rule { name: stated.name.clone(), rows, is_equality: stated.is_equality(), is_guard: false });
@@ -111,10 +128,12 @@ impl Functions {
 
     /// A measure of the shape needs only the shape variables of the primitives.
     pub fn quantity<S: Scalar>(&self, primitives: &[S], quantity: Quantity) -> S {
-        let shape = &primitives[..self.variables.shape];
-        let (point, quantity) = match quantity {
-            Quantity::Flow(point, quantity) => (point, quantity),
-            Quantity::Shape(measure) => return self.body.measure(shape, measure),
+self.quantity_at(primitives, quantity, Site::NONE)
+}
+
+fn quantity_at<S: Scalar>(&self, primitives: &[S], quantity: Quantity, site: Site) -> S { let shape = &primitives[..self.variables.shape];
+        let (point, quantity) = match quantity.at(site.x) { Quantity::Flow(point, quantity) => (point, quantity),
+            Quantity::Shape(measure) => return self.body.measure(shape, measure, site.cut),
         };
         let (setting, none) =
             (|setting| self.variables.place(setting, point).map(|k| primitives[k]), S::constant(f64::NAN));
@@ -129,15 +148,15 @@ impl Functions {
         }
     }
 
-    /// With each range taken at `x`.
-    fn formula<S: Scalar>(&self, formula: &Formula, primitives: &[S], initial: &[f64], x: f64) -> S {
-        formula.evaluate(&|q| self.quantity(primitives, q.at(x)), &|q| self.quantity(initial, q.at(x)))
+    
+    fn formula<S: Scalar>(&self, formula: &Formula, primitives: &[S], initial: &[f64], site: Site) -> S {
+        formula.evaluate(&|q| self.quantity_at(primitives, q, site), &|q| self.quantity_at(initial, q, site))
     }
 
-    fn term(&self, term: &Term, primitives: &[Number], initial: &[f64], x: f64) -> Number {
+    fn term(&self, term: &Term, primitives: &[Number], initial: &[f64], site: Site) -> Number {
         match term {
             Term::Number(number) => Number::constant(*number),
-            Term::Formula(formula) => self.formula(formula, primitives, initial, x),
+            Term::Formula(formula) => self.formula(formula, primitives, initial, site),
             Term::Custom(custom) => custom.value(&Evaluated {
                 functions: self,
                 primitives,
@@ -148,26 +167,27 @@ impl Functions {
         }
     }
 
-    /// The value of each constraint of a rule, given that of a term at an x.
-    fn margins<S: Scalar>(&self, rule: usize, shape: &[S], term: &dyn Fn(&Term, f64) -> S) -> Vec<S> {
+    /// The value of each constraint of a rule, given that of a term at a site.
+    fn margins<S: Scalar>(&self, rule: usize, shape: &[S], term: &dyn Fn(&Term, Site) -> S) -> Vec<S> {
         let Some(stated) = self.formulation.requirements.get(rule) else {
             return self.body.limits[rule - self.stations.len()].margins(shape).collect();
         };
-        let margin = |&x: &f64| {
-            let excess = term(&stated.sides[0], x) - term(&stated.sides[1], x);
-            if stated.relation == Relation::AtMost { -excess } else { excess }
+        let at_cut = |cut: Option<usize>| {
+            let margin = |&x: &f64| {
+                let excess = term(&stated.sides[0], Site { x, cut }) - term(&stated.sides[1], Site { x, cut });
+                if stated.relation == Relation::AtMost { -excess } else { excess }
+            };
+            let Some(Stations(xs)) = &self.stations[rule] else { return vec![margin(&f64::NAN)] };
+            let slack = if stated.is_equality() { 0.0 } else { self.slack };
+            hull(&xs.iter().map(margin).collect::<Vec<_>>(), |terms| terms.into_iter().map(|(weight, &at)| at * weight).sum::<S>() + slack)
         };
-        let Some(Stations(xs)) = &self.stations[rule] else { return vec![margin(&f64::NAN)] };
-        let slack = if stated.is_equality() { 0.0 } else { self.slack };
-        hull(&xs.iter().map(margin).collect::<Vec<_>>(), |terms| {
-            terms.into_iter().map(|(weight, &at)| at * weight).sum::<S>() + slack
-        })
+        cuts(stated, &self.body).into_iter().flat_map(at_cut).collect()
     }
 
     /// Those of a rule that is of the shape alone.
     pub(super) fn margins_of_shape<S: Scalar>(&self, rule: usize, shape: &[S], initial: &[f64]) -> Vec<S> {
-        self.margins(rule, shape, &|term, x| match term {
-            Term::Formula(formula) => self.formula(formula, shape, initial, x),
+        self.margins(rule, shape, &|term, site| match term {
+            Term::Formula(formula) => self.formula(formula, shape, initial, site),
             _ => S::constant(f64::NAN),
         })
     }
@@ -183,9 +203,9 @@ impl pde::Functions for Functions {
     }
 
     fn evaluate(&self, primitives: &[Number], initial: &[f64]) -> Vec<Number> {
-        let term = |term: &Term, x: f64| self.term(term, primitives, initial, x);
+        let term = |term: &Term, site: Site| self.term(term, primitives, initial, site);
         let mut all =
-            vec![term(&self.formulation.objective, f64::NAN) * self.formulation.sign; 1 + self.constraints.len()];
+            vec![term(&self.formulation.objective, Site::NONE) * self.formulation.sign; 1 + self.constraints.len()];
         for (k, rule) in self.rules.iter().enumerate() {
             let margins = self.margins(k, &primitives[..self.variables.shape], &term);
             rule.rows.iter().zip(margins).for_each(|(&row, margin)| all[1 + row] = margin);

@@ -52,7 +52,7 @@ fn bubbles(friction: &[[f64; 2]]) -> Vec<Bubble> {
 impl Solution {
     /// The upper and the lower side at an operating point.
     pub(crate) fn layers(&self, point: usize) -> [Layer; 2] {
-        let (flow, [nose, tail]) = (&self.case.flows[point], self.case.body.walls.extent());
+        let (flow, [nose, tail]) = (&self.case.flows[point], self.case.body.walls().extent());
         let mut layers = ["upper", "lower"].map(|side| Layer {
             side,
             friction: Vec::new(),

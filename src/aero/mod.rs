@@ -1,4 +1,4 @@
-//! An airfoil as a discrete problem: operating points, forces, a given lift, polars and targets.
+//! An airfoil or a wing as a discrete problem: operating points, forces, a given lift, polars and targets.
 
 mod body;
 mod case;
@@ -22,10 +22,12 @@ mod metric;
 mod objective;
 mod off_design;
 mod optimum;
+mod outline;
 mod polar;
 mod review;
 mod saved;
 mod search;
+mod skin;
 mod solution;
 mod surface;
 mod sweep;
@@ -34,6 +36,7 @@ mod tests;
 mod variables;
 mod verify;
 mod walls;
+mod wing;
 mod wording;
 
 pub(crate) use case::Case;
@@ -58,3 +61,4 @@ pub(crate) use saved::{Flows, Keep, PolarPoint, Saved, Trail};
 pub use solution::Solution;
 pub(crate) use sweep::{Sweep, Swept};
 pub(crate) use variables::Setting;
+pub(crate) use skin::{Skin, Spot, Station};

@@ -149,7 +149,13 @@ impl<S: Scalar> Flow<'_, S> {
         xtr_upper(self) = Quantity::Flow(self.point, FlowQuantity::XtrUpper);
         /// The same on the lower side.
         xtr_lower(self) = Quantity::Flow(self.point, FlowQuantity::XtrLower);
-        /// The area of the section.
+        /// That of a wing's loading along the span, by lifting-line theory.
+span_efficiency(self) = Quantity::Flow(self.point, FlowQuantity::SpanEfficiency);
+/// A wing's bending moment at the root, over its area, its half span and the dynamic pressure.
+root_bending(self) = Quantity::Flow(self.point, FlowQuantity::RootBending);
+/// The volume of a wing.
+volume(self) = Quantity::Shape(Measure::Volume);
+/// The area of the section.
         area(self) = Quantity::Shape(Measure::Area);
         /// The largest thickness.
         max_thickness(self) = Quantity::Shape(Measure::MaxThickness);

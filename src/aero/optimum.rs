@@ -92,9 +92,11 @@ impl Optimum {
     /// Where there are threads and memory to spare, these run side by side, which gains far more than sharing out each.
     fn close(&mut self, jacobians: Jacobians) -> Result<(), StudyError> {
         let (case, Some(last)) = (self.initial.case.clone(), &mut self.solution) else { return Ok(()) };
-        let linearized = Linearized::new(self.initial.solved.algebra(), &last.solved, jacobians, SENSITIVITY_TOLERANCE);
-        match linearized.and_then(|linearized| linearized.gradient(case.formulation().sign)) {
-            Ok(derivative) => last.derivative = Some(derivative),
+        // In space the adjoint is not drawn, and an estimate costs several solves.
+        let is_plane = case.body.dimension() == 2;
+        let linearized = is_plane.then(|| Linearized::new(self.initial.solved.algebra(), &last.solved, jacobians, SENSITIVITY_TOLERANCE));
+        match linearized.map(|linearized| linearized?.gradient(case.formulation().sign)).transpose() {
+            Ok(derivative) => last.derivative = derivative,
             Err(error) => case.log.warn(format!("no surface sensitivity is written: {error}")),
         }
         let to_check = case.problem.goals.verify.then(|| last.clone());
@@ -102,7 +104,7 @@ impl Optimum {
         let has_room = memory::check(4.0 * last.solved.estimate_bytes()).is_ok();
         let initial = &mut self.initial;
         let mut on_own_mesh = || {
-            let estimated = initial.solved.estimate().and_then(|()| last.solved.estimate());
+            let estimated = if is_plane || case.problem.estimate { initial.solved.estimate().and_then(|()| last.solved.estimate()) } else { Ok(()) };
             (estimated, if case.problem.goals.verify { neighbours([initial, last]) } else { Ok(Vec::new()) })
         };
         let check = || to_check.as_ref().map(Solution::verify).transpose();

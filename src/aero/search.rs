@@ -1,7 +1,7 @@
 //! What an optimiser may change of a case, and when it may stop.
 
 use super::metric::metric;
-use super::variables::SHAPE_SCALE;
+
 use super::{Case, Setting, Work};
 use crate::ad::Tangent;
 use crate::optimize::{Variable, contradiction};
@@ -85,7 +85,7 @@ impl Case {
         let owners: Vec<_> = asked.iter().flat_map(|&k| rules[k].rows.iter().map(move |_| k)).collect();
         let margins = |scaled: &[Tangent]| {
             let shape: Vec<_> =
-                scaled.iter().zip(start).map(|(&change, &value)| change * SHAPE_SCALE + value).collect();
+                scaled.iter().zip(start).map(|(&change, &value)| change * functions.variables.scale(0) + value).collect();
             asked.iter().flat_map(|&k| functions.margins_of_shape(k, &shape, start)).collect()
         };
         let relations: Vec<_> = owners.iter().map(|&k| rules[k].relation()).collect();
@@ -127,7 +127,7 @@ impl Case {
     fn has_shock(&self, solved: &Solved) -> bool {
         let mut flows = self.flows.iter().enumerate();
         flows.any(|(point, flow)| {
-            (0..solved.cells()).any(|cell| flow.is_shocked(&solved.field(point).at(cell, [0.4, 0.4])))
+            (0..solved.cells()).any(|cell| flow.is_shocked(&solved.field(point).at(cell, [0.4, 0.4, 0.1])))
         })
     }
 }

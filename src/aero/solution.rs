@@ -56,6 +56,7 @@ impl Case {
                 FlowQuantity::XtrUpper | FlowQuantity::XtrLower => point.onset.is_some(),
                 FlowQuantity::Reynolds => point.loading.is_some(),
                 FlowQuantity::Flap | FlowQuantity::HingeMoment => body.flap.is_some(),
+FlowQuantity::SpanEfficiency | FlowQuantity::RootBending => body.wing().is_some(),
                 _ => true,
             });
             for &(name, quantity) in known {
@@ -65,8 +66,8 @@ impl Case {
                 }
             }
         }
-        let measures =
-            Measure::NAMES.into_iter().filter(|(_, measure)| body.shapes.is_some() || *measure == Measure::Area);
+        let is_known = |measure| body.shapes().is_some() || body.wing().is_some() || measure == Measure::Area;
+let measures = Measure::NAMES.into_iter().filter(|&(_, measure)| is_known(measure) && Quantity::Shape(measure).exists_in(body.dimension()));
         named.extend(measures.map(|(name, measure)| (name.to_owned(), Quantity::Shape(measure))));
         for quantity in functions.formulation.quantities() {
             if let Quantity::Shape(Measure::At(profile, x)) = quantity
@@ -128,7 +129,7 @@ impl Solution {
     }
 
     pub(crate) fn walls(&self) -> Walls {
-        Walls::new(&self.solved.discrete.geometry.mesh, &self.case.body.counted)
+        Walls::new(self.solved.discrete.geometry.mesh.plane(), &self.case.body.counted)
     }
 
     /// The points along each wall at an operating point.

@@ -2,8 +2,9 @@
 
 use super::objective::wall_point;
 use super::{Setting, Solution, WallPoint};
-use crate::linalg::add_scaled;
+use crate::linalg::{add_scaled, norm};
 use crate::mesh::BoundaryFace;
+use crate::physics::flow::{Reference, cp, friction};
 use crate::physics::{BoundarySample, NodeField};
 
 /// The samples on each face, beyond the polynomial degree.
@@ -15,6 +16,28 @@ pub(crate) struct Sensitivity {
     pub position: [f64; 2],
     pub normal: [f64; 2],
     pub value: f64,
+}
+
+/// What one face of a wall bears.
+#[derive(Default)]
+pub(super) struct FaceTotals {
+    /// Its share of cd, cl and cm.
+    pub forces: [f64; 3],
+    /// The means of cp, and of the skin friction's magnitude.
+    pub cp: f64,
+    pub friction: f64,
+}
+
+impl FaceTotals {
+    fn new<const D: usize>(samples: &[BoundarySample<f64, D>], reference: &Reference) -> Self {
+        let (mut totals, whole) = (Self::default(), samples.iter().map(|sample| sample.measure).sum::<f64>());
+        for sample in samples {
+            add_scaled(&mut totals.forces, sample.measure, &reference.forces(sample));
+            totals.cp += cp(sample) * sample.measure / whole;
+            totals.friction += norm(&friction(sample)) * sample.measure / whole;
+        }
+        totals
+    }
 }
 
 impl Solution {
@@ -46,31 +69,38 @@ impl Solution {
         walls.contours.iter().map(sample).collect()
     }
 
-    /// The name of each wall, whether it counts or not, with its `cd`, `cl` and `cm`.
+    pub(super) fn face_totals(&self, point: usize, face: &BoundaryFace) -> FaceTotals {
+    let (discretization, inputs) = (&self.solved.discrete.solvers[point].discretization, self.solved.inputs(point));
+    match self.case.body.dimension() {
+        2 => FaceTotals::new::<2>(&discretization.boundary_rule(&inputs, face), &self.case.body.reference),
+        _ => FaceTotals::new::<3>(&discretization.boundary_rule(&inputs, face), &self.case.body.reference),
+    }
+}
+
+/// The name of each wall, whether it counts or not, with its `cd`, `cl` and `cm`.
     pub(crate) fn boundary_forces(&self, point: usize) -> Vec<(&str, [f64; 3])> {
-        let (body, inputs) = (&self.case.body, self.solved.inputs(point));
-        let discretization = &self.solved.discrete.solvers[point].discretization;
+        let (body, discretization) = (&self.case.body, &self.solved.discrete.solvers[point].discretization);
         let mut sums = vec![[0.0; 3]; body.conditions.len()];
         for face in discretization.mesh.boundary_faces.iter().filter(|face| body.conditions[face.boundary].is_solid()) {
-            for (length, sample) in discretization.boundary_rule(&inputs, face) {
-                add_scaled(&mut sums[face.boundary], length, &body.reference.forces(&sample)[..3]);
-            }
+            add_scaled(&mut sums[face.boundary], 1.0, &self.face_totals(point, face).forces);
         }
         let named = discretization.mesh.boundaries.iter().zip(sums).zip(&body.conditions);
         named.filter(|(_, condition)| condition.is_solid()).map(|((name, sum), _)| (name.as_str(), sum)).collect()
     }
 
-    /// The middle of each face of the walls without slip, a base aside, with the height of its cell in reference lengths,
-    /// given the wall `distance` of a node.
-    pub(super) fn wall_cells(&self, point: usize, distance: impl Fn(usize) -> f64) -> Vec<(WallPoint<f64>, f64)> {
-        let (body, inputs, walls) = (&self.case.body, self.solved.inputs(point), self.walls());
+    /// For each face of the walls without slip, a base aside, the magnitude of its skin friction and the height of its cell
+    /// in reference lengths, given the wall `distance` of a node.
+    pub(super) fn wall_cells(&self, point: usize, distance: impl Fn(usize) -> f64) -> Vec<[f64; 2]> {
+        let (body, inputs, geometry) = (&self.case.body, self.solved.inputs(point), &self.solved.discrete.geometry);
         let of_face = |face: &BoundaryFace| {
-            let height = walls.mesh.cells[face.trace.cell].nodes.iter().map(|&node| distance(node)).fold(0.0, f64::max);
-            let samples = self.solved.discrete.solvers[point].discretization.boundary_samples(&inputs, face, &[0.5]);
-            Some((wall_point(&samples[0]), height / body.reference.length)).filter(|(at, _)| !body.is_on_base(at))
+            let height = geometry.mesh.cells[face.trace.cell].nodes.iter().map(|&node| distance(node)).fold(0.0, f64::max) / body.reference.length;
+            if body.dimension() == 3 {
+                return Some([self.face_totals(point, face).friction, height]);
+            }
+            let at = wall_point(&self.solved.discrete.solvers[point].discretization.boundary_samples(&inputs, face, &[0.5])[0]);
+            (!body.is_on_base(&at)).then_some([at.cf.abs(), height])
         };
-        let faces = walls.contours.iter().flat_map(|wall| walls.faces(wall));
-        faces.filter(|face| self.solved.discrete.geometry.sticky[face.boundary]).filter_map(of_face).collect()
+        geometry.mesh.boundary_faces.iter().filter(|face| body.counted[face.boundary] && geometry.sticky[face.boundary]).filter_map(of_face).collect()
     }
 
     /// The y+ of the top of each of those cells, with the free stream's density and viscosity. Empty unless the flow is
@@ -83,17 +113,18 @@ impl Solution {
         else {
             return Vec::new();
         };
-        let cells = self.wall_cells(point, |node| carried[node * (2 + fields.len()) + 2 + place]);
-        cells.into_iter().map(|(at, height)| height * reynolds * (0.5 * at.cf.abs()).sqrt()).collect()
+        let dimension = self.case.body.dimension();
+let cells = self.wall_cells(point, |node| carried[node * (dimension + fields.len()) + dimension + place]);
+        cells.into_iter().map(|[friction, height]| height * reynolds * (0.5 * friction).sqrt()).collect()
     }
 
     /// The sensitivity where faces meet along each wall: the derivative for a hat-shaped bump there, over the
     /// bump's area. The ends of a wall are left out, since a trailing edge has no normal.
     pub(crate) fn sensitivity(&self) -> Option<Vec<Vec<Sensitivity>>> {
-        let (body, by_node) = (&self.case.body, &self.derivative.as_ref()?.by_node);
+        let (outline, by_node) = (self.case.body.outline()?, &self.derivative.as_ref()?.by_node);
         let nodes = self.case.discrete.geometry.nodes(self.case.shape(&self.solved.placed.design)).ok()?;
-        let (nodes, order) = (nodes.as_chunks::<2>().0, body.walls.mesh.order);
-        let by_wall = body.wall_gradient(by_node);
+        let (nodes, order) = (nodes.as_chunks::<2>().0, outline.walls.mesh.order);
+        let by_wall = outline.wall_gradient(by_node);
         let at_joint = |two_faces: &[usize]| {
             let [from, position, to] = [0, order, 2 * order].map(|k| nodes[two_faces[k]]);
             let width = (to[0] - from[0]).hypot(to[1] - from[1]);
@@ -108,7 +139,7 @@ impl Solution {
                 value: two_faces.iter().enumerate().map(share).sum::<f64>() / (0.5 * width),
             }
         };
-        let along = |wall| body.walls.along(wall).windows(2 * order + 1).step_by(order).rev().map(at_joint).collect();
-        Some(body.walls.contours.iter().map(along).collect())
+        let along = |wall| outline.walls.along(wall).windows(2 * order + 1).step_by(order).rev().map(at_joint).collect();
+        Some(outline.walls.contours.iter().map(along).collect())
     }
 }

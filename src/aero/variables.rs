@@ -2,9 +2,10 @@
 //! if there is a hinge, then the lift behind its Reynolds number if any point has a fixed loading.
 
 use crate::problem::{Angle, LOADED_LIFTS, OperatingPoint, Problem};
+use crate::shape::WingKind;
 
 /// A change of a shape variable that is noticeable but safe, in chords.
-pub(super) const SHAPE_SCALE: f64 = 0.01;
+const SHAPE_SCALE: f64 = 0.01;
 /// The same for an angle, in degrees, and for a lift.
 pub(super) const ANGLE_SCALE: f64 = 1.0;
 const LIFT_SCALE: f64 = 0.1;
@@ -51,6 +52,7 @@ pub(crate) struct Variables {
     pub shape: usize,
     pub points: usize,
     settings: Vec<Setting>,
+is_twist: bool,
 }
 
 impl Variables {
@@ -60,7 +62,7 @@ impl Variables {
             [Some(Setting::Angle), problem.hinge.map(|_| Setting::Flap), has_loading.then_some(Setting::Lift)];
         Self {
             shape: problem.design.count,
-            points: problem.points.len(),
+            points: problem.points.len(), is_twist: problem.design.wing == Some(WingKind::Twist),
             settings: settings.into_iter().flatten().collect(),
         }
     }
@@ -85,9 +87,9 @@ impl Variables {
 
     pub fn scale(&self, place: usize) -> f64 {
         match self.setting(place) {
-            None => SHAPE_SCALE,
+            None if !self.is_twist => SHAPE_SCALE,
             Some((Setting::Lift, _)) => LIFT_SCALE,
-            Some(_) => ANGLE_SCALE,
+            _ => ANGLE_SCALE,
         }
     }
 }

@@ -17,7 +17,7 @@ impl Solution {
         problem.ask_for_forces_only();
         problem.design.values = shape.to_vec();
         let grid = case.body.meshed.grid.as_ref().filter(|_| !self.is_adapted());
-        let (finer, guesses) = match (&mut problem.domain, &case.body.shapes, grid) {
+        let (finer, guesses) = match (&mut problem.domain, case.body.shapes(), grid) {
             (Domain::Airfoil { airfoil, resolution, .. }, Some(shapes), Some(grid)) => {
                 *airfoil = shapes.airfoil(shape);
                 *resolution = Resolution::Cells(grid.cells.map(|count| count + count.div_ceil(REFINEMENT)));

@@ -4,14 +4,11 @@
 //! degree, so the basis of a lower degree is the start of that of a higher one.
 
 use crate::ad::Scalar;
-use crate::mesh::CellShape;
+use crate::mesh::{CellShape, opened};
 
 /// The number of basis functions.
 pub(crate) fn modes(shape: CellShape, degree: usize) -> usize {
-    match shape {
-        CellShape::Triangle => (degree + 1) * (degree + 2) / 2,
-        _ => (degree + 1) * (degree + 1),
-    }
+    shape.node_count(degree)
 }
 
 /// bᵏ Pₖ(a / b) for k up to `degree`, where Pₖ is Legendre's polynomial on [−1, 1].
@@ -35,31 +32,56 @@ pub(super) fn quad_mode(i: usize, j: usize) -> usize {
     if i > j { i * i + j } else { j * j + j + i }
 }
 
-/// Jacobi's polynomial of degree `n` for the weight (1 − x)ᵃ.
-fn jacobi<S: Scalar>(n: usize, a: f64, x: S) -> S {
+/// bⁿ Pₙ(x / b), where Pₙ is Jacobi's polynomial for the weight (1 − x)ᵃ.
+pub(super) fn jacobi<S: Scalar>(n: usize, a: f64, x: S, b: S) -> S {
     let (mut previous, mut current) = (S::zero(), S::one());
     for k in (1..=n).map(|k| k as f64) {
         let s = 2.0 * k + a;
-        let next =
-            (x * (s * (s - 2.0)) + a * a) * current * (s - 1.0) - previous * (2.0 * (k + a - 1.0) * (k - 1.0) * s);
+        let next = (x * (s * (s - 2.0)) + b * (a * a)) * current * (s - 1.0)
+            - previous * b * b * (2.0 * (k + a - 1.0) * (k - 1.0) * s);
         (previous, current) = (current, next / (2.0 * k * (k + a) * (s - 2.0)));
     }
     current
 }
 
-/// All basis functions at a reference point: products of Legendre's polynomials, or Dubiner's for a triangle.
-pub(super) fn cell<S: Scalar>(shape: CellShape, degree: usize, [x, y]: [S; 2]) -> Vec<S> {
-    let mut values = vec![S::zero(); modes(shape, degree)];
-    if shape == CellShape::Quad {
-        let (along, across) = (line(degree, x), line(degree, y));
-        (0..=degree).for_each(|i| (0..=degree).for_each(|j| values[quad_mode(i, j)] = along[i] * across[j]));
-    } else {
-        let along = legendre(degree, x * 2.0 + y - 1.0, -y + 1.0);
-        let pairs = (0..=degree).flat_map(|total| (0..=total).map(move |j| (total - j, j)));
-        for (value, (i, j)) in values.iter_mut().zip(pairs) {
-            let scale = (((2 * i + 1) * (i + j + 1)) as f64).sqrt();
-            *value = along[i] * jacobi(j, (2 * i + 1) as f64, y * 2.0 - 1.0) * scale;
+/// The degree of each basis function along the three axes. The constant and the linear ones come first.
+pub(super) fn exponents(shape: CellShape, degree: usize) -> Vec<[usize; 3]> {
+    let mut all = shape.lattice(degree);
+    all.sort_by_key(|&[i, j, k]| match shape {
+        CellShape::Quad => [quad_mode(i, j), 0],
+        CellShape::Triangle | CellShape::Tetrahedron => [i + j + k, 0],
+        CellShape::Hexahedron => [i.max(j).max(k), i + j + k],
+        CellShape::Prism => [(i + j).max(k), i + j + k],
+        CellShape::Pyramid => [i.max(j) + k, i + j + k],
+    });
+    all
+}
+
+/// All basis functions at a reference point: products of Legendre's polynomials, Dubiner's for triangles and tetrahedra,
+/// and those of Bergot, Cohen and Duruflé for pyramids.
+pub(super) fn cell<S: Scalar, const D: usize>(shape: CellShape, degree: usize, point: [S; D]) -> Vec<S> {
+    in_space(shape, degree, std::array::from_fn(|d| point.get(d).copied().unwrap_or(S::zero())))
+}
+
+fn in_space<S: Scalar>(shape: CellShape, degree: usize, point @ [x, y, z]: [S; 3]) -> Vec<S> {
+    let root = |square: usize| (square as f64).sqrt();
+    let height = |k: usize, power: usize| jacobi(k, power as f64, z * 2.0 - 1.0, S::one());
+    let (axes, width) = if shape == CellShape::Pyramid { opened(point) } else { (point, S::one()) };
+    let [along, across, up] = axes.map(|t| line(degree, t));
+    // A tetrahedron is a stack of ever smaller triangles.
+    let size = if shape == CellShape::Tetrahedron { -z + 1.0 } else { S::one() };
+    let rows = legendre(degree, x * 2.0 + y - size, -y + size);
+    let triangle = |i: usize, j: usize| {
+        rows[i] * jacobi(j, (2 * i + 1) as f64, y * 2.0 - size, size) * root((2 * i + 1) * (i + j + 1))
+    };
+    let function = |[i, j, k]: [usize; 3]| match shape {
+        CellShape::Quad | CellShape::Hexahedron => along[i] * across[j] * up[k],
+        CellShape::Triangle | CellShape::Prism => triangle(i, j) * up[k],
+        CellShape::Tetrahedron => triangle(i, j) * height(k, 2 * (i + j) + 2) * (root(2 * (i + j + k) + 3) / root(3)),
+        CellShape::Pyramid => {
+            let m = i.max(j);
+            along[i] * across[j] * width.powi(m as i32) * height(k, 2 * m + 2) * (root(2 * (m + k) + 3) / root(3))
         }
-    }
-    values
+    };
+    exponents(shape, degree).into_iter().map(function).collect()
 }

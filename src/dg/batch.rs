@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 use super::model::Place;
-use super::quadrature::{cell_rule, gauss, points_for};
-use super::table::{Family, Table};
+use super::factor::Family;
+use super::quadrature::{Rule, points_for};
+use super::table::Table;
 use super::table_pair::TablePair;
 use crate::ad::WIDTH;
 use crate::linalg::Restriction;
-use crate::mesh::{CellShape, Mesh, Trace};
+use crate::mesh::{CellShape, Topology, Trace};
 
 /// The tables of one side of a group.
 pub(super) struct Tables {
@@ -31,34 +32,41 @@ pub(super) struct Group {
 }
 
 impl Group {
-    fn cells(mesh: &Mesh, shape: CellShape, degree: usize) -> Self {
-        let table = |family| Table::cell(family, shape, points_for(degree));
+    fn cells(mesh: &Topology, shape: CellShape, degree: usize) -> Self {
+        let rule = Rule::of_cell(shape, points_for(mesh, degree));
+let table = |family| Table::cell(family, shape, &rule);
         let sides = vec![Tables { state: table(Family::Modal(degree)), nodes: table(Family::Nodal(mesh.order)) }];
         Self {
             place: Place::Cell,
             sides,
-            weights: cell_rule(shape, points_for(degree)).1,
+            weights: rule.points().1,
             degree,
             pairs: OnceLock::new(),
             restrictions: OnceLock::new(),
         }
     }
 
-    /// For faces like the one with these traces, at the fractions `t` along it, with these weights.
+    /// For faces like the one with these traces.
     pub fn faces(
-        mesh: &Mesh,
+        mesh: &Topology,
         degrees: &[usize],
         place: Place,
         traces: &[Trace],
-        (t, weights): (Vec<f64>, Vec<f64>),
+        rule: &Rule,
     ) -> Self {
         let tables = |&trace: &Trace| {
-            let table = |family| Table::face(family, mesh.cells[trace.cell].shape, trace, &t);
+            let table = |family| Table::face(family, mesh.cells[trace.cell].shape, trace, rule);
             Tables { state: table(Family::Modal(degrees[trace.cell])), nodes: table(Family::Nodal(mesh.order)) }
         };
         let (sides, degree) = (traces.iter().map(tables).collect(), top_degree(degrees, traces));
-        Self { place, sides, weights, degree, pairs: OnceLock::new(), restrictions: OnceLock::new() }
+        Self { place, sides, weights: rule.points().1, degree, pairs: OnceLock::new(), restrictions: OnceLock::new() }
     }
+}
+
+/// That of the face with these traces.
+pub(super) fn face_rule(mesh: &Topology, degrees: &[usize], traces: &[Trace]) -> Rule {
+    let shape = mesh.cells[traces[0].cell].shape;
+    Rule::gauss(shape.side_shape(traces[0].side), points_for(mesh, top_degree(degrees, traces)), shape.dimension())
 }
 
 fn top_degree(degrees: &[usize], traces: &[Trace]) -> usize {
@@ -71,13 +79,21 @@ pub(super) struct Batch {
     pub cells: Vec<[usize; 2]>,
 }
 
+/// A term of a cell's row of the Jacobian: the cell itself, or one of its faces.
+pub(super) struct Touch {
+    /// The number of the group, and the cell's side in it. Terms with the same can share a batch.
+    pub kind: [usize; 2],
+    pub group: Arc<Group>,
+    pub cells: [usize; 2],
+}
+
 fn batches(group: &Arc<Group>, members: &[[usize; 2]]) -> impl Iterator<Item = Batch> {
     members.chunks(WIDTH).map(|cells| Batch { group: group.clone(), cells: cells.to_vec() })
 }
 
 /// All batches, in rounds. No cell appears twice in a round, so its batches can run in parallel while
 /// every sum keeps one order whatever the number of threads.
-pub(super) fn rounds(mesh: &Mesh, degrees: &[usize]) -> Vec<Vec<Batch>> {
+pub(super) fn rounds(mesh: &Topology, degrees: &[usize]) -> Vec<Vec<Batch>> {
     let mut cells = BTreeMap::<_, Vec<_>>::new();
     for (cell, &degree) in degrees.iter().enumerate() {
         cells.entry((mesh.cells[cell].shape, degree)).or_default().push([cell; 2]);
@@ -100,7 +116,7 @@ pub(super) fn rounds(mesh: &Mesh, degrees: &[usize]) -> Vec<Vec<Batch>> {
     // For each cell, a bit for each round of faces that has it already.
     let mut taken = vec![0u128; degrees.len()];
     for ((place, _), members) in faces {
-        let rule = gauss(points_for(top_degree(degrees, members[0])));
+        let rule = &face_rule(mesh, degrees, members[0]);
         let group = Arc::new(Group::faces(mesh, degrees, place, members[0], rule));
         let mut waiting: Vec<_> =
             members.iter().map(|traces| [traces[0].cell, traces[traces.len() - 1].cell]).collect();

@@ -3,16 +3,17 @@
 use std::sync::{Arc, OnceLock};
 
 use super::batch::{Batch, rounds};
+use super::batch::Touch;
 use super::{Model, modes};
 use crate::linalg::{Links, Pattern};
-use crate::mesh::{Mesh, Share};
+use crate::mesh::{AnyMesh, Share};
 
 /// What the residual and the integrals are functions of.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Inputs<'a, S = f64> {
     /// `[cell][mode][component]`
     pub state: &'a [S],
-    /// `[node][x, y, then the model's fields]`
+    /// `[node][the coordinates, then the model's fields]`
     pub nodes: &'a [S],
     pub parameters: &'a [S],
 }
@@ -26,7 +27,7 @@ impl<'a> Inputs<'a> {
 
 /// The discrete equations. The mesh gives the topology only: node positions are an input like the state.
 pub(crate) struct Discretization {
-    pub mesh: Arc<Mesh>,
+    pub mesh: AnyMesh,
     pub model: Arc<Model>,
     pub degrees: Vec<usize>,
     /// The blocks of the state and of the Jacobian, one a cell.
@@ -35,21 +36,24 @@ pub(crate) struct Discretization {
     pub(super) shares: Option<Arc<[Share]>>,
     pub(super) rounds: Vec<Vec<Batch>>,
     pub(super) links: OnceLock<Arc<Links>>,
+/// For each cell.
+pub(super) touches: OnceLock<Vec<Vec<Touch>>>,
 }
 
 impl Discretization {
     /// With a degree for each cell.
-    pub fn new(mesh: Arc<Mesh>, model: Arc<Model>, degrees: Vec<usize>) -> Self {
+    pub fn new(mesh: AnyMesh, model: Arc<Model>, degrees: Vec<usize>) -> Self {
         let sizes: Vec<_> =
             mesh.cells.iter().zip(&degrees).map(|(cell, &p)| modes(cell.shape, p) * model.components()).collect();
         let pattern =
             Arc::new(Pattern::new(&sizes, mesh.interior_faces.iter().map(|face| face.map(|trace| trace.cell))));
-        Self { rounds: rounds(&mesh, &degrees), links: OnceLock::new(), shares: None, mesh, model, degrees, pattern }
+        Self { rounds: rounds(&mesh, &degrees), links: OnceLock::new(), touches: OnceLock::new(), shares: None, mesh, model, degrees, pattern }
     }
 
     /// With one degree everywhere.
     #[cfg(any(test, feature = "bench"))]
-    pub fn uniform(mesh: Arc<Mesh>, model: Arc<Model>, degree: usize) -> Self {
+    pub fn uniform(mesh: impl Into<AnyMesh>, model: Arc<Model>, degree: usize) -> Self {
+let mesh = mesh.into();
         let degrees = vec![degree; mesh.cells.len()];
         Self::new(mesh, model, degrees)
     }
@@ -64,7 +68,7 @@ impl Discretization {
     pub fn part(&self, cells: &[usize], inner: usize) -> Self {
         let degrees = cells.iter().map(|&cell| self.degrees[cell]).collect();
         Self::new(
-            Arc::new(Mesh { nodes: self.mesh.nodes.clone(), topology: self.mesh.part(cells, inner) }),
+            self.mesh.part(cells, inner),
             self.model.clone(),
             degrees,
         )

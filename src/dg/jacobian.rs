@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::batch::Group;
 use super::model::Place;
 use super::sweep::{Parts, Scratch, Work};
-use super::table::{CHANNELS, room, runs};
+use super::channels::{room, runs};
 use super::table_pair::TablePair;
 use super::transform::{Rows, transform};
 use super::{Chore, Discretization, Inputs};
@@ -32,12 +32,12 @@ impl Discretization {
 
     fn restrictions<'a>(&self, group: &'a Group) -> &'a [Arc<Restriction>; 2] {
         group.restrictions.get_or_init(|| {
-            let (kernel, last) = (self.model.kernel(Place::Interior), CHANNELS - 1);
-            let rows = kernel.layout.first_integrand();
-            let is_of_slope = |entry: usize| entry % CHANNELS == last || entry / rows % CHANNELS == last;
+            let kernel = self.model.kernel(Place::Interior);
+let (rows, channels) = (kernel.layout.first_integrand(), kernel.layout.channels);
+let is_of_slope = |entry: usize| [entry, entry / rows].iter().any(|k| k % channels == channels - 1);
             let has_slopes = kernel.jacobian().writes.iter().enumerate().any(|(entry, &is)| is && is_of_slope(entry));
             [0, 1].map(|side| &group.sides[side].state).map(|table| {
-                Arc::new(table.restriction(if has_slopes && table.places.len() > 1 { table.kinds() } else { 1 }))
+                Arc::new(table.restriction(if has_slopes && table.places.len() > 1 { table.kinds } else { 1 }))
             })
         })
     }
@@ -46,29 +46,8 @@ impl Discretization {
     /// Each term of an entry is raised by `floor`.
     pub fn assemble(&self, inputs: &Inputs, floor: f64, matrix: &mut LinkedMatrix) {
         self.model.tally.count(Chore::Jacobian);
-        let (links, rows) = (self.links(), Parts::new(matrix.rows_mut()));
-        let narrow = |pack: &Lanes| {
-            let mut narrow = [0.0; WIDTH];
-            (0..WIDTH).for_each(|lane| narrow[lane] = (pack.0[lane] + floor) as f32);
-            narrow
-        };
-        self.sweep_with::<Lanes, Vec<[f32; WIDTH]>, _>(|work, block| {
-            work.for_each_block(inputs, |work, sides @ [test, trial], pair| {
-                if test == trial {
-                    work.whole_block(sides, pair, block, narrow);
-                    return work.spread(block, &rows, test, |_| 0, work.group.place != Place::Cell);
-                }
-                let restrictions = self.restrictions(work.group);
-                work.face_block(sides, pair, [&restrictions[test], &restrictions[trial]], block, narrow);
-                work.spread(
-                    block,
-                    &rows,
-                    test,
-                    |cells| links.offset(cells[test], cells[trial], &restrictions[test]),
-                    false,
-                );
-            });
-        });
+        let rows = Parts::new(matrix.rows_mut());
+        self.sweep_with::<Lanes, _, _>(|work, block| work.add_to_rows(inputs, floor, None, block, &rows, &|cell| cell));
     }
 
     /// The Jacobian at full precision, on any scalar: one cell at a time, on the calling thread.
@@ -76,29 +55,60 @@ impl Discretization {
         let (mut matrix, pattern) = (BlockMatrix::filled(self.pattern.clone(), S::zero()), &self.pattern);
         let rows = Parts::new(matrix.rows_mut());
         self.sweep_with::<Single<S>, Vec<[S; 1]>, _>(|work, block| {
-            work.for_each_block(inputs, |work, sides @ [test, trial], pair| {
-                work.whole_block(sides, pair, block, |&entry| [entry]);
+            work.for_each_block(inputs, None, |work, sides @ [test, trial], pair| { work.whole_block(sides, pair, block, |&entry| [entry]);
                 let offset = |cells: [usize; 2]| {
-                    pattern.block(cells[test], cells[trial]).start - pattern.row(cells[test])[0].start
+                    [cells[test], pattern.block(cells[test], cells[trial]).start - pattern.row(cells[test])[0].start]
                 };
-                work.spread(block, &rows, test, offset, true);
+                work.spread(block, &rows, offset, true);
             });
         });
         matrix
     }
 }
 
+impl Work<'_, Lanes> {
+    /// Puts its terms into the rows of the solver's Jacobian, or `only` into those of one side. A cell's own term comes
+    /// first, and overwrites.
+    pub fn add_to_rows(
+        &mut self,
+        inputs: &Inputs,
+        floor: f64,
+        only: Option<usize>,
+        block: &mut Vec<[f32; WIDTH]>,
+        rows: &Parts<f32>,
+        row_of: &dyn Fn(usize) -> usize,
+    ) {
+        let narrow = |pack: &Lanes| {
+            let mut narrow = [0.0; WIDTH];
+            (0..WIDTH).for_each(|lane| narrow[lane] = (pack.0[lane] + floor) as f32);
+            narrow
+        };
+        let (discretization, links) = (self.discretization, self.discretization.links());
+        self.for_each_block(inputs, only, |work, sides @ [test, trial], pair| {
+            if test == trial {
+                work.whole_block(sides, pair, block, narrow);
+                return work.spread(block, rows, |cells| [row_of(cells[test]), 0], work.group.place != Place::Cell);
+            }
+            let restrictions = discretization.restrictions(work.group);
+            work.face_block(sides, pair, [&restrictions[test], &restrictions[trial]], block, narrow);
+            let place = |cells: [usize; 2]| [row_of(cells[test]), links.offset(cells[test], cells[trial], &restrictions[test])];
+            work.spread(block, rows, place, false);
+        });
+    }
+}
+
 impl<P: Packing> Work<'_, P> {
-    /// Takes the pointwise derivatives, and visits the test functions of each side with the trial functions of each.
-    fn for_each_block(&mut self, inputs: &Inputs<P::Item>, mut visit: impl FnMut(&mut Self, [usize; 2], &TablePair)) {
-        let (program, group) = (self.kernel.jacobian(), self.group);
+    /// Takes the pointwise derivatives, and visits the test functions of each side, or `only` of one, with the trial
+///  functions of each.
+    fn for_each_block(&mut self, inputs: &Inputs<P::Item>, only: Option<usize>, mut visit: impl FnMut(&mut Self, [usize; 2], &TablePair)) {
+        let (program, group) = (only.map_or_else(|| self.kernel.jacobian(), |side| self.kernel.jacobian_of(side)), self.group);
         self.load(program, 0, inputs);
         self.run(program);
         let count = group.sides.len();
         let sides = (0..count * count).map(|k| [k / count, k % count]);
         let pair = |[a, b]: [usize; 2]| TablePair::new(&group.sides[a].state, &group.sides[b].state);
         for (sides, pair) in sides.clone().zip(group.pairs.get_or_init(|| sides.map(pair).collect())) {
-            visit(self, sides, pair);
+            if only.is_none_or(|side| side == sides[0]) { visit(self, sides, pair); }
         }
     }
 
@@ -115,18 +125,19 @@ impl<P: Packing> Work<'_, P> {
             #[inline(always)]
             || half.fill(P::Pack::zero()),
         );
-        for l in 0..CHANNELS {
-            let column = (layout.tests(sides[1]).start + d * CHANNELS + l) * layout.first_integrand();
+        let channels = layout.channels;
+for l in 0..channels {
+            let column = (layout.tests(sides[1]).start + d * channels + l) * layout.first_integrand();
             let first = column + layout.tests(sides[0]).start;
-            for (components, active) in runs(writes[first..][..layout.components * CHANNELS].as_chunks::<CHANNELS>().0)
+            for (components, active) in runs(&writes[first..][..layout.components * channels], channels)
             {
-                for k in (0..CHANNELS).filter(|&k| active[k]) {
-                    let slot = test.second_kind[k] * trial.kinds() + trial.second_kind[l];
+                for k in active.each() {
+                    let slot = test.second_kind(k) * trial.kinds + trial.second_kind(l);
                     used = used.max(slot + 1);
                     transform::<P>(
-                        Rows::new(&pair.first[(k * CHANNELS + l) * pairs * along..][..pairs * along], along),
+                        Rows::new(&pair.first[(k * channels + l) * pairs * along..][..pairs * along], along),
                         [components.len(), across],
-                        (&outputs[(first + components.start * CHANNELS + k) * points..], [CHANNELS * points, along, 1]),
+                        (&outputs[(first + components.start * channels + k) * points..], [channels * points, along, 1]),
                         (&mut half[components.start * pairs * depth + slot * across..], [pairs * depth, 1, depth]),
                         true,
                     );
@@ -184,7 +195,7 @@ impl<P: Packing> Work<'_, P> {
         block: &mut Vec<T>,
         convert: impl Fn(&P::Pack) -> T,
     ) {
-        let (count, trial_kinds) = (self.kernel.layout.components, self.group.sides[sides[1]].state.kinds());
+        let (count, trial_kinds) = (self.kernel.layout.components, self.group.sides[sides[1]].state.kinds);
         let (panels, depth) = (Restriction::panels(restrictions, count), pair.slots.len());
         let stride = test.functions * trial.functions * depth;
         block.resize(panels[1].end(), convert(&P::Pack::zero()));
@@ -213,16 +224,15 @@ impl<P: Packing> Work<'_, P> {
         }
     }
 
-    /// Writes or `adds` each lane of a block into the row of its cell on one side, at the `offset` for its cells.
+    /// Writes or `adds` each lane of a block into the row and at the offset that are the `place` for its cells.
     fn spread<T: Copy + AddAssign, const W: usize>(
         &self,
         block: &[[T; W]],
         rows: &Parts<T>,
-        side: usize,
-        offset: impl Fn([usize; 2]) -> usize,
+        place: impl Fn([usize; 2]) -> [usize; 2],
         adds: bool,
     ) {
-        let mut locked: Vec<_> = self.cells.iter().map(|&cells| (rows.of(cells[side]), offset(cells))).collect();
+        let mut locked: Vec<_> = self.cells.iter().map(|&cells| place(cells)).map(|[row, offset]| (rows.of(row), offset)).collect();
         let mut lanes: Vec<_> = locked.iter_mut().map(|(row, offset)| &mut row[*offset..][..block.len()]).collect();
         let lanes = &mut lanes[..];
         vectorized(

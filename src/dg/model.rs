@@ -7,18 +7,18 @@ use super::weak_form::{self, Layout, Side};
 use crate::ad::{AdError, Program, Scalar, Symbol};
 use crate::physics::{BoundarySample, Equation, Point, Sample};
 
-type BoundaryIntegrands<'a> = dyn Fn(usize, &BoundarySample<Symbol>) -> Vec<Symbol> + 'a;
+type BoundaryIntegrands<'a, const D: usize> = dyn Fn(usize, &BoundarySample<Symbol, D>) -> Vec<Symbol> + 'a;
 
 /// What to integrate beside the residual. Each integral is the sum of a volume and a boundary part;
 /// a list shorter than `count` continues with zeros.
-pub(crate) struct Integrands<'a> {
+pub(crate) struct Integrands<'a, const D: usize = 2> {
     pub count: usize,
-    pub volume: &'a dyn Fn(&Sample<Symbol>) -> Vec<Symbol>,
+    pub volume: &'a dyn Fn(&Sample<Symbol, D>) -> Vec<Symbol>,
     /// Given the number of the boundary.
-    pub boundary: &'a BoundaryIntegrands<'a>,
+    pub boundary: &'a BoundaryIntegrands<'a, D>,
 }
 
-impl Integrands<'_> {
+impl<const D: usize> Integrands<'_, D> {
     /// No integrals.
     pub const NONE: Self = Self { count: 0, volume: &|_| Vec::new(), boundary: &|_, _| Vec::new() };
 }
@@ -38,16 +38,18 @@ pub(super) struct Kernel {
     tangents: [OnceLock<Program>; 2],
     second: OnceLock<Program>,
     jacobian: OnceLock<Program>,
+/// Its rows of either side.
+rows: [OnceLock<Program>; 2],
 }
 
 /// Picks one of a kernel's programs.
 pub(super) type Choice<'a> = &'a (dyn Fn(&Kernel) -> &Program + Sync);
 
 impl Kernel {
-    fn new<E: Equation<N>, const N: usize>(
+    fn new<E: Equation<N, D>, const N: usize, const D: usize>(
         equation: &E,
         layout: Layout,
-        outputs: impl FnOnce(&[Side<Symbol, N>]) -> Vec<Symbol>,
+        outputs: impl FnOnce(&[Side<Symbol, N, D>]) -> Vec<Symbol>,
     ) -> Result<Self, AdError> {
         let sides = |x: &[Symbol]| (0..layout.sides).map(|side| Side::new(&layout, x, side)).collect::<Vec<_>>();
         let positive = |x: &[Symbol]| sides(x).iter().flat_map(|side| equation.positive(&side.at, side.u)).collect();
@@ -61,6 +63,7 @@ impl Kernel {
             tangents: Default::default(),
             second: OnceLock::new(),
             jacobian: OnceLock::new(),
+rows: Default::default(),
         })
     }
 
@@ -99,8 +102,14 @@ impl Kernel {
 
     /// The test coefficients by each channel of the state in turn; both are numbered `[side][component][channel]`.
     pub fn jacobian(&self) -> &Program {
-        self.jacobian.get_or_init(|| self.program.jacobian(self.layout.first_integrand(), &self.state_inputs()))
-    }
+        self.jacobian.get_or_init(|| self.program.jacobian(self.layout.first_integrand(), &self.state_inputs())) }
+
+/// The same with only the test coefficients of one side.
+pub fn jacobian_of(&self, side: usize) -> &Program {
+    let Layout { sides: 2, .. } = self.layout else { return self.jacobian() };
+    let is_own = |entry: usize| self.layout.tests(side).contains(&(entry % self.layout.first_integrand()));
+    self.rows[side].get_or_init(|| self.jacobian().only(is_own))
+}
 }
 
 /// Where a kernel applies.
@@ -124,14 +133,14 @@ pub(crate) struct Model {
 impl Model {
     /// `boundaries` has a condition for each boundary of the mesh. Nodes carry `fields` numbers after
     /// their coordinates.
-    pub fn new<E: Equation<N>, const N: usize>(
+    pub fn new<E: Equation<N, D>, const N: usize, const D: usize>(
         equation: &E,
         boundaries: &[E::Boundary],
         parameters: usize,
         fields: usize,
-        integrands: &Integrands,
+        integrands: &Integrands<D>,
     ) -> Result<Self, AdError> {
-        let layout = Layout { sides: 1, components: N, node_width: 2 + fields, parameters };
+        let layout = Layout { sides: 1, channels: D + 1, components: N, node_width: D + fields, parameters };
         let with_integrands = |mut terms: Vec<Symbol>, mut densities: Vec<Symbol>, measure: Symbol| {
             densities.resize(integrands.count, Symbol::zero());
             terms.extend(densities.into_iter().map(|density| density * measure));
@@ -141,7 +150,7 @@ impl Model {
             with_integrands(
                 weak_form::volume(equation, &cell[0]),
                 (integrands.volume)(&cell[0].sample()),
-                cell[0].area(),
+                cell[0].cell_measure(),
             )
         })?;
         let interior = Kernel::new(equation, Layout { sides: 2, ..layout }, |sides| {
@@ -150,14 +159,14 @@ impl Model {
         let boundary = |(number, condition)| {
             let kernel = Kernel::new(equation, layout, |inner| {
                 let (terms, sample) = weak_form::boundary(equation, condition, &inner[0]);
-                with_integrands(terms, (integrands.boundary)(number, &sample), inner[0].length())
+                with_integrands(terms, (integrands.boundary)(number, &sample), sample.measure)
             })?;
             let probe = Program::trace(layout.inputs(), |x| {
-                let (_, BoundarySample { inner, normal, convective, diffusive }) =
-                    weak_form::boundary(equation, condition, &Side::new(&layout, x, 0));
+                let (_, BoundarySample { inner, normal, measure, convective, diffusive }) =
+                    weak_form::boundary(equation, condition, &Side::<_, N, D>::new(&layout, x, 0));
                 let Sample { at, state, gradient } = inner;
                 let point = [&at.position, &at.fields[..], at.field_slopes.as_flattened(), &[at.size]].concat();
-                [&point[..], &state, gradient.as_flattened(), &normal, &convective, &diffusive].concat()
+                [&point[..], &state, gradient.as_flattened(), &normal, &[measure], &convective, &diffusive].concat()
             })?;
             Ok((kernel, probe))
         };
@@ -184,16 +193,17 @@ impl Model {
     }
 
     /// What the boundary's integrands see, given the inputs of its kernel at one point.
-    pub(super) fn boundary_sample<S: Scalar>(&self, boundary: usize, inputs: &[S]) -> BoundarySample<S> {
+    pub(super) fn boundary_sample<S: Scalar, const D: usize>(&self, boundary: usize, inputs: &[S]) -> BoundarySample<S, D> {
         let (Kernel { layout, .. }, probe) = &self.boundaries[boundary];
         let (mut outputs, n) = (probe.evaluate(inputs).into_iter(), layout.components);
         let mut next = |count: usize| outputs.by_ref().take(count).collect::<Vec<_>>();
-        let pair = |pair: Vec<S>| [pair[0], pair[1]];
+        let vector = |numbers: Vec<S>| std::array::from_fn(|d| numbers[d]);
+assert_eq!(D + 1, layout.channels, "the mesh has this dimension");
         let (parameters, degree) = (inputs[layout.parameters()].to_vec(), inputs[layout.degree()]);
-        let (position, fields) = (pair(next(2)), next(layout.node_width - 2));
-        let field_slopes = next(2 * fields.len()).as_chunks().0.to_vec();
+        let (position, fields) = (vector(next(D)), next(layout.node_width - D));
+        let field_slopes = next(D * fields.len()).as_chunks().0.to_vec();
         let at = Point { position, fields, field_slopes, size: next(1)[0], parameters, degree };
-        let inner = Sample { at, state: next(n), gradient: next(2 * n).as_chunks().0.to_vec() };
-        BoundarySample { inner, normal: pair(next(2)), convective: next(n), diffusive: next(n) }
+        let inner = Sample { at, state: next(n), gradient: next(D * n).as_chunks().0.to_vec() };
+        BoundarySample { inner, normal: vector(next(D)), measure: next(1)[0], convective: next(n), diffusive: next(n) }
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Discretization;
 use super::basis::{line, quad_mode};
 use super::quadrature::gauss;
-use crate::mesh::{Coarsened, Share};
+use crate::mesh::{AnyMesh, Coarsened, Share};
 
 /// A coarser mesh is worth having if each axis leaves no more than this share of the cells.
 const MOST_LEFT: f64 = 0.65;
@@ -25,11 +25,12 @@ fn overlap(degree: usize, [from, to]: [f64; 2]) -> Vec<Vec<f64>> {
 impl Discretization {
     /// The same problem on the [coarsened](crate::mesh::Mesh::coarsened) mesh, if that leaves out enough.
     pub fn coarsened(&self, axes: &[usize]) -> Option<Self> {
-        let Coarsened { mesh, shares } = self.mesh.coarsened(axes)?;
+        let AnyMesh::Plane(mesh) = &self.mesh else { return None };
+let Coarsened { mesh, shares } = mesh.coarsened(axes)?;
         let mut degrees = vec![0; mesh.cells.len()];
         shares.iter().zip(&self.degrees).for_each(|(share, &own)| degrees[share.cell] = degrees[share.cell].max(own));
         (degrees.len() as f64 <= MOST_LEFT.powi(axes.len() as i32) * shares.len() as f64)
-            .then(|| Self { shares: Some(shares.into()), ..Self::new(Arc::new(mesh), self.model.clone(), degrees) })
+            .then(|| Self { shares: Some(shares.into()), ..Self::new(Arc::new(mesh).into(), self.model.clone(), degrees) })
     }
 
     /// A state or an adjoint of `source` in this space: exact upwards, and the projection downwards. Both have the same

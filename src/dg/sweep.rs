@@ -7,7 +7,8 @@ use rayon::prelude::*;
 
 use super::batch::Group;
 use super::model::Kernel;
-use super::table::{CHANNELS, Table, room};
+use super::channels::room;
+use super::table::Table;
 use super::{Discretization, Inputs};
 use crate::ad::{Packing, Program, Scalar, WIDTH, vectorized};
 
@@ -220,7 +221,7 @@ impl<P: Packing> Work<'_, P> {
             return;
         }
         let (width, cells, Scratch { outputs, coefficients, half, .. }) =
-            (numbers.len() / CHANNELS, self.cells, &mut *self.scratch);
+            (numbers.len() / table.channels, self.cells, &mut *self.scratch);
         let coefficients = room(coefficients, width * count);
         table.integrate::<P>(&outputs[span], active, coefficients, half);
         let sorted = room(half, width * count);

@@ -1,220 +1,127 @@
-//! The linear step between a cell's coefficients and its quadrature points.
+//! The matrices between a cell's coefficients and its quadrature points.
 //!
-//! At each point there are three channels: the value, and the derivatives along two local
-//! directions. In a cell these are ξ and η. On a face the first runs along it and the second into the cell.
+//! At each point there is a channel for the value, and one for the derivative along each local direction. In a cell these
+//! are its axes. On a face the last runs into the cell, and the others along the face.
 
-use super::basis;
-use super::quadrature::{cell_rule, gauss};
-use super::transform::{Rows, transform};
-use crate::ad::{Packing, Scalar, Tangent};
+use super::factor::{Factor, Family};
+use super::quadrature::Rule;
+use crate::ad::Tangent;
 use crate::linalg::Restriction;
+use crate::linalg::space::{cross, difference, dot};
 use crate::mesh::{CellShape, Trace};
 
-pub(super) const CHANNELS: usize = 3;
-
-/// The functions that a field is made of.
-#[derive(Clone, Copy)]
-pub(super) enum Family {
-    /// The solution's orthogonal basis, of this degree.
-    Modal(usize),
-    /// The Lagrange polynomials of the mesh nodes, of this order.
-    Nodal(usize),
-}
-
-impl Family {
-    fn cell(self, shape: CellShape, at: [Tangent<f64, 2>; 2]) -> Vec<Tangent<f64, 2>> {
-        match self {
-            Self::Modal(degree) => basis::cell(shape, degree, at),
-            Self::Nodal(order) => shape.lagrange(order, at),
-        }
-    }
-
-    fn line(self, t: Tangent) -> Vec<Tangent> {
-        match self {
-            Self::Modal(degree) => basis::line(degree, t),
-            Self::Nodal(order) => CellShape::Triangle.lagrange(order, [t, Tangent::zero()])[..=order].to_vec(),
-        }
-    }
-
-    fn quad_place(self, [i, j]: [usize; 2]) -> usize {
-        match self {
-            Self::Modal(_) => basis::quad_mode(i, j),
-            Self::Nodal(order) => i + (order + 1) * j,
-        }
-    }
-}
-
-/// One factor of a table: a few kinds of matrix from functions to points.
-pub(super) struct Factor {
-    pub points: usize,
-    pub functions: usize,
-    /// `[kind][point][function]`
-    forward: Vec<f64>,
-    /// `[kind][function][point]`
-    backward: Vec<f64>,
-}
-
-impl Factor {
-    /// From `rows[point][function][kind]`.
-    fn new<const KINDS: usize>(rows: Vec<Vec<[f64; KINDS]>>) -> Self {
-        let (points, functions) = (rows.len(), rows[0].len());
-        let (all, each) = (0..KINDS * points * functions, points * functions);
-        let forward = all.clone().map(|n| rows[n % each / functions][n % functions][n / each]).collect();
-        let backward = all.map(|n| rows[n % points][n % each / points][n / each]).collect();
-        Self { points, functions, forward, backward }
-    }
-
-    pub fn at_point(&self, kind: usize, point: usize) -> &[f64] {
-        &self.forward[(kind * self.points + point) * self.functions..][..self.functions]
-    }
-
-    fn to_points(&self, kind: usize) -> Rows<'_> {
-        let length = self.points * self.functions;
-        Rows::new(&self.forward[kind * length..][..length], self.functions)
-    }
-
-    fn to_functions(&self, kind: usize) -> Rows<'_> {
-        let length = self.points * self.functions;
-        Rows::new(&self.backward[kind * length..][..length], self.points)
-    }
-}
-
-/// The matrix from coefficients to channels at points, as a Kronecker product of two factors. On a
-/// triangle, where there is no such structure, the second factor is the number one.
+/// The matrix from coefficients to channels at points, as a Kronecker product of two factors. The second is along the last
+/// direction. Where there is no such structure, as on a triangle, it is the number one.
 ///
 /// Points run fastest along the first factor, and coefficients along the second.
 pub(super) struct Table {
+    pub channels: usize,
     /// One kind for each channel.
     pub first: Factor,
+    /// On a hexahedron the first factor is the product of these two, in the same manner. Each has values and slopes.
+    pub lines: Option<[Factor; 2]>,
     pub second: Factor,
-    /// The kind of the second factor that goes with each channel.
-    pub second_kind: [usize; CHANNELS],
+    /// How many kinds of the second factor there are: its values, and perhaps its slopes.
+    pub kinds: usize,
     /// The basis function, or node, of each coefficient.
     pub places: Vec<usize>,
 }
 
+/// A rule that is laid into a reference cell, with its origin and its directions there.
+struct Placing<'a> {
+    rule: &'a Rule,
+    origin: [f64; 3],
+    directions: [[f64; 3]; 3],
+}
+
+impl Placing<'_> {
+    /// The reference axis that a direction runs along, if it does.
+    fn axis(&self, direction: usize) -> Option<usize> {
+        let mut along = (0..3).filter(|&d| self.directions[direction][d] != 0.0);
+        along.next().filter(|_| along.next().is_none())
+    }
+
+    /// The points of one of its axes.
+    fn line(&self, direction: usize, axis: usize) -> Vec<Tangent> {
+        let step = self.directions[direction][axis];
+        self.rule.axes[direction].0.iter().map(|t| Tangent::new(self.origin[axis] + t * step, [step])).collect()
+    }
+
+    /// All functions of a shape at all points of a rule.
+    fn factor(&self, family: Family, shape: CellShape, rule: &Rule, channels: usize) -> Factor {
+        let row = |point: &[f64; 3]| {
+            let at = [0, 1, 2].map(|d| self.origin[d] + dot(*point, self.directions.map(|direction| direction[d])));
+            family.cell(shape, at, self.directions)
+        };
+        let rows: Vec<_> = rule.points().0.iter().map(row).collect();
+        let entry = |kind: usize, point: usize, k: usize| match kind {
+            _ if kind == 0 || kind > shape.dimension() => rows[point][k].value,
+            _ => rows[point][k].slope[kind - 1],
+        };
+        Factor::new([channels, rows.len(), rows[0].len()], &entry)
+    }
+}
+
 impl Table {
-    /// For the Gauss rule of a cell, with `n` points a direction.
-    pub fn cell(family: Family, shape: CellShape, n: usize) -> Self {
-        if shape == CellShape::Triangle {
-            return Self::triangle(family, &cell_rule(shape, n).0, [[1.0, 0.0], [0.0, 1.0]]);
-        }
-        let t: Vec<_> = gauss(n).0.into_iter().map(|t| Tangent::new(t, [1.0])).collect();
-        Self::quad(family, &t, &t, 0)
+    pub fn cell(family: Family, shape: CellShape, rule: &Rule) -> Self {
+        let directions = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+        Self::new(family, shape, &Placing { rule, origin: [0.0; 3], directions })
     }
 
-    /// For points that lie the fractions `t` along a face. The inward direction is scaled so that the
-    /// Jacobian determinant of the two directions measures the cell, on triangles too.
-    pub fn face(family: Family, shape: CellShape, Trace { side, span, .. }: Trace, t: &[f64]) -> Self {
-        let [from, to] = span.map(|s| shape.side_point(side, s));
-        let along = [0, 1].map(|d| to[d] - from[d]);
-        let inward = {
-            let (corner, opposite) = (shape.side_point(side, 1.0), shape.corner::<2>((side + 2) % shape.sides()));
-            [0, 1].map(|d| opposite[d] - corner[d])
+    /// The inward direction is scaled so that the Jacobian determinant of the directions, over the measure of the face's
+    /// own, is the height of the cell: its measure over that of the face.
+    pub fn face(family: Family, shape: CellShape, trace: Trace, rule: &Rule) -> Self {
+        let ([origin, first, second], corners) = (trace.frame(shape), shape.side_corners()[trace.side]);
+        let directions = if shape.dimension() == 2 {
+            let inward = difference(shape.corner((trace.side + 2) % shape.sides()), shape.corner(corners[1]));
+            [first, inward.map(|x| x * shape.measure()), second]
+        } else {
+            let normal = cross(first, second);
+            let rises = (0..shape.vertices().len()).map(|k| dot(difference(shape.corner(k), origin), normal));
+            let height = rises.sum::<f64>().signum() * shape.measure() * if corners.len() == 3 { 2.0 } else { 1.0 };
+            [first, second, normal.map(|x| x * height / dot(normal, normal))]
         };
-        if shape == CellShape::Triangle {
-            let points: Vec<_> = t.iter().map(|t| [0, 1].map(|d| from[d] + t * along[d])).collect();
-            return Self::triangle(family, &points, [along, inward.map(|x| x / 2.0)]);
-        }
-        let axis = side % 2;
-        let points: Vec<_> = t.iter().map(|t| Tangent::new(from[axis] + t * along[axis], [along[axis]])).collect();
-        Self::quad(family, &points, &[Tangent::new(from[1 - axis], [inward[1 - axis]])], axis)
+        Self::new(family, shape, &Placing { rule, origin, directions })
     }
 
-    fn quad(family: Family, first: &[Tangent], second: &[Tangent], first_axis: usize) -> Self {
-        let rows = |t: &Tangent| family.line(*t).into_iter();
-        let first =
-            Factor::new(first.iter().map(|t| rows(t).map(|f| [f.value, f.slope[0], f.value]).collect()).collect());
-        let second = Factor::new(second.iter().map(|t| rows(t).map(|f| [f.value, f.slope[0]]).collect()).collect());
-        let m = first.functions;
-        let place = |k| family.quad_place(if first_axis == 0 { [k / m, k % m] } else { [k % m, k / m] });
-        Self { first, second, second_kind: [0, 0, 1], places: (0..m * m).map(place).collect() }
-    }
-
-    fn triangle(family: Family, points: &[[f64; 2]], directions: [[f64; 2]; 2]) -> Self {
-        let row = |point: &[f64; 2]| {
-            let at = [0, 1].map(|d| Tangent::new(point[d], directions.map(|direction| direction[d])));
-            family.cell(CellShape::Triangle, at).iter().map(|f| [f.value, f.slope[0], f.slope[1]]).collect()
+    fn new(family: Family, shape: CellShape, placing: &Placing) -> Self {
+        let (dimension, indices) = (shape.dimension(), family.indices(shape));
+        let (channels, axes) = (dimension + 1, [0, 1, 2].map(|direction| placing.axis(direction).unwrap_or(0)));
+        let line = |direction: usize, kinds| Factor::line(family, &placing.line(direction, axes[direction]), kinds);
+        let mut places: Vec<_> = (0..indices.len()).collect();
+        let (first, lines) = match shape {
+            CellShape::Quad => (line(0, channels), None),
+            CellShape::Hexahedron => {
+                let [a, b] = [line(0, 2), line(1, 2)];
+                let entry = |kind: usize, point: usize, k: usize| {
+                    a.at_point(usize::from(kind == 1), point % a.points)[k / b.functions]
+                        * b.at_point(usize::from(kind == 2), point / a.points)[k % b.functions]
+                };
+                (Factor::new([channels, a.points * b.points, a.functions * b.functions], &entry), Some([a, b]))
+            }
+            CellShape::Prism if placing.axis(2) == Some(2) => {
+                (placing.factor(family, CellShape::Triangle, &placing.rule.base(CellShape::Triangle), channels), None)
+            }
+            _ => {
+                let (first, second) = (placing.factor(family, shape, placing.rule, channels), Factor::new([1; 3], &|_, _, _| 1.0));
+                return Self { channels, first, lines: None, second, kinds: 1, places };
+            }
         };
-        let first = Factor::new(points.iter().map(row).collect());
-        let places = (0..first.functions).collect();
-        Self { first, second: Factor::new(vec![vec![[1.0]]]), second_kind: [0; CHANNELS], places }
+        let triangle = family.indices(CellShape::Triangle);
+        places.sort_by_key(|&place| match indices[place] {
+            [i, j, k] if shape == CellShape::Prism => [triangle.iter().take_while(|&&own| own != [i, j, 0]).count(), k, 0],
+            own => axes.map(|axis| own[axis]),
+        });
+        Self { channels, first, lines, second: line(dimension - 1, 2), kinds: 2, places }
     }
 
     pub fn points(&self) -> usize {
         self.first.points * self.second.points
     }
 
-    /// How many kinds of the second factor there are.
-    pub fn kinds(&self) -> usize {
-        self.second_kind[CHANNELS - 1] + 1
-    }
-
-    /// The `active` channels that go with this kind of the second factor.
-    fn channels(&self, kind: usize, active: [bool; CHANNELS]) -> impl Iterator<Item = usize> {
-        (0..CHANNELS).filter(move |&k| active[k] && self.second_kind[k] == kind)
-    }
-
-    /// The steps by component, by point of the second factor and along the first factor, in the channels and halfway to
-    /// them; and those by component, by function of the first factor and along the second, halfway and in the coefficients.
-    fn steps(&self) -> [[usize; 3]; 4] {
-        let (m, halves) = (self.first.functions, self.second.points * self.first.functions);
-        [
-            [CHANNELS * self.points(), self.first.points, 1],
-            [halves, m, 1],
-            [halves, 1, m],
-            [self.places.len(), self.second.functions, 1],
-        ]
-    }
-
-    /// Fills the `active` channels, `[component][channel][point]`, from `[component][coefficient]`.
-    pub fn interpolate<P: Packing>(
-        &self,
-        coefficients: &[P::Pack],
-        active: &[bool],
-        channels: &mut [P::Pack],
-        half: &mut Vec<P::Pack>,
-    ) {
-        let (Self { first, second, .. }, [at_points, along, across, of_functions]) = (self, self.steps());
-        for (components, active) in runs(active.as_chunks().0) {
-            let (count, half) = (components.len(), room(half, components.len() * along[0]));
-            for kind in (0..self.kinds()).filter(|&kind| self.channels(kind, active).next().is_some()) {
-                let from = (&coefficients[components.start * of_functions[0]..], of_functions);
-                transform::<P>(second.to_points(kind), [count, first.functions], from, (half, across), false);
-                for k in self.channels(kind, active) {
-                    let to = (&mut channels[(components.start * CHANNELS + k) * self.points()..], at_points);
-                    transform::<P>(first.to_points(k), [count, second.points], (half, along), to, false);
-                }
-            }
-        }
-    }
-
-    /// The transpose of [`interpolate`](Self::interpolate): tests the `active` channels against every function.
-    pub fn integrate<P: Packing>(
-        &self,
-        channels: &[P::Pack],
-        active: &[bool],
-        coefficients: &mut [P::Pack],
-        half: &mut Vec<P::Pack>,
-    ) {
-        let (Self { first, second, .. }, [at_points, along, across, of_functions]) = (self, self.steps());
-        for (components, active) in runs(active.as_chunks().0) {
-            let (count, half) = (components.len(), room(half, components.len() * along[0]));
-            let coefficients = &mut coefficients[components.start * of_functions[0]..components.end * of_functions[0]];
-            if !active.contains(&true) {
-                coefficients.fill(P::Pack::zero());
-            }
-            for (done, kind) in
-                (0..self.kinds()).filter(|&kind| self.channels(kind, active).next().is_some()).enumerate()
-            {
-                for (done, k) in self.channels(kind, active).enumerate() {
-                    let from = (&channels[(components.start * CHANNELS + k) * self.points()..], at_points);
-                    transform::<P>(first.to_functions(k), [count, second.points], from, (half, along), done > 0);
-                }
-                let to = (&mut *coefficients, of_functions);
-                transform::<P>(second.to_functions(kind), [count, first.functions], (half, across), to, done > 0);
-            }
-        }
+    /// The kind of the second factor that goes with a channel.
+    pub fn second_kind(&self, channel: usize) -> usize {
+        if channel + 1 == self.channels { self.kinds - 1 } else { 0 }
     }
 
     /// The second factor of a face's table, for so many kinds: the traces of a cell's functions on that face.
@@ -227,20 +134,4 @@ impl Table {
         };
         Restriction::new(self.first.functions, self.places.len(), (0..kinds).flat_map(functions).collect())
     }
-}
-
-/// The stretches of equal items, each with its item.
-pub(super) fn runs<T: Copy + PartialEq>(items: &[T]) -> impl Iterator<Item = (std::ops::Range<usize>, T)> {
-    items.chunk_by(T::eq).scan(0, |end, run| {
-        *end += run.len();
-        Some((*end - run.len()..*end, run[0]))
-    })
-}
-
-/// The first `length` places of a scratch buffer, which grows if it must.
-pub(super) fn room<S: Scalar>(buffer: &mut Vec<S>, length: usize) -> &mut [S] {
-    if buffer.len() < length {
-        buffer.resize(length, S::zero());
-    }
-    &mut buffer[..length]
 }

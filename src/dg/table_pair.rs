@@ -1,6 +1,7 @@
 //! The basis functions of a test table times those of a trial table, for the Jacobian.
 
-use super::table::{CHANNELS, Factor, Table};
+use super::factor::Factor;
+use super::table::Table;
 
 /// The products of the functions of a test table and a trial table, factor by factor.
 pub(super) struct TablePair {
@@ -19,10 +20,10 @@ fn products(test: &Factor, trial: &Factor, [a, b]: [usize; 2], pair: usize) -> i
 
 impl TablePair {
     pub fn new(test: &Table, trial: &Table) -> Self {
-        let kinds = |table: &Table| 0..table.kinds();
+        let kinds = |table: &Table| 0..table.kinds;
         let slots: Vec<_> = kinds(test).flat_map(|a| kinds(trial).map(move |b| [a, b])).collect();
         let (mut first, mut second) = (Vec::new(), Vec::new());
-        for channels in (0..CHANNELS * CHANNELS).map(|k| [k / CHANNELS, k % CHANNELS]) {
+        for channels in (0..test.channels.pow(2)).map(|k| [k / test.channels, k % test.channels]) {
             (0..test.first.functions * trial.first.functions)
                 .for_each(|pair| first.extend(products(&test.first, &trial.first, channels, pair)));
         }

@@ -1,6 +1,7 @@
 //! Small dense matrices in single precision, stored by columns: products and inverses.
 
-use faer::MatRef;
+use faer::linalg::matmul::matmul;
+use faer::{Accum, MatMut, MatRef, Par};
 
 use super::block::{BAND, Columns, STRIP, Transpose, by_height};
 use crate::ad::{Fma, fused, vectorized};
@@ -66,7 +67,7 @@ impl Dense {
         }
     }
 
-    /// For a few rows. Larger products are faer's.
+    /// For a few rows, where a [`product`](Self::product) is slower.
     pub fn times(&self, other: &Self) -> Self {
         let mut product = Self::zeros(self.rows, other.columns);
         for (to, from) in product.values.chunks_exact_mut(self.rows).zip(other.entries().chunks_exact(other.rows)) {
@@ -75,7 +76,15 @@ impl Dense {
         product
     }
 
-    /// Of the leading `n` rows and columns of a matrix, by Gauss-Jordan elimination with row pivoting. `None` unless it is
+    /// `factor` times the product with another.
+pub fn product(&self, other: &Self, factor: f32) -> Self {
+    let (mut product, [rows, columns]) = (Self::zeros(self.rows, other.columns), [self.rows, other.columns]);
+    let to = MatMut::from_column_major_slice_mut(&mut product.values[..rows * columns], rows, columns);
+    matmul(to, Accum::Replace, self.view(), other.view(), factor, Par::Seq);
+    product
+}
+
+/// Of the leading `n` rows and columns of a matrix, by Gauss-Jordan elimination with row pivoting. `None` unless it is
     /// finite.
     pub fn inverse(of: Columns, n: usize) -> Option<Self> {
         let (stride, mut inverse) = (n.next_multiple_of(STRIP), Self::zeros(n, n));

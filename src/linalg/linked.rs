@@ -20,10 +20,10 @@ const ROWS_A_TASK: usize = 32;
 pub(super) struct Link {
     pub column: usize,
     /// The place of the link in the other direction, in its own row.
-    mirror: usize,
+    pub mirror: usize,
     /// Of the row's block, and of the column's.
-    restrictions: [Arc<Restriction>; 2],
-    panels: [Panel; 2],
+    pub restrictions: [Arc<Restriction>; 2],
+pub panels: [Panel; 2],
     /// Where its values start in the row, which begins with the diagonal block.
     offset: usize,
     /// Where the traces of its column lie among those of all links.
@@ -33,8 +33,34 @@ pub(super) struct Link {
 impl Link {
     /// The numbers in the traces of the row's block, and in those of the column's.
     fn traces(&self) -> [usize; 2] {
-        [self.panels[0].rows, self.panels[0].columns + self.panels[1].columns]
+        [self.panels[0].rows, self.panels[0].columns + self.panels[1].columns] }
+
+/// Its two panels, given the values of its row.
+#[inline]
+pub fn values<'a>(&self, row: &'a [f32]) -> [Columns<'a>; 2] {
+    let (values, [first, second]) = (&row[self.offset..], self.panels);
+    [Columns { values, stride: first.rows }, Columns { values: &values[second.start..], stride: second.rows }]
+}
+
+/// Its K, from those.
+pub fn core(&self, panels: [Columns; 2]) -> Dense {
+    let ([rows, columns], [first, second]) = (self.traces(), self.panels);
+    let mut values = Vec::with_capacity(rows * columns + STRIP);
+    values.extend_from_slice(&panels[0].values[..first.end()]);
+    values.resize(rows * columns + STRIP, 0.0);
+    let mut core = Dense { rows, columns, values };
+    core.add([0, first.columns], panels[1], [second.rows, second.columns]);
+    core
+}
+
+/// The leading rows and columns of its block, given the values of its row.
+pub fn block(&self, row: &[f32], [rows, columns]: [usize; 2], components: usize) -> Dense {
+    let ([own, other], panels) = (&self.restrictions, self.values(row));
+    if rows == components && columns == components {
+        return Dense::corner(panels[0], rows, columns);
     }
+    own.backward.times(&other.backward.after(&self.core(panels), columns, components), rows, components)
+}
 }
 
 /// The layout of a [`LinkedMatrix`].
@@ -49,7 +75,7 @@ pub(crate) struct Links {
     /// Where the values of each row start, and where the last ends.
     starts: Vec<usize>,
     /// Room for any block or its traces, with slack.
-    room: usize,
+    pub(super) room: usize,
 }
 
 impl Links {
@@ -107,7 +133,41 @@ impl Links {
         self.row(row).iter().find(is_it).expect("the link exists").offset
     }
 
-    fn mirror(&self, link: &Link) -> &Link {
+    /// The values in a row.
+pub(super) fn length(&self, row: usize) -> usize {
+    self.starts[row + 1] - self.starts[row]
+}
+
+/// The layout for the matrix of no more than so many leading modes of each block. Its blocks are whole.
+pub fn leading(&self, most: usize) -> Self {
+    let modes: Vec<_> = self.modes.iter().map(|&modes| modes.min(most)).collect();
+    let whole = |modes: usize| Arc::new(Restriction::new(modes, modes, (0..modes).map(|k| vec![(k, 1.0)]).collect()));
+    let wholes: Vec<_> = (1..=most).map(whole).collect();
+    let pairs = (0..modes.len()).flat_map(|i| self.pattern.neighbours(i).filter(move |&j| j > i).map(move |j| [i, j]));
+    let pairs: Vec<_> = pairs.map(|pair| (pair, pair.map(|i| wholes[modes[i] - 1].clone()))).collect();
+    let sizes: Vec<_> = modes.iter().map(|modes| modes * self.components).collect();
+    let pattern = Arc::new(Pattern::new(&sizes, pairs.iter().map(|pair| pair.0)));
+    Self::new(pattern, self.components, pairs.iter().map(|(pair, restrictions)| (*pair, restrictions)))
+}
+
+pub fn pattern(&self) -> &Pattern {
+    &self.pattern
+}
+
+/// Overwrites row `i` of such a matrix with the leading part of that row of the `whole`.
+pub(super) fn take_leading(&self, i: usize, row: &mut [f32], whole: &Self, values: &[f32]) {
+    let size = self.pattern.size(i);
+    row.fill(0.0);
+    row[..size * size].copy_from_slice(Dense::corner(Columns { values, stride: whole.pattern.size(i) }, size, size).entries());
+    for own in self.row(i) {
+        for link in whole.row(i).iter().filter(|link| link.column == own.column) {
+            let block = link.block(values, [size, self.pattern.size(own.column)], self.components);
+            row[own.offset..].iter_mut().zip(block.entries()).for_each(|(sum, term)| *sum += term);
+        }
+    }
+}
+
+pub(super) fn mirror(&self, link: &Link) -> &Link {
         &self.row(link.column)[link.mirror]
     }
 }
@@ -128,7 +188,11 @@ impl LinkedMatrix {
         size_of_val(&self.values[..])
     }
 
-    /// The values of each block row.
+    pub fn pattern(&self) -> &Pattern {
+&self.links.pattern
+}
+
+/// The values of each block row.
     pub fn rows_mut(&mut self) -> Vec<&mut [f32]> {
         split(&mut self.values, self.links.starts.windows(2).map(|ends| ends[1] - ends[0]))
     }
@@ -171,29 +235,12 @@ impl LinkedMatrix {
     /// Those of a link of row `i`.
     #[inline]
     fn panels(&self, i: usize, link: &Link) -> [Columns<'_>; 2] {
-        let values = &self.values[self.links.starts[i] + link.offset..];
-        let [first, second] = link.panels;
-        [Columns { values, stride: first.rows }, Columns { values: &values[second.start..], stride: second.rows }]
-    }
-
-    /// The K of a link of row `i`.
-    fn core(&self, i: usize, link: &Link) -> Dense {
-        let ([rows, columns], [first, second], panels) = (link.traces(), link.panels, self.panels(i, link));
-        let mut values = Vec::with_capacity(rows * columns + STRIP);
-        values.extend_from_slice(&panels[0].values[..first.end()]);
-        values.resize(rows * columns + STRIP, 0.0);
-        let mut core = Dense { rows, columns, values };
-        core.add([0, first.columns], panels[1], [second.rows, second.columns]);
-        core
+        link.values(&self.values[self.links.starts[i]..])
     }
 
     /// The leading rows and columns of the block of a link of row `i`.
-    pub(super) fn block(&self, i: usize, link: &Link, [rows, columns]: [usize; 2]) -> Dense {
-        let ([own, other], components) = (&link.restrictions, self.links.components);
-        if rows == components && columns == components {
-            return Dense::corner(self.panels(i, link)[0], rows, columns);
-        }
-        own.backward.times(&other.backward.after(&self.core(i, link), columns, components), rows, components)
+    pub(super) fn block(&self, i: usize, link: &Link, size: [usize; 2]) -> Dense {
+        link.block(&self.values[self.links.starts[i]..], size, self.links.components)
     }
 
     /// A dense matrix of some blocks, each with its rows there, that has the entries of its first `own` rows and columns.

@@ -5,6 +5,7 @@
 use pulp::bytemuck::{cast_slice, cast_slice_mut};
 
 use super::block::{BAND, Band, Columns, STRIP, Transpose, by_height};
+use super::dense::Dense;
 use crate::ad::vectorized;
 
 /// Adding this rounds a number to a whole one, which then stands in the low bits.
@@ -37,7 +38,35 @@ impl Narrow {
         }
     }
 
-    /// As [`Columns::add_product`].
+    /// The matrix that is stored.
+pub fn read(self, mut storage: &[f32]) -> Dense {
+    let mut dense = Dense::zeros(self.rows, self.columns);
+    for first in (0..self.rows).step_by(BAND).filter(|_| self.columns > 0) {
+        let (rows, (stride, [by_row, by_column, values])) = (BAND.min(self.rows - first), self.band(first, &mut storage));
+        let columns = dense.values.chunks_exact_mut(self.rows).zip(cast_slice::<f32, i16>(values).chunks_exact(stride));
+        vectorized(
+            #[inline(always)]
+            || {
+                for ((to, from), scale) in columns.zip(by_column) {
+                    for ((to, &from), own) in to[first..][..rows].iter_mut().zip(from).zip(by_row) {
+                        *to = f32::from(from) * scale * own;
+                    }
+                }
+            },
+        );
+    }
+    dense
+}
+
+/// Takes the band that starts at a row off the storage: its padded height, then the scales of rows and of columns, and the
+/// values.
+#[inline]
+fn band<'a>(self, first: usize, storage: &mut &'a [f32]) -> (usize, [&'a [f32]; 3]) {
+    let stride = BAND.min(self.rows - first).next_multiple_of(STRIP);
+    (stride, [stride, self.columns, stride / 2 * self.columns].map(|length| storage.split_off(..length).expect("it fits")))
+}
+
+/// As [`Columns::add_product`].
     pub fn add_product(
         self,
         mut storage: &[f32],
@@ -50,9 +79,7 @@ impl Narrow {
         let mut first = 0;
         while first < self.rows && self.columns > 0 {
             let rows = first..self.rows.min(first + BAND);
-            let stride = rows.len().next_multiple_of(STRIP);
-            let [by_row, by_column, values] = [stride, self.columns, stride / 2 * self.columns]
-                .map(|length| storage.split_off(..length).expect("it fits"));
+let (stride, [by_row, by_column, values]) = self.band(first, &mut storage);
             let band = Band::<i16> {
                 columns: Columns { values: cast_slice(values), stride },
                 scales: [by_row, by_column],

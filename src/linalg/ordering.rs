@@ -9,7 +9,7 @@ use super::dense::Dense;
 /// The minimum-discarded-fill order of Persson and Peraire for ILU(0): always eliminate the block
 /// whose dropped fill is least. It follows the flow where convection rules, and thin cells where
 /// diffusion does. Couplings are judged by the first mode of each block.
-pub(super) fn minimum_discarded_fill(matrix: &LinkedMatrix) -> Vec<usize> {
+pub(crate) fn minimum_discarded_fill(matrix: &LinkedMatrix) -> Vec<usize> {
     let (pattern, leading) = (&matrix.links.pattern, matrix.links.components);
     let couplings = |i: usize| -> Vec<(usize, f32)> {
         let Some(inverse) = Dense::inverse(matrix.diagonal(i), leading) else { return Vec::new() };

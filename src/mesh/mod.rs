@@ -9,6 +9,7 @@ mod curve;
 mod deform;
 mod distance;
 mod error;
+mod facets;
 mod file;
 mod lagrange;
 mod measure;
@@ -25,7 +26,7 @@ mod soundness;
 mod topology;
 mod validity;
 
-pub(crate) use airfoil::{AirfoilMesh, Edition, FlowHints, MeshSettings, MeshSize, Regime};
+pub(crate) use airfoil::{AirfoilMesh, Edition, FlowHints, MeshSettings, MeshSize, Regime, WingSettings};
 #[cfg(test)]
 pub(crate) use block::block;
 pub(crate) use coarsen::{Coarsened, Share};

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::topology::Misfit;
 use super::{Cell, MeshError, Topology, resized};
+use crate::linalg::space::{cross, difference, length};
 
 /// A mesh of curved cells in `D` dimensions.
 #[derive(Clone, Debug)]
@@ -105,7 +106,17 @@ impl AnyMesh {
         }
     }
 
-    /// For work that is refused in space before it begins.
+    /// The length round a cell, or its surface, as if its edges were straight.
+pub fn perimeter(&self, cell: &Cell) -> f64 {
+    let side = |side: usize| match cell.side_corners(self.order, side).into_iter().map(|node| self.node(node)).collect::<Vec<_>>()[..] {
+        [from, to] => (to[0] - from[0]).hypot(to[1] - from[1]),
+        [a, b, c, d] => 0.5 * length(cross(difference(c, a), difference(d, b))),
+        ref corners => 0.5 * length(cross(difference(corners[1], corners[0]), difference(corners[2], corners[0]))),
+    };
+    (0..cell.shape.sides()).map(side).sum()
+}
+
+/// For work that is refused in space before it begins.
     #[track_caller]
     pub fn plane(&self) -> &Arc<Mesh> {
         let Self::Plane(mesh) = self else { unreachable!("this is done only in the plane") };

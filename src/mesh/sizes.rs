@@ -1,22 +1,33 @@
 //! The size of the cells, as a continuous field.
 
-use super::{Cell, Mesh};
+use super::{AnyMesh, Cell, CellShape};
+use crate::linalg::space::difference;
 
-/// The extent along x of the cells round each node, blended so that it is continuous and positive.
-pub(crate) fn cell_sizes(mesh: &Mesh) -> Vec<f64> {
-    let corners = |cell: usize| (0..mesh.cells[cell].shape.sides()).map(move |side| mesh.side_nodes(cell, side)[0]);
-    let (mut sums, mut sizes) = (vec![(0.0, 0.0); mesh.nodes.len()], vec![0.0; mesh.nodes.len()]);
-    for cell in 0..mesh.cells.len() {
-        let x = || corners(cell).map(|node| mesh.nodes[node][0]);
-        let extent = x().fold(f64::MIN, f64::max) - x().fold(f64::MAX, f64::min);
-        corners(cell).for_each(|node| sums[node] = (sums[node].0 + extent, sums[node].1 + 1.0));
+/// The extent of a cell along x. In space, steps that run mostly along the span hardly count, or a swept wing's narrow
+/// cells would seem long.
+fn extent(mesh: &AnyMesh, cell: &Cell) -> f64 {
+    let corners: Vec<_> = cell.corners(mesh.order).map(|node| mesh.node(node)).collect();
+    let steps = corners.iter().flat_map(|&a| corners.iter().map(move |&b| difference(a, b)));
+    let counted = |[x, y, _]: [f64; 3]| if mesh.dimension() == 2 { x } else { x * (x / x.hypot(y)).powi(4) };
+    steps.filter(|step| step[0] > 0.0).map(counted).fold(0.0, f64::max)
+}
+
+/// That of the cells round each node, blended so that it is continuous and positive.
+pub(crate) fn cell_sizes(mesh: &AnyMesh) -> Vec<f64> {
+    let count = mesh.coordinates().len() / mesh.dimension();
+    let (mut sums, mut sizes) = (vec![(0.0, 0.0); count], vec![0.0; count]);
+    for cell in &mesh.cells {
+        let extent = extent(mesh, cell);
+        cell.corners(mesh.order).for_each(|node| sums[node] = (sums[node].0 + extent, sums[node].1 + 1.0));
     }
-    for (cell, Cell { shape, nodes }) in mesh.cells.iter().enumerate() {
-        for (&node, place) in nodes.iter().zip(shape.points::<2>(mesh.order)) {
-            let blend = shape.lagrange(1, place);
-            let share =
-                |(side, corner): (usize, usize)| blend[shape.side_nodes(1, side)[0]] * sums[corner].0 / sums[corner].1;
-            sizes[node] = corners(cell).enumerate().map(share).sum();
+    let blends = CellShape::ALL.map(|shape| {
+        let of_corners = |blend: Vec<f64>| shape.vertices().iter().map(|&at| blend[shape.place(1, at)]).collect();
+        shape.points::<3>(mesh.order).into_iter().map(|point| of_corners(shape.lagrange(1, point))).collect::<Vec<Vec<_>>>()
+    });
+    for cell in &mesh.cells {
+        let corners: Vec<_> = cell.corners(mesh.order).map(|corner| sums[corner]).collect();
+        for (&node, blend) in cell.nodes.iter().zip(&blends[cell.shape as usize]) {
+            sizes[node] = blend.iter().zip(&corners).map(|(share, (sum, count))| share * sum / count).sum();
         }
     }
     sizes

@@ -72,7 +72,7 @@ impl Linearized<'_> {
         let (placed, geometry) = (&self.solved.placed, &self.solved.discrete.geometry);
         let tangents = self.system.tangent(placed, &self.state, direction.as_direction()).values;
         let (duals, mut differences) = (witness::tangent(self, direction), HashMap::new());
-        let displacement = geometry.root_motion(&direction.design);
+        let displacement = geometry.root_motion(&placed.design, &direction.design);
         let trial = |(function, derivative): (usize, &Derivative)| {
             let value = |step: f64| {
                 let values = differences.entry(step.to_bits()).or_insert_with(|| self.values(step, direction));
@@ -120,7 +120,7 @@ pub(super) fn second_derivative(
     };
     let [product, swapped] =
         [first, second].map(|direction| system.second(placed, state, multipliers, direction.as_direction()));
-    let displacement = system.discrete.geometry.root_motion(&second.design);
+    let displacement = system.discrete.geometry.root_motion(&placed.design, &second.design);
     let size = size_of_terms(&product.gradient.state, &second.state) + size_of_terms(&product.by_node, &displacement);
     Trial { curve: VCurve::measure(along(second, &product), slope), other: along(first, &swapped), size, witness: 0.0 }
 }

@@ -1,7 +1,7 @@
 //! A state or an adjoint as a function of place, for those who only look at it.
 
 use crate::dg::Discretization;
-use crate::mesh::Mesh;
+use crate::mesh::AnyMesh;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Field<'a> {
@@ -10,7 +10,7 @@ pub(crate) struct Field<'a> {
 }
 
 impl<'a> Field<'a> {
-    pub fn mesh(&self) -> &'a Mesh {
+    pub fn mesh(&self) -> &'a AnyMesh {
         &self.discretization.mesh
     }
 
@@ -25,7 +25,7 @@ impl<'a> Field<'a> {
     }
 
     /// The components at a reference point of a cell.
-    pub fn at(&self, cell: usize, point: [f64; 2]) -> Vec<f64> {
+    pub fn at<const D: usize>(&self, cell: usize, point: [f64; D]) -> Vec<f64> {
         self.discretization.value_at(self.coefficients, cell, point)
     }
 

@@ -2,22 +2,29 @@
 
 use std::sync::{Arc, OnceLock};
 
-use crate::ad::Scalar;
+use super::functions::{Number, forward, reverse, values};
+use crate::ad::{Scalar, Tangent, slopes, tangents};
 use crate::linalg::{add_scaled, dot};
-use crate::mesh::{Mesh, MeshError, Patch, Refinement, cell_sizes};
+use crate::mesh::{AnyMesh, MeshError, Patch, Refinement, cell_sizes};
 
-/// A linear map from the shape variables to the displacements of a mesh's nodes, as x and y of each in turn.
+/// A map from the shape variables to the displacements of a mesh's nodes, as the coordinates of each in turn. It is linear
+/// in a few [`amplitudes`](Self::amplitudes).
 pub(crate) trait Motion: Send + Sync {
     fn variables(&self) -> usize;
+
+    /// They are zero where the shape variables are.
+    fn amplitudes(&self, shape: &[Number]) -> Vec<Number> {
+        shape.to_vec()
+    }
 
     /// Does any costly set-up. The map may be used only after this has succeeded.
     fn prepare(&self) -> Result<(), MeshError> {
         Ok(())
     }
 
-    fn displacement(&self, change: &[f64]) -> Vec<f64>;
+    fn displacement(&self, amplitudes: &[f64]) -> Vec<f64>;
 
-    /// Turns a gradient by the nodes into one by the shape variables.
+    /// Turns a gradient by the nodes into one by the amplitudes.
     fn transpose(&self, by_node: &[f64]) -> Vec<f64>;
 }
 
@@ -41,20 +48,20 @@ impl Motion for Displacements {
 }
 
 pub(crate) struct Geometry {
-    pub mesh: Arc<Mesh>,
+    pub mesh: AnyMesh,
     /// For each boundary, whether the wall distance is measured from it.
     pub sticky: Vec<bool>,
     /// For each boundary, whether the solution is singular at its corners.
     walls: Vec<bool>,
     /// The mesh before any cell was split, and how it moves.
-    root: Arc<Mesh>,
+    root: AnyMesh,
     motion: Arc<dyn Motion>,
     refinement: Option<Refinement>,
     sizes: OnceLock<Vec<f64>>,
 }
 
 impl Geometry {
-    pub fn new(mesh: Arc<Mesh>, motion: Arc<dyn Motion>, walls: Vec<bool>, sticky: Vec<bool>) -> Self {
+    pub fn new(mesh: AnyMesh, motion: Arc<dyn Motion>, walls: Vec<bool>, sticky: Vec<bool>) -> Self {
         Self { root: mesh.clone(), mesh, sticky, walls, motion, refinement: None, sizes: OnceLock::new() }
     }
 
@@ -62,10 +69,10 @@ impl Geometry {
     pub fn split(&self, chosen: &[bool]) -> (Self, Vec<Patch>) {
         let (refinement, parents) = match &self.refinement {
             Some(refinement) => refinement.split(chosen),
-            None => Refinement::new(&self.mesh).split(chosen),
+            None => Refinement::new(self.mesh.plane()).split(chosen),
         };
         let whole =
-            Self::new(Arc::new(refinement.mesh.clone()), self.motion.clone(), self.walls.clone(), self.sticky.clone());
+            Self::new(Arc::new(refinement.mesh.clone()).into(), self.motion.clone(), self.walls.clone(), self.sticky.clone());
         (Self { refinement: Some(refinement), root: self.root.clone(), ..whole }, parents)
     }
 
@@ -81,30 +88,40 @@ impl Geometry {
 
     /// The nodes of a shape. It is an error if a cell folds.
     pub fn nodes(&self, shape: &[f64]) -> Result<Vec<f64>, MeshError> {
-        let mut nodes = self.mesh.nodes.as_flattened().to_vec();
+        let mut nodes = self.mesh.coordinates().to_vec();
         if shape.iter().any(|&value| value != 0.0) {
             self.motion.prepare()?;
-            add_scaled(&mut nodes, 1.0, &self.displacement(shape));
-            self.mesh.check(nodes.as_chunks().0)?;
+            add_scaled(&mut nodes, 1.0, &self.refined(self.root_shift(shape)));
+            self.mesh.check(&nodes)?;
         }
         Ok(nodes)
     }
 
-    /// How the nodes move for a change of the shape variables.
-    pub fn displacement(&self, change: &[f64]) -> Vec<f64> {
-        self.refined(self.motion.displacement(change))
+    fn amplitudes(&self, design: &[f64], direction: &[f64]) -> Vec<Tangent> {
+        forward(&|design| self.motion.amplitudes(&design[..self.motion.variables()]), design, direction)
     }
 
-    /// How the nodes of the root move along a direction of the design; empty if they do not.
-    pub(super) fn root_motion(&self, direction: &[f64]) -> Vec<f64> {
-        let shape = self.shape(direction);
-        if shape.iter().all(|&x| x == 0.0) { Vec::new() } else { self.motion.displacement(shape) }
+    /// How far the nodes of the root have moved at a design; empty if they have not.
+    fn root_shift(&self, design: &[f64]) -> Vec<f64> {
+        let is_still = self.shape(design).iter().all(|&x| x == 0.0);
+        if is_still { Vec::new() } else { self.motion.displacement(&values(&self.amplitudes(design, &[]))) }
+    }
+
+    /// How the nodes move for a small change of the shape variables from zero.
+    pub fn displacement(&self, change: &[f64]) -> Vec<f64> {
+        self.refined(self.root_motion(&vec![0.0; change.len()], change))
+    }
+
+    /// How the nodes of the root move along a direction from a design; empty if they do not.
+    pub(super) fn root_motion(&self, design: &[f64], direction: &[f64]) -> Vec<f64> {
+        let is_still = self.shape(direction).iter().all(|&x| x == 0.0);
+        if is_still { Vec::new() } else { self.motion.displacement(&slopes(&self.amplitudes(design, direction))) }
     }
 
     /// At a design whose [`nodes`](Self::nodes) were found.
     pub(super) fn root_nodes(&self, design: &[f64]) -> Vec<f64> {
-        let mut nodes = self.root.nodes.as_flattened().to_vec();
-        nodes.iter_mut().zip(self.root_motion(design)).for_each(|(node, shift)| *node += shift);
+        let mut nodes = self.root.coordinates().to_vec();
+        nodes.iter_mut().zip(self.root_shift(design)).for_each(|(node, shift)| *node += shift);
         nodes
     }
 
@@ -121,9 +138,13 @@ impl Geometry {
             .map_or_else(|| by_node.to_vec(), |fine| fine.transpose(by_node.as_chunks().0).into_flattened())
     }
 
-    /// Turns a gradient by the nodes of the root into one by the shape variables.
-    pub(super) fn shape_gradient(&self, by_root: &[f64]) -> Vec<f64> {
-        self.motion.transpose(by_root)
+    /// Turns a gradient by the nodes of the root into one by the shape variables at a design. Given a `direction`, and the
+    /// gradient's `change` along that, it is the change of the result.
+    pub(super) fn shape_gradient(&self, design: &[f64], by_root: &[f64], along: Option<[&[f64]; 2]>) -> Vec<f64> {
+        let (direction, change) = along.map(|[direction, change]| (self.shape(direction), self.motion.transpose(change))).unwrap_or_default();
+        let weights = [tangents(&self.motion.transpose(by_root), &change)];
+        let gradient = &reverse(&|shape| self.motion.amplitudes(shape), self.shape(design), direction, &weights)[0];
+        if along.is_some() { slopes(gradient) } else { values(gradient) }
     }
 
     /// The size of the cells at each node.
@@ -131,8 +152,9 @@ impl Geometry {
         self.sizes.get_or_init(|| cell_sizes(&self.mesh))
     }
 
-    /// The cells at a corner of the walls, such as a trailing edge.
+    /// The cells at a corner of the walls, such as a trailing edge. They are sought only in the plane.
     pub(super) fn cells_at_corners(&self) -> Vec<usize> {
-        self.mesh.cells_at_corners(&self.mesh.contours(&self.walls))
+        let AnyMesh::Plane(mesh) = &self.mesh else { return Vec::new() };
+mesh.cells_at_corners(&mesh.contours(&self.walls))
     }
 }

@@ -35,9 +35,8 @@ impl Nodes<'_> {
     }
 
     fn interleave(&self, nodes: &[f64], distances: &[f64], size: &dyn Fn(usize) -> f64) -> Vec<Vec<f64>> {
-        let of_part = |part: &Part| {
-            let mut carried = Vec::with_capacity(nodes.len() / 2 * (2 + part.fields.len()));
-            for (node, position) in nodes.chunks(2).enumerate() {
+        let dimension = self.geometry.mesh.dimension();
+let of_part = |part: &Part| { let mut carried = Vec::with_capacity(nodes.len() / dimension * (dimension + part.fields.len())); for (node, position) in nodes.chunks(dimension).enumerate() {
                 carried.extend(position);
                 carried.extend(part.fields.iter().map(|field| match field {
                     NodeField::WallDistance => distances[node],
@@ -51,11 +50,12 @@ impl Nodes<'_> {
 
     /// The transpose of [`tangent`](Self::tangent). On tangents, it also gives its own derivative.
     pub fn adjoint<T: TapeValue + PartialEq>(&self, nodes: &[T], by_carried: &[&[T]]) -> Vec<T> {
-        let (mut by_node, mut by_distance) = (vec![T::zero(); nodes.len()], vec![T::zero(); nodes.len() / 2]);
+        let dimension = self.geometry.mesh.dimension();
+let (mut by_node, mut by_distance) = (vec![T::zero(); nodes.len()], vec![T::zero(); nodes.len() / dimension]);
         for (part, gradient) in self.parts.iter().zip(by_carried) {
-            for (node, slopes) in gradient.chunks(2 + part.fields.len()).enumerate() {
-                (0..2).for_each(|d| by_node[2 * node + d] += slopes[d]);
-                let by_field = part.fields.iter().zip(&slopes[2..]);
+            for (node, slopes) in gradient.chunks(dimension + part.fields.len()).enumerate() {
+                (0..dimension).for_each(|d| by_node[dimension * node + d] += slopes[d]);
+                let by_field = part.fields.iter().zip(&slopes[dimension..]);
                 by_field
                     .filter(|(field, _)| **field == NodeField::WallDistance)
                     .for_each(|(_, &slope)| by_distance[node] += slope);

@@ -32,7 +32,7 @@ struct Frame {
     bend: Option<Bend>,
 }
 
-/// A derivative by the nodes of the root before any warp, and by the design through the warps' settings.
+/// A derivative by the nodes of the root before any warp, and by the design through all that moves them.
 pub(super) struct ByNodes {
     pub root: Vec<f64>,
     pub design: Vec<f64>,
@@ -69,10 +69,10 @@ impl Discrete {
             let mut nodes = straight.clone();
             if let Some(bend) = &bend {
                 add_scaled(&mut nodes, 1.0, &geometry.refined(bend.shifts()));
-                geometry.mesh.check(nodes.as_chunks().0)?;
+                geometry.mesh.check(&nodes)?;
             }
             let has_distance = parts.iter().any(|part| part.fields.contains(&NodeField::WallDistance));
-            let feet = has_distance.then(|| Feet::new(&geometry.mesh, &geometry.sticky, nodes.as_chunks().0));
+            let feet = has_distance.then(|| Feet::new(geometry.mesh.plane(), &geometry.sticky, nodes.as_chunks().0));
             Ok(Arc::new(Frame { nodes, feet, bend }))
         };
         let frames =
@@ -91,7 +91,7 @@ impl Discrete {
 
     /// How nodes and parameters change along a direction of the design. Nodes that stand still are left empty.
     pub(super) fn motion(&self, placed: &Placed, direction: &[f64]) -> Placed {
-        let of_root = self.geometry.root_motion(direction);
+        let of_root = self.geometry.root_motion(&placed.design, direction);
         let (mut frames, mut carried) = (Vec::new(), Vec::new());
         for (parts, frame) in self.groups().into_iter().zip(&placed.frames) {
             let bent = parts[0].warp.iter().zip(&frame.bend);
@@ -131,35 +131,39 @@ impl Discrete {
     /// From a gradient by what the nodes carry for each part.
     pub(super) fn pull_back(&self, placed: &Placed, by_carried: &[&[f64]]) -> ByNodes {
         let by_frame = self.by_frame(placed, &|k| placed.nodes(k).to_vec(), by_carried);
-        self.unbend(placed, &[], by_frame.iter().map(|by_node| tangents(by_node, &[])).collect(), values)
+        self.unbend(placed, &[], by_frame.iter().map(|by_node| tangents(by_node, &[])).collect())
     }
 
     /// The derivative of [`pull_back`](Self::pull_back) along a `motion`.
     pub(super) fn pull_back_along(&self, placed: &Placed, motion: &Placed, by_carried: &[&[Tangent]]) -> ByNodes {
         let by_frame = self.by_frame(placed, &|k| tangents(placed.nodes(k), motion.nodes(k)), by_carried);
-        self.unbend(placed, &motion.design, by_frame, slopes)
+        self.unbend(placed, &motion.design, by_frame)
     }
 
-    /// Takes the gradient of each frame back through its warp, and adds up what `pick` takes of them.
+    /// Takes the gradient of each frame back through its warp, and their sum on to the design. Given a `direction`, it
+/// is their slopes that count.
     fn unbend(
         &self,
         placed: &Placed,
         direction: &[f64],
         by_frame: Vec<Vec<Tangent>>,
-        pick: fn(&[Tangent]) -> Vec<f64>,
+        
     ) -> ByNodes {
         let (design, geometry) = (&placed.design, &self.geometry);
-        let mut sum = ByNodes { root: vec![0.0; by_frame[0].len()], design: vec![0.0; design.len()] };
+        let (pick, mut by_root) = (if direction.is_empty() { values } else { slopes }, vec![0.0; by_frame[0].len()]);
+let mut sum = ByNodes { root: vec![0.0; by_frame[0].len()], design: vec![0.0; design.len()] };
         for ((mut by_node, part), frame) in by_frame.into_iter().zip(&self.statement.parts).zip(&placed.frames) {
             if let Some((warp, still)) = part.warp.as_ref().zip(frame.bend.as_ref()) {
                 let moving = (!direction.is_empty()).then(|| {
-                    warp.bend(design, &geometry.root_nodes(design), direction, &geometry.root_motion(direction))
+                    warp.bend(design, &geometry.root_nodes(design), direction, &geometry.root_motion(design, direction))
                 });
                 let by_design = warp.pull_back(moving.as_ref().unwrap_or(still), design, direction, &mut by_node);
                 add_scaled(&mut sum.design, 1.0, &pick(&by_design));
             }
             add_scaled(&mut sum.root, 1.0, &pick(&by_node));
-        }
+add_scaled(&mut by_root, 1.0, &values(&by_node)); }
+let along = (!direction.is_empty()).then_some([direction, &sum.root]);
+add_scaled(&mut sum.design, 1.0, &geometry.shape_gradient(design, &by_root, along));
         sum
     }
 }

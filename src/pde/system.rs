@@ -178,7 +178,7 @@ impl<'a> System<'a> {
     ) -> Slopes {
         design.truncate(self.discrete.statement.variables);
         (0..self.solvers.len()).for_each(|part| add_scaled(&mut design, 1.0, &through(part)));
-        add_scaled(&mut design, 1.0, &self.discrete.geometry.shape_gradient(&by_node.root));
+        
         add_scaled(&mut design, 1.0, &by_node.design);
         Slopes { gradient: Gradient { state, design }, by_node: by_node.root }
     }

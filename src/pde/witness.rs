@@ -11,6 +11,8 @@ use crate::optimize::{Evaluation, Gradient};
 
 /// The Jacobian is taken for so many cells at a time, since on duals it needs four times the memory of the solver's.
 const CELLS_AT_ONCE: usize = 256;
+/// Fewer are taken if their diagonal blocks would have more entries than this.
+const ENTRIES_AT_ONCE: usize = 1 << 19;
 
 /// State, nodes and parameters, each with its direction.
 fn duals(at: &Inputs, along: &Inputs) -> [Vec<Dual64>; 3] {
@@ -65,8 +67,8 @@ fn jacobian_times(
     v: &[f64],
 ) -> Vec<Dual64> {
     let (pattern, mut product) = (&discretization.pattern, vec![Dual64::from(0.0); v.len()]);
-    for first in (0..pattern.blocks()).step_by(CELLS_AT_ONCE) {
-        let inner = first..pattern.blocks().min(first + CELLS_AT_ONCE);
+    let at_once = (ENTRIES_AT_ONCE / pattern.size(0).pow(2)).clamp(1, CELLS_AT_ONCE);
+for first in (0..pattern.blocks()).step_by(at_once) { let inner = first..pattern.blocks().min(first + at_once);
         let mut rim: Vec<_> =
             inner.clone().flat_map(|cell| pattern.neighbours(cell)).filter(|cell| !inner.contains(cell)).collect();
         rim.sort_unstable();

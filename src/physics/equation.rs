@@ -132,18 +132,16 @@ pub(crate) enum NodeField {
 
 /// The solution at a point.
 #[derive(Clone, Debug)]
-pub(crate) struct Sample<S> {
-    pub at: Point<S>,
-    pub state: Vec<S>,
-    pub gradient: Vec<[S; 2]>,
+pub(crate) struct Sample<S, const D: usize = 2> { pub at: Point<S, D>, pub state: Vec<S>, pub gradient: Vec<[S; D]>,
 }
 
 /// The solution at a point of a boundary, with the very fluxes that the residual uses there.
 #[derive(Clone, Debug)]
-pub(crate) struct BoundarySample<S> {
-    pub inner: Sample<S>,
+pub(crate) struct BoundarySample<S, const D: usize = 2> { pub inner: Sample<S, D>,
     /// Out of the domain, so into a body.
-    pub normal: [S; 2],
+    pub normal: [S; D],
+/// The length or the area that the point stands for in a quadrature.
+pub measure: S,
     pub convective: Vec<S>,
     /// With the penalty term. The whole flux is `convective - diffusive`.
     pub diffusive: Vec<S>,

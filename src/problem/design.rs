@@ -5,16 +5,18 @@ use std::ops::RangeInclusive;
 use super::InputError;
 use super::flow::{ALPHAS, FLAPS};
 use super::table::{Entry, Table, between};
-use crate::shape::ShapeKind;
+use crate::shape::{ShapeKind, WingKind};
 
 const DEFAULT_COUNT: usize = 12;
+/// With the variables that each has by default.
+const WING_SHAPES: [(&str, (WingKind, usize)); 2] = [("twist", (WingKind::Twist, 5)), ("ffd", (WingKind::Ffd, 24))];
 const MOST_VARIABLES: usize = 1000;
 
 /// The angles that an optimiser or a search for a lift may use, unless the file says otherwise.
 const DEFAULT_ALPHA_RANGE: [f64; 2] = [-30.0, 30.0];
 const DEFAULT_FLAP_RANGE: [f64; 2] = [-20.0, 20.0];
 
-/// In chords; no shape variable means anything beyond it.
+/// In chords or degrees; no shape variable means anything beyond it.
 const LARGEST_VALUE: f64 = 100.0;
 
 const SHAPES: [(&str, ShapeKind); 4] = [
@@ -29,7 +31,9 @@ const SHAPES: [(&str, ShapeKind); 4] = [
 pub(crate) struct Design {
     /// `None` leaves the choice to the kind of wall.
     pub shape: Option<ShapeKind>,
-    pub count: usize,
+    /// It takes the place of that in three dimensions.
+pub wing: Option<WingKind>,
+pub count: usize,
     pub values: Vec<f64>,
     pub lower: Vec<f64>,
     pub upper: Vec<f64>,
@@ -47,9 +51,18 @@ pub(crate) struct Design {
 }
 
 /// In `inverse` design the nose is free by default, since that of a cambered target is rarely where the start has it.
-pub(super) fn read(table: &Table, inverse: bool) -> Result<Design, InputError> {
+pub(super) fn read(table: &Table, inverse: bool, is_wing: bool) -> Result<Design, InputError> {
+let of_wing = |entry: &Entry| match entry.choice(&WING_SHAPES) {
+    Err(_) if entry.choice(&SHAPES).is_ok() => Err(entry.error("works only in two dimensions; a wing takes twist or ffd")),
+    chosen => chosen,
+};
+let wing = is_wing.then(|| table.read("shape", of_wing)).transpose()?.map(|chosen| chosen.unwrap_or(WING_SHAPES[0].1));
+let of_airfoil = |entry: &Entry| match entry.choice(&SHAPES) {
+    Err(_) if entry.choice(&WING_SHAPES).is_ok() => Err(entry.error("applies only to a wing")),
+    chosen => chosen,
+};
     let listed = table.read("values", |entry| entry.items(MOST_VARIABLES))?.map(|items| items.len().max(1));
-    let count = table.read("count", |entry| entry.whole(1..=MOST_VARIABLES))?.or(listed).unwrap_or(DEFAULT_COUNT);
+    let count = table.read("count", |entry| entry.whole(1..=MOST_VARIABLES))?.or(listed).unwrap_or(wing.map_or(DEFAULT_COUNT, |wing| wing.1));
     let list = |key: &str, default: f64| {
         let Some(entry) = table.get(key) else { return Ok(vec![default; count]) };
         let items = entry.items(MOST_VARIABLES)?;
@@ -67,7 +80,8 @@ pub(super) fn read(table: &Table, inverse: bool) -> Result<Design, InputError> {
         })
     };
     let design = Design {
-        shape: table.read("shape", |entry| entry.choice(&SHAPES))?,
+        shape: if is_wing { None } else { table.read("shape", of_airfoil)? },
+wing: wing.map(|wing| wing.0),
         count,
         values: list("values", 0.0)?,
         lower: list("lower", f64::NEG_INFINITY)?,

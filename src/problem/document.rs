@@ -20,7 +20,8 @@ const LONGEST_EXCERPT: usize = 200;
 pub(super) const DEEPEST_KEY: usize = 3;
 
 /// Pairs of keys that say the same thing in two ways. Overriding one drops the other.
-const ALTERNATIVES: [[&str; 2]; 8] = [
+const ALTERNATIVES: [[&str; 2]; 10] = [
+["section", "airfoil"], ["file", "section"],
     ["reynolds", "reynolds_sqrt_cl"],
     ["alpha", "cl"],
     ["minimize", "maximize"],

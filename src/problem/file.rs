@@ -8,7 +8,7 @@ use super::document::Document;
 use super::goals::{self, Goals, Vocabulary};
 use super::table::{Entry, Table};
 use super::target::{Setting, Target};
-use super::{Defaults, Design, Domain, InputError, OperatingPoint, ScalarProblem, SolverKeys, design, domain, flow};
+use super::{Defaults, Design, Domain, InputError, OperatingPoint, ScalarProblem, SolverKeys, design, flow, geometry, plane_only};
 use crate::pde::Adaptation;
 use crate::shape::Hinge;
 
@@ -77,7 +77,7 @@ impl Problem {
 
     /// What its formulas may speak of.
     pub fn vocabulary(&self) -> Vocabulary<'_> {
-        Vocabulary { points: &self.points, has_target: self.target.is_some(), has_flap: self.hinge.is_some() }
+        Vocabulary { points: &self.points, has_target: self.target.is_some(), has_flap: self.hinge.is_some(), is_wing: self.domain.dimension() == 3 }
     }
 
     /// Whether any of its points has a model of transition.
@@ -97,18 +97,21 @@ impl Problem {
         }
         let (mut warnings, mut inputs) = (document.warnings.clone(), vec![document.path.clone()]);
         let points = flow::read(&root, defaults, &mut warnings)?;
-        let (domain, degree) = domain::read(&root, &points, defaults, &mut inputs, &mut warnings)?;
+        let (domain, degree) = geometry::read(&root, &points, defaults, &mut inputs, &mut warnings)?;
+let is_wing = domain.dimension() == 3;
+if is_wing {
+plane_only::refuse(&root, &points)?;
+}
         let solver = read_solver(&root.table("solver")?)?;
         let optimize = root.table("optimize")?;
         let estimate = root.table("solver")?.read("estimate", |entry| entry.flag())?.unwrap_or(false);
-        let adaptation = domain::adaptation(&root.table("mesh")?)?;
-        let design = design::read(&root.table("design")?, optimize.get("target_cp").is_some())?;
-        let hinge = domain::hinge(&root.table("geometry")?, &domain)?;
+        let adaptation = geometry::adaptation(&root.table("mesh")?)?;
+        let design = design::read(&root.table("design")?, optimize.get("target_cp").is_some(), is_wing)?; let hinge = geometry::hinge(&root.table("geometry")?, &domain)?;
         if hinge.is_none() && (design.vary_flap || points.iter().any(|point| point.flap != 0.0)) {
             let cause = "missing; `flap` and `vary_flap` need a hinge, such as 0.75";
             return Err(root.table("geometry")?.error("flap_hinge", cause));
         }
-        let goals = goals::read(&optimize, &points, hinge.is_some())?;
+        let goals = goals::read(&optimize, &points, hinge.is_some(), design.wing)?;
         let read_target = |entry: &Entry| {
             let is_airfoil = matches!(domain, Domain::Airfoil { .. });
             let setting = Setting { points: &points, extent: domain.extent(), is_airfoil };

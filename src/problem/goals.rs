@@ -5,6 +5,7 @@ use super::formula::{Comparison, FlowQuantity, Formula, Quantity};
 use super::table::{Entry, Table, between};
 use super::{Angle, OperatingPoint};
 use crate::optimize::{FirstHessian, Method, Settings};
+use crate::shape::WingKind;
 use crate::text::quoted;
 
 pub(crate) const MOST_CONSTRAINTS: usize = 200;
@@ -33,6 +34,7 @@ pub(crate) struct Vocabulary<'a> {
     pub(super) points: &'a [OperatingPoint],
     pub(super) has_target: bool,
     pub(super) has_flap: bool,
+pub(super) is_wing: bool,
 }
 
 impl Vocabulary<'_> {
@@ -64,7 +66,10 @@ impl Vocabulary<'_> {
     }
 
     fn knows(&self, mut quantities: impl Iterator<Item = Quantity>) -> Result<(), String> {
-        let lack = |quantity| match quantity {
+        let lack = |quantity: Quantity| match quantity {
+_ if !quantity.exists_in(if self.is_wing { 3 } else { 2 }) => Some(if self.is_wing {
+"a wing has `volume`, `max_thickness`, `thickness(x)` and `camber(x)`; the other measures of a section, and the places of transition, exist only in two dimensions"
+} else { "`span_efficiency`, `root_bending` and `volume` exist only for a wing" }),
             Quantity::Flow(_, FlowQuantity::CpMisfit) if !self.has_target => {
                 Some("`cp_misfit` needs a file of target pressures in `optimize.target_cp`")
             }
@@ -85,10 +90,10 @@ fn can_change(text: &str, formulas: &[&Formula]) -> Result<(), String> {
     can.then_some(()).ok_or_else(|| format!("{} uses no quantity that a design can change", quoted(text)))
 }
 
-pub(super) fn read(table: &Table, points: &[OperatingPoint], has_flap: bool) -> Result<Goals, InputError> {
+pub(super) fn read(table: &Table, points: &[OperatingPoint], has_flap: bool, wing: Option<WingKind>) -> Result<Goals, InputError> {
     table.at_most_one("minimize", "maximize")?;
     let has_target = table.get("target_cp").is_some();
-    let vocabulary = Vocabulary { points, has_target, has_flap };
+    let vocabulary = Vocabulary { points, has_target, has_flap, is_wing: wing.is_some() };
     let names = vocabulary.names();
     let formula = |entry: &Entry| vocabulary.objective(entry.text()?).map_err(|cause| entry.error(cause));
     let (least, most) = (table.read("minimize", formula)?, table.read("maximize", formula)?);
@@ -100,16 +105,17 @@ pub(super) fn read(table: &Table, points: &[OperatingPoint], has_flap: bool) -> 
             points.iter().map(|point| point.label(if has_target { "cp_misfit" } else { "cd" })).collect();
         Formula::parse(&terms.join(" + "), &names).expect("a sum of known quantities")
     });
-    let constraints = if implied { usual_constraints(points, &names) } else { listed.unwrap_or_default() };
+    let constraints = if implied { usual_constraints(points, &names, wing) } else { listed.unwrap_or_default() };
     let verify = table.read("verify", |entry| entry.flag())?.unwrap_or(true);
     Ok(Goals { objective, maximize, constraints, settings: settings(table)?, verify })
 }
 
-/// No loss of lift or of area.
-fn usual_constraints(points: &[OperatingPoint], names: &[&str]) -> Vec<Comparison> {
+/// No loss of lift, nor of area or volume where a design can change that.
+fn usual_constraints(points: &[OperatingPoint], names: &[&str], wing: Option<WingKind>) -> Vec<Comparison> {
     let lifts = points.iter().filter(|point| matches!(point.angle, Angle::Degrees(_))).map(|point| point.label("cl"));
     let keep = |name: String| Comparison::parse(&format!("{name} >= initial.{name}"), names).expect("known quantities");
-    lifts.chain(["area".to_owned()]).flat_map(keep).collect()
+    let room = wing.map_or(Some("area"), |kind| (kind == WingKind::Ffd).then_some("volume"));
+lifts.chain(room.map(str::to_owned)).flat_map(keep).collect()
 }
 
 fn constraints(list: &Entry, vocabulary: Vocabulary) -> Result<Vec<Comparison>, InputError> {

@@ -21,7 +21,7 @@ const FLOW: &[&str] = &[
 pub(super) const SECTIONS: [(&str, &[&str]); 8] = [
     ("", &["version", "equation", "geometry", "flow", "point", "mesh", "boundaries", "solver", "design", "optimize"]),
     ("equation", &["model", "velocity", "source", "boundary", "slope", "exact"]),
-    ("geometry", &["airfoil", "trailing_edge", "flap_hinge", "floor", "extent", "ceiling"]),
+    ("geometry", &["airfoil", "section", "trailing_edge", "flap_hinge", "floor", "extent", "ceiling"]),
     ("flow", FLOW),
     (
         "mesh",
@@ -31,7 +31,7 @@ pub(super) const SECTIONS: [(&str, &[&str]); 8] = [
             "degree",
             "farfield",
             "file",
-            "reference_length",
+            "reference_length", "reference_area", "lift_axis",
             "moment_center",
             "forces",
             "triangles",
@@ -79,7 +79,10 @@ pub(super) const SECTIONS: [(&str, &[&str]); 8] = [
 
 /// The keys of a table, or `None` where the user chooses them.
 pub(super) fn keys_of(table: &str) -> Option<Vec<&'static str>> {
-    if table == "point" {
+    if table == "geometry.section" {
+return Some(vec!["airfoil", "y", "chord", "x", "z", "twist"]);
+}
+if table == "point" {
         return Some([&["name"], FLOW].concat());
     }
     SECTIONS.iter().find(|(name, _)| *name == table).map(|(_, keys)| keys.to_vec())

@@ -91,14 +91,7 @@ pub(super) fn paint(mesh: &Mesh, nodes: &[[f64; 2]], walls: &[[f64; 2]], value: 
             (position, value(k, *at))
         };
         let samples: Vec<([f64; 2], f64)> = bases[cell.shape as usize][facets - 1].iter().map(sample).collect();
-        let inside = |&[i, j]: &[usize; 2]| i.max(j) <= facets && (cell.shape == CellShape::Quad || i + j <= facets);
-        for [i, j] in cell.shape.lattice(facets) {
-            for corners in [[[i, j], [i + 1, j], [i, j + 1]], [[i + 1, j + 1], [i, j + 1], [i + 1, j]]] {
-                if corners.iter().all(inside) {
-                    picture.fill(corners.map(|corner| samples[cell.shape.place(facets, corner)]));
-                }
-            }
-        }
+        cell.shape.tiles(facets).into_iter().for_each(|tile| picture.fill(tile.map(|place| samples[place])));
     }
     picture
 }

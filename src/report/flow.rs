@@ -32,7 +32,7 @@ pub(super) fn publish(
         folder.write_text(&file_name(case, k, "surface.csv"), &surface_table(&surface).csv())?;
         let (vtu, pictures) = rayon::join(|| field::vtu_file(solution, k), || mach_cards(solution, before, k));
         folder.write_text(&file_name(case, k, "flow.vtu"), &vtu)?;
-        if let Some((shapes, flap)) = case.body.shapes.as_ref().zip(case.body.flap.as_ref()) {
+        if let Some((shapes, flap)) = case.body.shapes().zip(case.body.flap.as_ref()) {
             let shape = case.shape(&solution.solved.placed.design);
             let turned = flap.turned(&shapes.airfoil(shape), shape, solution.setting(Setting::Flap, k));
             folder.write_text(&file_name(case, k, "flapped.dat"), &turned.selig())?;
@@ -155,7 +155,7 @@ impl Findings for Solution {
         let surfaces: Object =
             points.map(|(k, at)| (at.name.clone(), surface_table(&self.surface(k)).columns())).collect();
         let outline =
-            case.body.shapes.as_ref().map(|shapes| shapes.airfoil(case.shape(&self.solved.placed.design)).outline());
+            case.body.shapes().map(|shapes| shapes.airfoil(case.shape(&self.solved.placed.design)).outline());
         Answer::new(Status::Ok, "").with("surfaces", surfaces).with("coordinates", outline).fields
     }
 

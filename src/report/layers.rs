@@ -27,7 +27,7 @@ pub(super) fn draw(solution: &Solution, before: Option<&Solution>, point: usize,
     let conditions = &solution.case.problem.points[point];
     if let Some(onset) = conditions.onset {
         let plot = both_sides("n", |layer| &layer.amplification, &layers, earlier.as_ref());
-        let plot = plot.line("ncrit", solution.case.body.walls.extent().map(|x| [x, onset.ncrit]));
+        let plot = plot.line("ncrit", solution.case.body.walls().extent().map(|x| [x, onset.ncrit]));
         page.card("Amplification", &plot.svg(), "The layer turns turbulent just after its waves reach ncrit.");
     }
     let mut table = Table::new(["side", "what", "from", "to"]);

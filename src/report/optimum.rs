@@ -180,7 +180,7 @@ impl Findings for Optimum {
         for ((_, solution), key) in self.stages().into_iter().zip(STAGE_KEYS) {
             own = own.with(key, solution.answer().fields.into_iter().chain(solution.arrays()).collect::<Object>());
         }
-        own.with("coordinates", case.body.shapes.as_ref().map(|shapes| shapes.airfoil(&self.design).outline())).fields
+        own.with("coordinates", case.body.shapes().map(|shapes| shapes.airfoil(&self.design).outline())).fields
     }
 
     fn publish(&self, folder: &Folder, page: &mut Page) -> Result<(), StudyError> {

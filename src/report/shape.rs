@@ -12,7 +12,7 @@ const MOST_CURVATURE: f64 = 3.0;
 /// Writes a shape as an airfoil and, if the mesh was the user's, as that mesh, and draws it beside the first one.
 pub(super) fn publish_shape(case: &Case, shape: &[f64], folder: &Folder, page: &mut Page) -> Result<(), StudyError> {
     let (body, first) = (&case.body, &case.problem.design.values);
-    let airfoils = body.shapes.as_ref().map(|shapes| [shapes.airfoil(first), shapes.airfoil(shape)]);
+    let airfoils = body.shapes().map(|shapes| [shapes.airfoil(first), shapes.airfoil(shape)]);
     if let Some([_, airfoil]) = &airfoils {
         folder.write_text("airfoil.dat", &airfoil.selig())?;
     }
@@ -21,9 +21,9 @@ pub(super) fn publish_shape(case: &Case, shape: &[f64], folder: &Folder, page: &
     if body.meshed.grid.is_none() {
         folder.write_text("mesh.msh", &body.meshed.mesh.to_gmsh(nodes.as_chunks().0))?;
     }
-    let initial = body.walls.outlines(&case.discrete.geometry.nodes(first).map_err(InputError::new)?);
+    let initial = body.walls().outlines(&case.discrete.geometry.nodes(first).map_err(InputError::new)?);
     let plot = Plot::new("x", "y").true_to_scale().backdrop("initial", initial);
-    page.card("Shape", &plot.lines("final", body.walls.outlines(&nodes)).svg(), "");
+    page.card("Shape", &plot.lines("final", body.walls().outlines(&nodes)).svg(), "");
     if let Some([before, [lower, upper]]) = airfoils.map(|both| both.map(|airfoil| airfoil.curvatures().map(in_frame)))
     {
         let plot = Plot::new("x over chord", "curvature").backdrop("initial", before.into());

@@ -24,6 +24,7 @@ mod spline;
 mod stations;
 #[cfg(test)]
 mod tests;
+mod wing;
 
 pub(crate) use airfoil::Airfoil;
 pub(crate) use basis::ShapeKind;
@@ -38,3 +39,4 @@ pub(crate) use plane::Point;
 pub(crate) use polygon::range;
 pub(crate) use spline::Spline;
 pub(crate) use stations::{Stations, hull};
+pub(crate) use wing::{Cut, Facet, Rib, Wing, WingKind, WingShapes, slice};

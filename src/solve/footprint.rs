@@ -4,7 +4,7 @@ use super::linear::CYCLE;
 use super::solver::{Effort, FACTOR_SLACK, LINEAR_MODES, spare_values};
 use crate::dg::modes;
 use crate::linalg::MOST_FACTORS;
-use crate::mesh::{CellShape, Mesh};
+use crate::mesh::{CellShape, Topology};
 
 /// The vectors of Newton's method, and what the mesh, the batches and the output take for each cell.
 const VECTORS: f64 = 24.0;
@@ -41,15 +41,15 @@ impl Footprint {
             sum.matrices +=
                 count * (4.0 * (block * block + link * shape.sides() as f64) + INCOMPLETE * (block + 8.0) * block);
             sum.fill = [
-                sum.fill[0] + count * low * low * FILL[shape as usize],
-                sum.fill[1] + count * block * block * FILL[shape as usize],
+                sum.fill[0] + count * low * low * FILL[(shape as usize).min(1)],
+                sum.fill[1] + count * block * block * FILL[(shape as usize).min(1)],
             ];
         }
         sum
     }
 
     /// Given the degree of each cell.
-    pub fn on(mesh: &Mesh, degree: impl Fn(usize) -> usize, components: usize) -> Self {
+    pub fn on(mesh: &Topology, degree: impl Fn(usize) -> usize, components: usize) -> Self {
         Self::new(mesh.cells.iter().enumerate().map(|(k, cell)| (1.0, cell.shape, degree(k))), components)
     }
 

@@ -2,16 +2,20 @@
 
 use std::sync::Arc;
 
+use super::operator::Operator;
 use super::solver::Effort;
 use super::{SolveError, Solver};
 use crate::dg::{Chore, Inputs, Tally, Wanted};
 use crate::linalg::{
-    Convergence, Kept, Krylov, LinkedMatrix, Preconditioner, Transpose, difference, double, moved, norm, single,
+    Convergence, Kept, Krylov, Transpose, add_scaled, difference, double, moved, norm, single,
     weighted_norm,
 };
 
 /// The most iterations in a GMRES cycle. Longer cycles stall less, and cost memory and orthogonalisation.
 pub(super) const CYCLE: usize = 100;
+/// The same without a stored matrix, where the cycle would take most of the memory, and how many such count as one.
+pub(super) const LEAN_CYCLE: usize = 40;
+const LEAN_CYCLES: usize = 4;
 /// The most cycles in a solve to full accuracy.
 const CYCLES: usize = 30;
 /// What one cycle with the single-precision matrix is asked for. Rounding voids more.
@@ -39,11 +43,9 @@ impl Tolerance {
     }
 }
 
-/// The Jacobian at one state, in single precision, with its preconditioner. Single precision halves
-/// the memory traffic; accuracy comes from exact residuals outside.
+/// The Jacobian at one state, ready for solves.
 pub(crate) struct Linearization {
-    pub(super) matrix: LinkedMatrix,
-    preconditioner: Preconditioner,
+    pub(super) operator: Operator,
     weights: Arc<[f64]>,
     weighs_adjoints: bool,
     tally: Arc<Tally>,
@@ -59,23 +61,13 @@ impl Linearization {
         spent: Option<Self>,
         kept: Kept,
     ) -> Result<Self, SolveError> {
-        let (discretization, (matrix, factors)) =
-            (&solver.discretization, spent.map(|spent| (spent.matrix, spent.preconditioner)).unzip());
-        let mut matrix = matrix.unwrap_or_else(|| LinkedMatrix::zeros(discretization.links().clone()));
-        discretization.assemble(inputs, solver.tactics.floor, &mut matrix);
-        let (held, tally) = (solver.held_cells(), discretization.model.tally.clone());
-        matrix.clear_rows(held.clone());
-        solver.held_unknown.into_iter().for_each(|unknown| matrix.clear_component(unknown));
-        let shift =
-            |(cell, perimeter)| if held.contains(&cell) { 1.0 } else { perimeter * solver.tactics.speed * damping };
-        matrix.shift_diagonal(solver.perimeters.iter().enumerate().map(shift));
+        let tally = solver.discretization.model.tally.clone();
         if kept < Kept::Factors {
             tally.count(Chore::Factorisation);
         }
-        let preconditioner =
-            Preconditioner::new(solver.plan(effort), &matrix, factors, kept).ok_or(SolveError::Singular)?;
+        let operator = Operator::new(solver, inputs, damping, effort, spent.map(|spent| spent.operator), kept).ok_or(SolveError::Singular)?;
         let (weights, weighs_adjoints) = (solver.weights.clone(), solver.tactics.weighs_adjoints);
-        Ok(Self { matrix, preconditioner, weights, weighs_adjoints, tally })
+        Ok(Self { operator, weights, weighs_adjoints, tally })
     }
 
     /// Those of a residual's norm; empty if it has none.
@@ -86,7 +78,7 @@ impl Linearization {
     /// Roughly the norm of the change of state that would remove a residual.
     pub(super) fn error_size(&self, residual: &[f64]) -> f64 {
         let mut error = single(residual);
-        self.preconditioner.apply(&self.matrix, Transpose::No, &mut error);
+        self.operator.precondition( Transpose::No, &mut error);
         error.iter().map(|&e| f64::from(e).powi(2)).sum::<f64>().sqrt()
     }
 
@@ -104,7 +96,7 @@ impl Linearization {
         transpose: Transpose,
         tolerance: f64,
     ) -> (Vec<f64>, Convergence) {
-        self.solve_with(space, right, transpose, tolerance, &|z| self.matrix.product(transpose, z))
+        self.solve_with(space, right, transpose, tolerance, &|z| self.operator.product(transpose, z))
     }
 
     /// The same for the matrix with this `product`, preconditioned by the frozen one.
@@ -119,14 +111,36 @@ impl Linearization {
         self.tally.count(Chore::LinearSolve);
         let (weights, mut weighted) = (self.weights(transpose), right.to_vec());
         weighted.iter_mut().zip(weights).for_each(|(r, w)| *r *= w);
-        space.solve(&weighted, tolerance.max(CYCLE_TOLERANCE), CYCLE, &mut |v| {
+        let image = |z: &[f32]| {
+            let mut image = product(z);
+            image.iter_mut().zip(weights).for_each(|(image, &w)| *image *= w as f32);
+            image
+        };
+        let step = &mut |v: &[f32]| {
             let mut z = v.to_vec();
             z.iter_mut().zip(weights).for_each(|(z, &w)| *z /= w as f32);
-            self.preconditioner.apply(&self.matrix, transpose, &mut z);
-            let mut image = product(&z);
-            image.iter_mut().zip(weights).for_each(|(image, &w)| *image *= w as f32);
+            self.operator.precondition(transpose, &mut z);
+            let image = image(&z);
             [z, image]
-        })
+        };
+        let tolerance = tolerance.max(CYCLE_TOLERANCE);
+        if matches!(self.operator, Operator::Stored(_)) {
+            return space.solve(&weighted, tolerance, CYCLE, step);
+        }
+        let t = std::time::Instant::now();
+        let cycle = crate::knob("CYCLE", LEAN_CYCLE as f64) as usize;
+        let (mut x, mut all) = space.solve(&weighted, tolerance, cycle, step);
+        for _ in 1..LEAN_CYCLES {
+            if all.reduction <= tolerance {
+                break;
+            }
+            let left = difference(&weighted, &double(&image(&single(&x))));
+            let (correction, more) = space.solve(&left, tolerance / all.reduction, cycle, step);
+            add_scaled(&mut x, 1.0, &correction);
+            all = Convergence { iterations: all.iterations + more.iterations, reduction: more.reduction * norm(&left) / norm(&weighted) };
+        }
+        if crate::knob("TALK", 0.0) > 0.0 { eprintln!("      solve {:?} {all:?} for {tolerance:.1e} {transpose:?}", t.elapsed()); }
+        (x, all)
     }
 
     /// Solves to a tolerance with the matrix whose product is `exact`.
@@ -182,7 +196,10 @@ impl Solver {
     /// As [`linearize`](Self::linearize), for a Jacobian that serves dozens of solves. It is factorised exactly if its
     /// blocks are small, or if a trial finds that solves with it are slow.
     pub fn linearize_for_many(&self, inputs: &Inputs) -> Result<Linearization, SolveError> {
-        let pattern = &self.discretization.pattern;
+        if self.is_matrix_free() {
+return self.linearize(inputs);
+}
+let pattern = &self.discretization.pattern;
         let has_large_blocks = pattern.unknowns() > SMALL_BLOCK * pattern.blocks();
         let light = has_large_blocks.then(|| self.linearize(inputs).ok()).flatten();
         let trial: Vec<_> = self.weights.iter().zip(0..).map(|(weight, k)| f64::sin(k.into()) / weight).collect();

@@ -30,10 +30,10 @@ pub(super) fn by_degree(
     let least = if front.is_some() { ROUGH_FRONT } else { guess.map_or(ROUGH, |_| ROUGH_LAYER) };
     let rough = Settings { tolerance: settings.tolerance.max(rough_tolerance(equations, least)), ..*settings };
     // Constants in each cell find the outer flow cheaply, but would wipe out a guessed boundary layer.
-    let constants = (discretization.degree() == 1 && guess.is_none()).then(|| solver.with_degrees(|_| 0));
+    let constants = (discretization.degree() == 1 && guess.is_none()).then(|| solver.constants());
     let is_large = discretization.degree() > 1 && discretization.degrees.len() >= FEWEST_CELLS;
     let coarser = (solver.tactics.starts_coarse && is_large).then(|| solver.coarser()).flatten();
-    let lower = coarser.or_else(|| solver.lower()).or(constants.as_ref());
+    let lower = coarser.or_else(|| solver.lower()).or(constants);
     let misleads = |below: &Solution| solver.tactics.misleads_above.is_some_and(|most| below.integrals[0] > most);
     let (state, start) = match lower.map(|solver| (solver, by_degree(&equations.on(solver), &rough, observer))) {
         Some((_, Err(SolveError::Interrupted))) => return Err(SolveError::Interrupted),

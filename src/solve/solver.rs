@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::Tactics;
 use crate::dg::{Discretization, modes};
-use crate::linalg::{Plan, add_scaled, weighted_norm};
+use crate::linalg::{Links, Plan, add_scaled, weighted_norm};
 use crate::mesh::{Cell, CellShape};
 
 /// How much to spend on a preconditioner.
@@ -46,9 +46,9 @@ pub(super) fn spare_values() -> f64 {
 
 /// Solves the equations of one discretisation, for any node positions and parameters.
 pub(crate) struct Solver {
-    pub discretization: Discretization,
+    pub discretization: Arc<Discretization>,
     pub tactics: Arc<Tactics>,
-    /// The perimeter of each cell, which scales its pseudo-time step.
+    /// The perimeter or the surface of each cell, which scales its pseudo-time step.
     pub(super) perimeters: Vec<f64>,
     /// The weight of each unknown's equation in norms. Residuals grow with a cell's size, so those of
     /// cells far larger than the body would otherwise drown the rest, and set the round-off level.
@@ -58,20 +58,16 @@ pub(crate) struct Solver {
     /// An unknown that keeps its value in all cells.
     pub(super) held_unknown: Option<usize>,
     plans: [OnceLock<Plan>; 3],
+leading: OnceLock<Arc<Links>>,
+constants: OnceLock<Box<Solver>>,
     lower: OnceLock<Option<Box<Solver>>>,
     coarser: OnceLock<Option<Box<Solver>>>,
 }
 
 impl Solver {
     pub fn new(discretization: Discretization, tactics: Arc<Tactics>) -> Self {
-        let mesh = &discretization.mesh;
-        let side = |cell: usize, side: usize| {
-            let along = mesh.side_nodes(cell, side);
-            let (from, to) = (mesh.nodes[along[0]], mesh.nodes[along[mesh.order]]);
-            (to[0] - from[0]).hypot(to[1] - from[1])
-        };
-        let perimeter = |cell: usize| (0..mesh.cells[cell].shape.sides()).map(|s| side(cell, s)).sum();
-        let perimeters: Vec<f64> = (0..mesh.cells.len()).map(perimeter).collect();
+        let (mesh, discretization) = (discretization.mesh.clone(), Arc::new(discretization));
+        let perimeters: Vec<f64> = mesh.cells.iter().map(|cell| mesh.perimeter(cell)).collect();
         let mut sorted = perimeters.clone();
         let typical = *sorted.select_nth_unstable_by(perimeters.len() / 2, f64::total_cmp).1;
         let factor = |k: usize| tactics.weights.get(k % discretization.model.components()).unwrap_or(&1.0);
@@ -87,7 +83,7 @@ impl Solver {
             weights,
             held: 0,
             held_unknown: None,
-            plans: Default::default(),
+            plans: Default::default(), leading: OnceLock::new(), constants: OnceLock::new(),
             lower: OnceLock::new(),
             coarser: OnceLock::new(),
         }
@@ -97,13 +93,13 @@ impl Solver {
     pub(super) fn part(&self, cells: &[usize], held: usize) -> Self {
         let pattern = &self.discretization.pattern;
         Self {
-            discretization: self.discretization.part(cells, cells.len() - held),
+            discretization: Arc::new(self.discretization.part(cells, cells.len() - held)),
             perimeters: cells.iter().map(|&cell| self.perimeters[cell]).collect(),
             weights: cells.iter().flat_map(|&cell| &self.weights[pattern.range(cell)]).copied().collect(),
             tactics: self.tactics.clone(),
             held,
             held_unknown: self.held_unknown,
-            plans: Default::default(),
+            plans: Default::default(), leading: OnceLock::new(), constants: OnceLock::new(),
             lower: OnceLock::new(),
             coarser: OnceLock::new(),
         }
@@ -122,8 +118,33 @@ impl Solver {
         self.held_cells().for_each(|cell| residual[self.discretization.pattern.range(cell)].fill(0.0));
     }
 
-    pub(super) fn plan(&self, effort: Effort) -> &Plan {
-        let Discretization { mesh, model, degrees, pattern, .. } = &self.discretization;
+    /// What the pseudo-time term adds to the diagonal of each cell, at a CFL number of 1 / `damping`. The row of one that is held
+/// has nothing else.
+pub(super) fn shifts(&self, damping: f64) -> impl Iterator<Item = f64> {
+    let shift = move |(cell, perimeter)| if self.held_cells().contains(&cell) { 1.0 } else { perimeter * self.tactics.speed * damping };
+    self.perimeters.iter().enumerate().map(shift)
+}
+
+pub(super) fn is_matrix_free(&self) -> bool {
+    self.discretization.mesh.dimension() == 3 && self.discretization.degree() > 0
+}
+
+/// The layout of the coarse level of a Jacobian that is not stored.
+pub(super) fn leading(&self) -> &Arc<Links> {
+    self.leading.get_or_init(|| Arc::new(self.discretization.links().leading(crate::knob("LEAD", 4.0) as usize)))
+}
+
+/// The solver of degree zero.
+pub(super) fn constants(&self) -> &Self {
+    self.constants.get_or_init(|| Box::new(Self { held: self.held, ..self.with_degrees(|_| 0) }))
+}
+
+pub(super) fn plan(&self, effort: Effort) -> &Plan { let Discretization { mesh, model, degrees, pattern, .. } = &*self.discretization;
+if self.is_matrix_free() {
+    let pattern = self.leading().pattern();
+    let levels = || [vec![model.components(); degrees.len()], (0..degrees.len()).map(|cell| pattern.size(cell)).collect()];
+    return self.plans[effort as usize].get_or_init(|| Plan::new(pattern, model.components(), &levels(), effort.price() * crate::knob("PRICE", 1.0), 0));
+}
         let level = |most: &dyn Fn(CellShape) -> usize| -> Vec<usize> {
             let size = |(cell, &p): (&Cell, _)| modes(cell.shape, p).min(most(cell.shape)) * model.components();
             mesh.cells.iter().zip(degrees).map(size).collect()

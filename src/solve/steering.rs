@@ -64,7 +64,7 @@ impl Border {
         let is_near = |guess: &(_, f64)| (guess.1 - setting).abs() <= GUESS_REACH * steering.largest_step;
         let solve = || (frozen.solve(&negated(&change.residual), Transpose::No, GUESS_TOLERANCE).0, setting);
         let guess = last.map(|last| last.guess).filter(is_near).unwrap_or_else(solve);
-        let defect = moved(&change.residual, 1.0, &double(&frozen.matrix.product(Transpose::No, &single(&guess.0))));
+        let defect = moved(&change.residual, 1.0, &double(&frozen.operator.product(Transpose::No, &single(&guess.0))));
         let gradient =
             discretization.adjoint(inputs, &[], &unit(change.integrals.len(), steering.integral), Wanted::State).state;
         let slope = change.integrals[steering.integral] + dot(&gradient, &guess.0);
@@ -88,7 +88,7 @@ impl Border {
         let right = negated(&moved(residual, missing / self.slope, &self.defect));
         let (mut update, convergence) = frozen.solve_with(space, &right, Transpose::No, tolerance, &|z| {
             let (mut image, turn) =
-                (frozen.matrix.product(Transpose::No, z), dot(&self.gradient, &double(z)) / self.slope);
+                (frozen.operator.product(Transpose::No, z), dot(&self.gradient, &double(z)) / self.slope);
             image.iter_mut().zip(&self.defect).for_each(|(image, defect)| *image -= (turn * defect) as f32);
             image
         });

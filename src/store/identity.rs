@@ -8,11 +8,11 @@ use std::collections::BTreeMap;
 use serde_json::{Value, json};
 
 use crate::aero::{Case, Formulation, Sweep};
-use crate::mesh::{Mesh, MeshSize};
+use crate::mesh::{AnyMesh, MeshSize};
 use crate::optimize::{FirstHessian, Method};
 use crate::physics::flow::{Condition, Reference, Viscosity};
 use crate::problem::{Angle, Domain, FlowModel, OperatingPoint, Problem, Resolution};
-use crate::shape::{Hinge, ShapeKind};
+use crate::shape::{Airfoil, Hinge, ShapeKind, WingKind};
 
 /// What a run depends on, by name.
 pub(crate) type Identity = BTreeMap<String, String>;
@@ -58,9 +58,22 @@ fn conditions(point: &OperatingPoint) -> Value {
     json!([point.name, format!("{model} {viscosity}"), point.mach, point.reynolds, angle, point.shocks])
 }
 
-fn mesh_digest(mesh: &Mesh, conditions: &[Condition], reference: Reference, degree: usize) -> String {
-    let rounded = mesh.nodes.as_flattened().iter().map(|x| (x.asinh() / NODE_ACCURACY).round() as i32);
-    let nodes = crc32fast::hash(&rounded.flat_map(i32::to_le_bytes).collect::<Vec<_>>());
+fn rounded_sum(coordinates: &[f64]) -> u32 {
+    let rounded = coordinates.iter().map(|x| (x.asinh() / NODE_ACCURACY).round() as i32);
+    crc32fast::hash(&rounded.flat_map(i32::to_le_bytes).collect::<Vec<_>>())
+}
+
+fn cells<const D: usize>(resolution: &Resolution<D>) -> Value {
+    match resolution {
+        Resolution::Preset(MeshSize::Coarse) => json!("coarse"),
+        Resolution::Preset(MeshSize::Medium) => json!("medium"),
+        Resolution::Preset(MeshSize::Fine) => json!("fine"),
+        Resolution::Cells(cells) => json!(cells[..]),
+    }
+}
+
+fn mesh_digest(mesh: &AnyMesh, conditions: &[Condition], reference: Reference, degree: usize) -> String {
+    let nodes = rounded_sum(mesh.coordinates());
     let name = |condition: &Condition| match condition {
         Condition::Wall => "Wall",
         Condition::Slip => "Slip",
@@ -76,14 +89,11 @@ fn mesh_digest(mesh: &Mesh, conditions: &[Condition], reference: Reference, degr
 /// What was asked of the mesher, and not what it made. An airfoil is held against the stored wall instead.
 fn asked_mesh(Problem { domain, degree, .. }: &Problem) -> String {
     match domain {
-        Domain::Airfoil { resolution, farfield, .. } => {
-            let resolution = match resolution {
-                Resolution::Preset(MeshSize::Coarse) => json!("coarse"),
-                Resolution::Preset(MeshSize::Medium) => json!("medium"),
-                Resolution::Preset(MeshSize::Fine) => json!("fine"),
-                Resolution::Cells(cells) => json!(cells),
-            };
-            digest(json!([resolution, farfield, degree]))
+        Domain::Airfoil { resolution, farfield, .. } => digest(json!([cells(resolution), farfield, degree])),
+        Domain::Wing { wing, resolution, farfield } => {
+            let ribs: Vec<_> = wing.ribs.iter().map(|rib| json!([rib.y, rib.chord, rib.nose, rib.twist])).collect();
+            let outlines: Vec<_> = wing.airfoils.iter().flat_map(Airfoil::outline).collect();
+            digest(json!([ribs, rounded_sum(outlines.as_flattened()), cells(resolution), farfield, degree]))
         }
         Domain::Channel(c) => digest(json!([c.floor.text, c.extent, c.ceiling, c.shape.sides(), c.cells, degree])),
         Domain::File { mesh, conditions, reference, .. } => mesh_digest(mesh, conditions, *reference, *degree),
@@ -148,7 +158,12 @@ impl Run<'_> {
                 .iter()
                 .any(|point| point.loading.is_some())
                 .then(|| ("loading", digest(of_points(|point| json!(point.loading))))),
-            design.buildable.then(|| ("buildable", "true".to_owned())),
+            design.wing.map(|kind| ("shape of the wing", if kind == WingKind::Twist { "twist" } else { "ffd" }.to_owned())),
+match &problem.domain {
+Domain::File { mesh: AnyMesh::Space(_), reference, .. } => Some(("reference area", format!("{:.6e}", reference.area))),
+_ => None,
+},
+design.buildable.then(|| ("buildable", "true".to_owned())),
             design.max_movement.map(|most| ("limit on the movement", most.to_string())),
             self.sweep
                 .filter(|sweep| !sweep.reynolds.is_empty())

@@ -1,9 +1,9 @@
 //! What is suspect about a converged flow.
 
 use crate::aero::{Bubble, Setting, Solution};
-use crate::mesh::wall_distance;
-use crate::physics::flow::{FORCES, cp};
-use crate::problem::OperatingPoint;
+use crate::mesh::Feet;
+use crate::physics::flow::FORCES;
+use crate::problem::{Domain, OperatingPoint};
 
 /// The largest sizes of cd, cl and cm round a body at rest in a steady stream. Viscosity adds to the first.
 const LARGEST: [f64; 3] = [3.0, 6.0, 2.5];
@@ -25,22 +25,22 @@ const WIDEST_SEPARATION: [f64; 2] = [0.5, 0.75];
 const SHEDDING: f64 = 50.0;
 
 type Test = fn(&Solution, usize, &OperatingPoint) -> Option<String>;
-/// Checkpoints hold the names.
-const TESTS: [(&str, Test); 7] = [
-    ("crossing", crossing),
-    ("coefficients", coefficients),
-    ("false drag", false_drag),
-    ("stagnation", stagnation),
-    ("lift sign", lift_sign),
-    ("tall cells", tall_cells),
-    ("separation", separation),
+/// Each with the most dimensions that it knows. Checkpoints hold the names.
+const TESTS: [(&str, Test, usize); 7] = [
+    ("crossing", crossing, 2),
+    ("coefficients", coefficients, 3),
+    ("false drag", false_drag, 2),
+    ("stagnation", stagnation, 3),
+    ("lift sign", lift_sign, 2),
+    ("tall cells", tall_cells, 3),
+    ("separation", separation, 2),
 ];
 
 impl Solution {
     /// Each kind of warning comes once, however many flows earn it.
     pub(in crate::aero) fn review(&self) {
         for (k, point) in self.case.problem.points.iter().enumerate() {
-            for (name, test) in TESTS {
+            for (name, test, _) in TESTS.into_iter().filter(|test| test.2 >= self.case.body.dimension()) {
                 let whose = if point.name.is_empty() { String::new() } else { format!(" of `{}`", point.name) };
                 let placed = |doubt| format!("at Mach {} and {:.2} degrees{whose}, {doubt}", point.mach, self.alpha(k));
                 self.case.log.warn_once((k, name.to_owned()), || test(self, k, point).map(placed));
@@ -53,6 +53,10 @@ impl Solution {
     }
 }
 
+fn is_meshed_here(solution: &Solution) -> bool {
+matches!(solution.case.problem.domain, Domain::Airfoil { .. } | Domain::Wing { .. })
+}
+
 fn crossing(solution: &Solution, k: usize, _: &OperatingPoint) -> Option<String> {
     solution.case.crossed_boundary(solution.alpha(k))
 }
@@ -61,11 +65,11 @@ fn coefficients(solution: &Solution, k: usize, point: &OperatingPoint) -> Option
     let (body, forces) = (&solution.case.body, solution.solved.integrals(k));
     let viscous = point.reynolds.map_or(0.0, |reynolds| 30.0 / reynolds.sqrt() + 10.0 / reynolds);
     let is_beyond = |&k: &usize| forces[k].abs() > LARGEST[k] + viscous || k == 0 && forces[k] < LEAST_DRAG;
-    let k = (0..3).find(is_beyond).filter(|_| body.walls.are_bodies())?;
-    let keys = match (body.meshed.grid.is_some(), k) {
+    let k = (0..3).find(is_beyond).filter(|_| body.outline().map_or(body.wing().is_some(), |outline| outline.walls.are_bodies()))?; let keys = match (is_meshed_here(solution), k) {
         (true, _) => "`flow.alpha` and `flow.model`, and try a finer `mesh.size` or a higher `mesh.degree`",
         (_, 2) => "`mesh.moment_center` and `mesh.reference_length`",
-        _ => "`mesh.reference_length`, `mesh.forces` and `flow.alpha`",
+        _ if body.dimension() == 3 => "`mesh.reference_area`, `mesh.lift_axis`, `mesh.forces` and `flow.alpha`",
+_ => "`mesh.reference_length`, `mesh.forces` and `flow.alpha`",
     };
     Some(format!("{} is {:.4}, which no airfoil has; check {keys}", FORCES[k], forces[k]))
 }
@@ -82,14 +86,9 @@ fn false_drag(solution: &Solution, k: usize, point: &OperatingPoint) -> Option<S
 }
 
 fn stagnation(solution: &Solution, k: usize, point: &OperatingPoint) -> Option<String> {
-    let (walls, inputs) = (solution.walls(), solution.solved.inputs(k));
+    let faces = solution.solved.discrete.geometry.mesh.boundary_faces.iter().filter(|face| solution.case.body.counted[face.boundary]);
     // Polynomials overshoot at points, so each face counts by its mean.
-    let mean = |face| {
-        let rule = solution.solved.discrete.solvers[k].discretization.boundary_rule(&inputs, face);
-        rule.iter().map(|(length, at)| length * cp(at)).sum::<f64>()
-            / rule.iter().map(|(length, _)| length).sum::<f64>()
-    };
-    let highest = walls.contours.iter().flat_map(|wall| walls.faces(wall)).map(mean).fold(0.0, f64::max);
+    let highest = faces.map(|face| solution.face_totals(k, face).cp).fold(0.0, f64::max);
     (highest > point.cp_range()[1]).then(|| {
         format!(
             "cp on the wall reaches {highest:.2}, well above the pressure at a stagnation point, so the flow is not resolved; \
@@ -100,7 +99,7 @@ fn stagnation(solution: &Solution, k: usize, point: &OperatingPoint) -> Option<S
 
 fn lift_sign(solution: &Solution, k: usize, point: &OperatingPoint) -> Option<String> {
     let (body, lift) = (&solution.case.body, solution.solved.integrals(k)[1]);
-    let shapes = body.shapes.as_ref().filter(|_| body.is_in_free_air() && lift.abs() > CLEAR_LIFT)?;
+    let shapes = body.shapes().filter(|_| body.is_in_free_air() && lift.abs() > CLEAR_LIFT)?;
     let shape = solution.case.shape(&solution.solved.placed.design);
     let (level, cambered) =
         (shapes.airfoil(shape).chord_angle(), body.zero_lift_angle(shape, solution.setting(Setting::Flap, k))?);
@@ -117,18 +116,19 @@ fn lift_sign(solution: &Solution, k: usize, point: &OperatingPoint) -> Option<St
 
 fn tall_cells(solution: &Solution, k: usize, point: &OperatingPoint) -> Option<String> {
     let (body, modes) = (&solution.case.body, solution.solved.field(k).degree() + 1);
-    let (unit, geometry) =
-        ((body.walls.size()? / body.reference.length / point.reynolds?).sqrt(), &solution.solved.discrete.geometry);
+    let size = body.outline().map_or(Some(body.length), |outline| outline.walls.size())?;
+let (unit, geometry) = ((size / body.reference.length / point.reynolds?).sqrt(), &solution.solved.discrete.geometry);
     let (mut heights, most, words) = if point.is_turbulent() {
         (solution.wall_units(k), TALLEST_TURBULENT, "wall units")
     } else {
-        let distances = wall_distance(&geometry.mesh, &geometry.sticky, solution.solved.placed.nodes(k).as_chunks().0);
-        let heights = solution.wall_cells(k, |node| distances[node]).into_iter().map(|(_, height)| height / unit);
+        let nodes = solution.solved.placed.nodes(k);
+let distances = Feet::new(&geometry.mesh, &geometry.sticky, nodes).distances(nodes);
+        let heights = solution.wall_cells(k, |node| distances[node]).into_iter().map(|[_, height]| height / unit);
         (heights.collect(), TALLEST_LAMINAR, "times length / sqrt(Re)")
     };
     heights.sort_by(f64::total_cmp);
     let (usual, most) = (*heights.get(heights.len() / 2)?, most * (modes * modes) as f64);
-    let mesh = if body.meshed.grid.is_some() {
+    let mesh = if is_meshed_here(solution) {
         "more rows in `mesh.cells` or `mesh.size`"
     } else {
         "thinner cells in the mesh"
@@ -142,9 +142,9 @@ fn tall_cells(solution: &Solution, k: usize, point: &OperatingPoint) -> Option<S
 }
 
 fn separation(solution: &Solution, k: usize, point: &OperatingPoint) -> Option<String> {
-    let (body, [nose, tail]) = (&solution.case.body, solution.case.body.walls.extent());
-    let [low, high] = crate::shape::range(&body.walls.points(), 1);
-    let reynolds = point.reynolds.filter(|_| body.walls.contours.len() == 1 && body.walls.are_bodies())?;
+    let (body, [nose, tail]) = (&solution.case.body, solution.case.body.walls().extent());
+    let [low, high] = crate::shape::range(&body.walls().points(), 1);
+    let reynolds = point.reynolds.filter(|_| body.walls().contours.len() == 1 && body.walls().are_bodies())?;
     let (sin, cos) = solution.alpha(k).to_radians().sin_cos();
     let height = ((high - low) * cos.abs()).max((tail - nose) * sin.abs());
     if reynolds * height / body.reference.length < SHEDDING {

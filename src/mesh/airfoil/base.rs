@@ -2,7 +2,7 @@
 
 use super::MeshSettings;
 use super::edition::ORDER;
-use super::spacing::{Columns, base_fractions, base_rows};
+use super::spacing::{Columns, base_fractions};
 use super::unwrapped::Unwrapped;
 
 /// For each column of nodes from the base downstream, the fractions of the way from the lower side of the wake to the
@@ -11,7 +11,7 @@ pub(super) fn fractions(line: &Unwrapped, columns: &Columns, settings: &MeshSett
     if !line.has_base() {
         return Vec::new();
     }
-    let (feet, rows) = (&columns.feet[columns.feet.len() - 1 - columns.wake..], base_rows(line, settings));
+    let (feet, rows) = (&columns.feet[columns.feet.len() - 1 - columns.wake..], columns.base_rows);
     let between = |from: f64, to: f64, share: f64| from + (to - from) * share;
     let column = |i: usize| {
         let cell = i.min(columns.wake - 1) / ORDER;

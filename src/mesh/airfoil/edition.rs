@@ -11,7 +11,9 @@ pub(super) const ORDER: usize = 3;
 pub(crate) struct Edition {
     /// The cells around and outward of the medium size, by `[regime][transonic]`.
     pub cells: [[[f64; 2]; 2]; 3],
-    /// Those reach a far field at so many chords. A farther one adds so many rows for each factor of ten, and half as
+    /// The same for a wing, with those along its span: in inviscid, laminar and turbulent flow.
+pub wing_cells: [[[f64; 3]; 2]; 3],
+/// The former reach a far field at so many chords. A farther one adds so many rows for each factor of ten, and half as
     /// many columns on each side of the wake.
     pub spanned: f64,
     pub rings_per_decade: f64,
@@ -100,11 +102,12 @@ impl Edition {
     /// The mesher of today.
     pub const LATEST: Self = Self { rings_per_decade: 2.0, ..Self::FIRST };
 
-    /// The mesher of release 0.1.0. It never changes, but for the numbers of transition and of a base, which that
+    /// The mesher of release 0.1.0. It never changes, but for the numbers of transition, a base and a wing, which that
     /// release did not have.
     pub const FIRST: Self = Self {
         cells: [[[36.0, 13.0], [72.0, 16.0]], [[60.0, 24.0], [80.0, 26.0]], [[86.0, 20.0], [104.0, 22.0]]],
-        spanned: 500.0,
+        wing_cells: [[[28.0, 9.0, 7.0], [44.0, 10.0, 10.0]], [[32.0, 13.0, 6.0], [44.0, 14.0, 9.0]], [[44.0, 16.0, 6.0], [56.0, 17.0, 9.0]]],
+spanned: 500.0,
         rings_per_decade: 0.0,
         sizes: [0.76, 1.0, 1.5],
         transonic_mach: 0.62,

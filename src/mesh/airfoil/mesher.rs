@@ -24,7 +24,7 @@ impl AirfoilMesh {
         settings.check()?;
         let line = Unwrapped::new(airfoil, settings);
         let attempt = |style: Style| {
-            let columns = Columns::new(&line, settings, style.bend_window);
+            let columns = Columns::new(&line, settings, style.bend_window, None);
             let grid = Grid::new(&line, &columns, settings, style.normal_width);
             let mesh = grid.connect()?;
             mesh.check(&mesh.nodes)?;

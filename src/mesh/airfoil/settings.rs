@@ -45,7 +45,14 @@ pub(crate) enum MeshSize {
 }
 
 impl MeshSize {
-    /// The cells around and outward for a flow.
+    /// The cells around, outward and along the span of a wing.
+pub fn wing_cells(self, flow: &FlowHints, edition: &Edition) -> [usize; 3] {
+    let [around, outward, span] = edition.wing_cells[usize::from(flow.reynolds.is_some()) + usize::from(flow.regime != Regime::Laminar)][usize::from(flow.is_transonic(edition))];
+    let [half, outward, span] = [0.5 * around, outward, span].map(|cells| (edition.sizes[self as usize] * cells).round() as usize);
+    [2 * half, outward, span]
+}
+
+/// The cells around and outward for a flow.
     pub fn cells(self, flow: &FlowHints, farfield: f64, edition: &Edition) -> [usize; 2] {
         let [around, outward] = edition.cells[flow.regime as usize][usize::from(flow.is_transonic(edition))];
         let scale = edition.sizes[self as usize];

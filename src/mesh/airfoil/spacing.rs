@@ -14,11 +14,13 @@ pub(super) struct Columns {
     pub feet: Vec<f64>,
     /// How many of them lie on each side of the wake, the trailing edge not counted.
     pub wake: usize,
-}
+/// The rows of cells behind a base.
+pub base_rows: usize, }
 
 impl Columns {
-    /// Shares the cells around among the two surfaces and the wake.
-    pub fn new(line: &Unwrapped, settings: &MeshSettings, bend_window: f64) -> Self {
+    /// Shares the cells around among the two surfaces and the wake. Given a `model`, wake and base have as many as there, and
+/// both surfaces the same.
+pub fn new(line: &Unwrapped, settings: &MeshSettings, bend_window: f64, model: Option<&Self>) -> Self {
         let recipe = Recipe::new(settings);
         let [lower, upper] = [-1.0, 1.0].map(|side| Surface::new(line, &recipe, side, bend_window));
         let tail = line.arc(1.0);
@@ -36,8 +38,9 @@ impl Columns {
         let share = |cells: usize, part: f64| (cells as f64 * part).round() as usize;
         let around = settings.cells[0];
         let wake_cells = share(around, wake_demand / (wall_demand + 2.0 * wake_demand)).clamp(1, around / 4);
-        let wall_cells = around - 2 * wake_cells;
-        let lower_cells = share(wall_cells, lower.total() / wall_demand).clamp(2, wall_cells - 2);
+        let wake_cells = model.map_or(wake_cells, |model| model.wake / ORDER);
+let wall_cells = around - 2 * wake_cells;
+        let lower_cells = share(wall_cells, model.map_or(lower.total() / wall_demand, |_| 0.5)).clamp(2, wall_cells - 2);
 
         // Each list leaves out its start.
         let feet = |corners: Vec<f64>| -> Vec<f64> {
@@ -55,7 +58,8 @@ impl Columns {
         let wake = feet(wake.divide(wake_cells).into_iter().map(|distance| tail + distance).collect());
         let below = wake.iter().rev().map(|t| -t).chain(surface(&lower, lower_cells, -1.0).into_iter().rev());
         let above = surface(&upper, wall_cells - lower_cells, 1.0).into_iter().chain(wake.iter().copied());
-        Self { feet: below.chain([0.0]).chain(above).collect(), wake: wake.len() }
+        let base_rows = model.map_or_else(|| base.map_or(0, |_| base_rows(line, settings)), |model| model.base_rows);
+Self { feet: below.chain([0.0]).chain(above).collect(), wake: wake.len(), base_rows }
     }
 
     pub fn wall(&self) -> &[f64] {
@@ -79,7 +83,7 @@ pub(super) fn row_fractions(line: &Unwrapped, settings: &MeshSettings) -> Vec<[f
 }
 
 /// The rows between the two sides of the wake behind a base.
-pub(super) fn base_rows(line: &Unwrapped, settings: &MeshSettings) -> usize {
+fn base_rows(line: &Unwrapped, settings: &MeshSettings) -> usize {
     let heights = rows(line, settings, 1.0);
     let growth = ((heights[2] - heights[1]) / heights[1]).ln() * settings.edition.base_growth;
     let grading = base_grading(line, settings, 1.0);

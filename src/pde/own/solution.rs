@@ -22,12 +22,9 @@ impl Solution {
     /// The position and the state at the nodes of each cell in turn. The state jumps between cells.
     pub fn samples(&self) -> impl Iterator<Item = ([f64; 2], Vec<f64>)> {
         let field = self.solved.field(0);
-        let mesh = field.mesh();
+        let mesh = field.mesh().plane();
         mesh.cells.iter().enumerate().flat_map(move |(k, cell)| {
-            cell.nodes.iter().zip(cell.shape.lattice(mesh.order)).map(move |(&node, place)| {
-                let point = place.map(|i| i as f64 / mesh.order as f64);
-                (mesh.nodes[node], field.at(k, point))
-            })
+            cell.nodes.iter().zip(cell.shape.points::<2>(mesh.order)).map(move |(&node, point)| (mesh.nodes[node], field.at(k, point)))
         })
     }
 

@@ -157,7 +157,7 @@ impl<'a> Stated<'a> {
             wording: Box::new(MethodNames),
         };
         let none = vec![false; mesh.boundaries.len()];
-        let geometry = Geometry::new(mesh.clone(), Arc::new(Displacements(motions)), none.clone(), none);
+        let geometry = Geometry::new(mesh.clone().into(), Arc::new(Displacements(motions)), none.clone(), none);
         let discrete =
             Discrete::new(Arc::new(statement), Arc::new(geometry), &vec![self.choices.degree; mesh.cells.len()]);
         let placed = discrete.place(&design).map_err(|error| error.to_string())?;

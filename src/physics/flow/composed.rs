@@ -25,6 +25,7 @@ pub(crate) struct Flow {
     pub reference: Reference,
     /// The size of the body. The models scale with it, and the Reynolds number in the parameters is by it.
     pub length: f64,
+pub dimension: usize,
 }
 
 fn traits(model: &Model) -> Traits {
@@ -39,7 +40,7 @@ impl Flow {
             viscosity,
             models: Vec::new(),
             reference: Reference::UNIT_CHORD,
-            length: 1.0,
+            length: 1.0, dimension: 2,
         }
     }
 
@@ -66,7 +67,7 @@ impl Flow {
     }
 
     pub fn is_turbulent(&self) -> bool {
-        self.places::<2>().turbulence.is_some()
+        self.places().turbulence.is_some()
     }
 
     /// The model of transition if there is one, and the place of its unknown.
@@ -91,24 +92,24 @@ impl Flow {
     }
 
     pub fn captures_shocks(&self) -> bool {
-        self.places::<2>().shocks.is_some()
+        self.places().shocks.is_some()
     }
 
     pub fn shock_sensor(&self, state: &[f64]) -> f64 {
-        self.places::<2>().sensor(state)
+        self.places().sensor(state)
     }
 
-    fn places<const D: usize>(&self) -> Places {
-        let place = |is: fn(&Model) -> bool| self.models.iter().position(is).map(|k| D + 2 + k);
+    fn places(&self) -> Places {
+        let place = |is: fn(&Model) -> bool| self.models.iter().position(is).map(|k| self.dimension + 2 + k);
         Places {
             turbulence: place(|model| matches!(model, Model::Turbulence(_))),
             shocks: place(|model| matches!(model, Model::Shocks(_))),
         }
     }
 
-    /// The number of unknowns at a point, in two dimensions.
+    /// The number of unknowns at a point.
     pub fn components(&self) -> usize {
-        4 + self.models.len()
+        self.dimension + 2 + self.models.len()
     }
 
     /// Whether a state has artificial viscosity to speak of.
@@ -130,19 +131,20 @@ impl Flow {
 
     /// The state of the free stream.
     pub fn free_state(&self, parameters: &[f64]) -> Vec<f64> {
-        let stream = Stream::<f64, 2>::of(parameters);
-        let mut state = stream.gas().into_state([0.0; 4]).to_vec();
-        state.resize(self.components(), 0.0);
-        self.enter(&stream, &mut state);
-        state
+        if self.dimension == 2 { self.start::<2>(parameters, None) } else { self.start::<3>(parameters, None) }
     }
 
     /// Where a solve starts, given a node's fields.
     pub fn first_guess(&self, parameters: &[f64], fields: &[f64]) -> Vec<f64> {
-        let (mut state, stream) = (self.free_state(parameters), Stream::of(parameters));
-        for (k, model) in self.models.iter().enumerate() {
-            let field = fields[self.field_of(model)];
-            on_model!(model, |model| model.guess(&stream, field, self.length, &mut state, 4 + k));
+        if self.dimension == 2 { self.start::<2>(parameters, Some(fields)) } else { self.start::<3>(parameters, Some(fields)) }
+    }
+
+    fn start<const D: usize>(&self, parameters: &[f64], fields: Option<&[f64]>) -> Vec<f64> {
+        let (stream, mut state) = (Stream::<f64, D>::of(parameters), vec![0.0; self.components()]);
+        stream.gas().write(&mut state);
+        self.enter(&stream, &mut state);
+        for ((own, model), fields) in (D + 2..).zip(&self.models).filter_map(|model| Some((model, fields?))) {
+            on_model!(model, |inner| inner.guess(&stream, fields[self.field_of(model)], self.length, &mut state, own));
         }
         state
     }
@@ -179,7 +181,7 @@ impl Flow {
     ) -> Vec<(&'a Model, Local<'a, S, N, D>)> {
         let (viscosity, length) = (self.molecular_viscosity(stream, &u), self.length);
         let Point { position, size, degree, .. } = *at;
-        let places = self.places::<D>();
+        let places = self.places();
         let view = |(model, own)| {
             let (field, field_slope) = (at.fields[self.field_of(model)], at.field_slopes[self.field_of(model)]);
             (model, Local { u, own, places, field, field_slope, position, size, stream, viscosity, length, degree })

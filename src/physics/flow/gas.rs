@@ -31,14 +31,17 @@ impl<S: Scalar, const D: usize> Gas<S, D> {
     }
 
     /// Writes density, momentum and energy over the start of a state.
-    pub fn into_state<const N: usize>(self, mut u: [S; N]) -> [S; N] {
+    pub fn write(self, u: &mut [S]) {
         u[0] = self.density;
         for d in 0..D {
             u[1 + d] = self.density * self.velocity[d];
         }
-        u[D + 1] = self.energy();
-        u
-    }
+        u[D + 1] = self.energy(); }
+
+pub fn into_state<const N: usize>(self, mut u: [S; N]) -> [S; N] {
+self.write(&mut u);
+u
+}
 
     /// The temperature over that of the free stream, which is also the squared speed of sound.
     pub fn temperature(&self) -> S {

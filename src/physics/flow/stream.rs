@@ -10,7 +10,7 @@ use crate::physics::dot;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct FreeStream<S = f64> {
     pub mach: S,
-    /// Degrees from the x axis.
+    /// Degrees from the x axis towards the last one, which is up.
     pub alpha: S,
     /// By the length of the body. Unused without viscosity.
     pub reynolds: S,
@@ -60,6 +60,11 @@ pub(crate) fn vortex_change(parameters: &[f64], lift: f64) -> Vec<f64> {
     change
 }
 
+/// The vector with these parts along x and upward.
+pub(super) fn in_plane<S: Scalar, const D: usize>([along, up]: [S; 2]) -> [S; D] {
+    from_fn(|d| if d == 0 { along } else if d == D - 1 { up } else { S::zero() })
+}
+
 /// The parameters of [`FreeStream::parameters`], by name.
 pub(super) struct Stream<S, const D: usize> {
     pub mach: S,
@@ -73,7 +78,7 @@ pub(super) struct Stream<S, const D: usize> {
 
 impl<S: Scalar, const D: usize> Stream<S, D> {
     pub fn of(parameters: &[S]) -> Self {
-        let direction = from_fn(|d| if d < 2 { parameters[1 + d] } else { S::zero() });
+        let direction = in_plane([parameters[1], parameters[2]]);
         Self {
             mach: parameters[0],
             direction,
@@ -89,11 +94,14 @@ impl<S: Scalar, const D: usize> Stream<S, D> {
     }
 
     /// The gas at so many reference lengths from the vortex, to first order in the circulation (Thomas and Salas, AIAA
-    /// Journal 24, 1986).
+    /// Journal 24, 1986). A wing has no such vortex.
     pub fn far_gas(&self, [x, y]: [S; 2]) -> Gas<S, D> {
         let (free, across) = (self.gas(), (y * self.direction[0] - x * self.direction[1]) * self.mach.min(S::one()));
-        let swirl = self.circulation / ((x * x + y * y - across * across + 1e-12) * std::f64::consts::TAU);
-        let induced: [S; D] = from_fn(|d| if d < 2 { swirl * [y, -x][d] } else { S::zero() });
+        if D > 2 {
+return free;
+}
+let swirl = self.circulation / ((x * x + y * y - across * across + 1e-12) * std::f64::consts::TAU);
+        let induced: [S; D] = in_plane([swirl * y, swirl * -x]);
         let suction = dot(free.velocity, induced);
         let velocity = from_fn(|d| free.velocity[d] + induced[d]);
         Gas { density: free.density - suction, velocity, pressure: free.pressure - suction }

@@ -175,7 +175,7 @@ impl Transport for Transition {
     }
 
     /// Turbulent throughout.
-    fn guess(&self, stream: &Stream<f64, 2>, _: f64, _: f64, u: &mut [f64], own: usize) {
+    fn guess<const D: usize>(&self, stream: &Stream<f64, D>, _: f64, _: f64, u: &mut [f64], own: usize) {
         u[own] = u[0] * Self::unit(stream.mach) * self.top();
     }
 }

@@ -83,5 +83,5 @@ pub(super) trait Transport {
     fn source<S: Scalar, const N: usize, const D: usize>(&self, at: &Local<S, N, D>, gradient: [[S; D]; N]) -> S;
 
     /// Changes the free stream's state `u` into one that a solve should rather start from.
-    fn guess(&self, stream: &Stream<f64, 2>, field: f64, length: f64, u: &mut [f64], own: usize) {}
+    fn guess<const D: usize>(&self, stream: &Stream<f64, D>, field: f64, length: f64, u: &mut [f64], own: usize) {}
 }

@@ -81,10 +81,10 @@ impl Transport for SpalartAllmaras {
     }
 
     /// A boundary layer, which spares Newton the violent transient from a laminar layer to a turbulent one.
-    fn guess(&self, stream: &Stream<f64, 2>, distance: f64, length: f64, u: &mut [f64], own: usize) {
+    fn guess<const D: usize>(&self, stream: &Stream<f64, D>, distance: f64, length: f64, u: &mut [f64], own: usize) {
         let (speed, working) = wall_layer(distance.max(0.0) / length, stream.mach / stream.viscosity);
         let gas = Gas { velocity: stream.gas().velocity.map(|v| v * speed), ..stream.gas() };
-        u[..4].copy_from_slice(&gas.into_state([0.0; 4]));
+        gas.write(u);
         u[own] += working * stream.mach;
     }
 }

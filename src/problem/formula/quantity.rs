@@ -21,10 +21,11 @@ pub(crate) enum FlowQuantity {
     Flap,
     HingeMoment,
     Reynolds,
-}
+SpanEfficiency,
+RootBending, }
 
 impl FlowQuantity {
-    pub const NAMES: [(&str, Self); 13] = [
+    pub const NAMES: [(&str, Self); 15] = [
         ("cd", Self::Cd),
         ("cl", Self::Cl),
         ("cm", Self::Cm),
@@ -37,7 +38,7 @@ impl FlowQuantity {
         ("xtr_lower", Self::XtrLower),
         ("flap", Self::Flap),
         ("hinge_moment", Self::HingeMoment),
-        ("reynolds", Self::Reynolds),
+        ("reynolds", Self::Reynolds), ("span_efficiency", Self::SpanEfficiency), ("root_bending", Self::RootBending),
     ];
 
     /// Whether it is a condition of the flow, and no result of it.
@@ -58,7 +59,8 @@ pub(crate) enum Measure {
     /// In degrees.
     TeAngle,
     TeThickness,
-    /// At a fraction of the chord.
+Volume,
+/// At a fraction of the chord.
     At(Profile, f64),
     /// At every fraction in a range. It has a value only once it is taken [`at`](Quantity::at) one of them.
     Over(Profile, [f64; 2]),
@@ -66,14 +68,14 @@ pub(crate) enum Measure {
 
 impl Measure {
     /// Those that take no argument.
-    pub const NAMES: [(&str, Self); 7] = [
+    pub const NAMES: [(&str, Self); 8] = [
         ("area", Self::Area),
         ("max_thickness", Self::MaxThickness),
         ("nose_radius", Self::NoseRadius),
         ("max_thickness_x", Self::MaxThicknessX),
         ("max_camber", Self::MaxCamber),
         ("te_angle", Self::TeAngle),
-        ("te_thickness", Self::TeThickness),
+        ("te_thickness", Self::TeThickness), ("volume", Self::Volume),
     ];
 
     /// Those that take a place or a range.
@@ -97,7 +99,22 @@ impl Quantity {
         if let Self::Shape(Measure::Over(_, range)) = self { Some(range) } else { None }
     }
 
-    pub fn is_of_shape(self) -> bool {
+    /// Whether a problem in so many dimensions can have it.
+pub fn exists_in(self, dimension: usize) -> bool {
+    match self {
+        Self::Flow(_, FlowQuantity::SpanEfficiency | FlowQuantity::RootBending) | Self::Shape(Measure::Volume) => dimension == 3,
+        Self::Flow(_, FlowQuantity::XtrUpper | FlowQuantity::XtrLower) => dimension == 2,
+        Self::Flow(..) | Self::Shape(Measure::MaxThickness | Measure::At(..) | Measure::Over(..)) => true,
+        Self::Shape(_) => dimension == 2,
+    }
+}
+
+/// Whether a wing has it at each place along its span.
+pub fn is_of_section(self) -> bool {
+    self.is_of_shape() && self != Self::Shape(Measure::Volume)
+}
+
+pub fn is_of_shape(self) -> bool {
         matches!(self, Self::Shape(_))
     }
 }

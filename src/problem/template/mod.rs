@@ -12,7 +12,8 @@ pub(crate) enum Template {
     Transonic,
     /// The shape that has a given pressure
     Inverse,
-}
+/// The twist of a tapered wing for the least induced drag
+Wing, }
 
 impl Template {
     pub fn text(self, airfoil: &str) -> String {
@@ -21,8 +22,10 @@ impl Template {
             Self::Laminar => include_str!("laminar.toml"),
             Self::Transonic => include_str!("transonic.toml"),
             Self::Inverse => include_str!("inverse.toml"),
+Self::Wing => include_str!("wing.toml"),
         };
         let quoted = format!("{:14}", toml::Value::from(airfoil).to_string());
-        include_str!("head.toml").replace("AIRFOIL  ", &quoted) + tables
+        let section = if self == Self::Wing { "" } else { include_str!("airfoil.toml") };
+[include_str!("head.toml"), section, tables].concat().replace("AIRFOIL  ", &quoted)
     }
 }
