@@ -6,7 +6,7 @@ use std::path::Path;
 use serde_json::Value;
 
 use super::console::Console;
-use crate::mesh::{CellShape, MeshFile};
+use crate::mesh::{AnyMesh, CellShape, MeshFile};
 use crate::problem::Template;
 use crate::report::markup::short;
 use crate::report::{Answer, Object, Status};
@@ -59,14 +59,18 @@ fn mesh(path: &Path) -> Result<(Answer, Vec<String>), InputError> {
         MeshFile::read(path).map_err(|error| InputError::in_file(path, error))?;
     let boundaries: Object =
         mesh.boundaries.iter().cloned().zip(mesh.face_counts().into_iter().map(Value::from)).collect();
-    let answer = Answer::new(Status::Ok, "")
-        .with("kind", "mesh")
-        .with("format", format)
-        .with("triangles", mesh.count(CellShape::Triangle))
-        .with("quads", mesh.count(CellShape::Quad))
-        .with("geometry_order", mesh.order)
-        .with("area", mesh.corner_area())
-        .with("boundaries", boundaries);
+    let (measure, size) = match &mesh {
+        AnyMesh::Plane(mesh) => ("area", mesh.corner_area()),
+        AnyMesh::Space(mesh) => ("volume", mesh.corner_volume()),
+    };
+    let mut answer = Answer::new(Status::Ok, "").with("kind", "mesh").with("format", format);
+    let names = ["triangles", "quads", "tetrahedra", "hexahedra", "prisms", "pyramids"];
+    for (shape, name) in
+        CellShape::ALL.into_iter().zip(names).filter(|(shape, _)| shape.dimension() == mesh.dimension())
+    {
+        answer = answer.with(name, mesh.count(shape));
+    }
+    let answer = answer.with("geometry_order", mesh.order).with(measure, size).with("boundaries", boundaries);
     Ok((answer, warnings.iter().map(|warning| format!("{}: {warning}", path.display())).collect()))
 }
 

@@ -204,14 +204,14 @@ fn from_file(path: PathBuf, root: &Table, warnings: &mut Vec<String>) -> Result<
         MeshError::Boundaries { key: None, .. } => root.error("boundaries", InputError::in_file(&path, &error)),
         _ => InputError::in_file(&path, error),
     };
-    let file = MeshFile::read(&path).map_err(refuse)?;
+    let file = MeshFile::read_plane(&path).map_err(refuse)?;
     let conditions = file.assign(table).map_err(refuse)?;
     warnings.extend(file.warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
     let counted = mesh.read("forces", |list| counted(list, &file, &conditions))?;
     let counted = counted.unwrap_or_else(|| conditions.iter().map(|condition| condition.is_solid()).collect());
     Ok(Domain::File {
         path,
-        mesh: Arc::new(file.mesh),
+        mesh: file.mesh.plane().clone(),
         conditions,
         counted,
         reference: Reference { length, moment_center },

@@ -70,10 +70,10 @@ impl ScalarProblem {
         let (mut inputs, mut warnings) = (vec![document.path.clone()], document.warnings.clone());
         let (domain, square, file) = if let Some(path) = mesh.read("file", Entry::file)? {
             ["cells", "triangles", "distortion"].into_iter().try_for_each(|key| mesh.at_most_one("file", key))?;
-            let file = MeshFile::read(&path).map_err(|error| InputError::in_file(&path, error))?;
+            let file = MeshFile::read_plane(&path).map_err(|error| InputError::in_file(&path, error))?;
             warnings.extend(file.warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
             inputs.push(path);
-            (Domain { mesh: file.mesh.clone().into() }, None, Some(file))
+            (Domain { mesh: file.mesh.plane().clone() }, None, Some(file))
         } else {
             let cells = mesh.read("cells", |entry| entry.pair(|n| n.whole(1..=100_000)))?.unwrap_or(DEFAULT_CELLS);
             let distortion = mesh.read("distortion", |entry| entry.number(0.0..=0.8))?.unwrap_or(0.0);

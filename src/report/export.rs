@@ -2,7 +2,7 @@
 
 use super::{Findings, Folder, file_name, polar_files};
 use crate::aero::{Case, Sweep, Swept};
-use crate::mesh::Mesh;
+use crate::mesh::AnyMesh;
 use crate::problem::Problem;
 use crate::study::{InputError, StudyError};
 
@@ -48,16 +48,16 @@ impl Export {
     /// Without a solution there is no Jacobian, and the mesh is that of the starting design.
     pub fn write(self, case: &Case, findings: &dyn Findings, folder: &Folder) -> Result<(), StudyError> {
         // Neither format has hanging nodes, so it is the mesh before any adaptation.
-        let write_mesh = |layout: fn(&Mesh, &[[f64; 2]]) -> String| {
+        let write_mesh = |layout: fn(&AnyMesh, &[f64]) -> String| {
             let placed = match findings.solution() {
                 Some(solution) => case.discrete.place(&solution.solved.placed.design).map_err(InputError::new)?,
                 None => case.start()?,
             };
-            folder.write_text(self.file_name(), &layout(&case.body.meshed.mesh, placed.nodes(0).as_chunks().0))
+            folder.write_text(self.file_name(), &layout(&case.body.meshed.mesh.clone().into(), placed.nodes(0)))
         };
         match (self, findings.solution()) {
-            (Self::Gmsh, _) => write_mesh(Mesh::to_gmsh),
-            (Self::Su2, _) => write_mesh(Mesh::to_su2),
+            (Self::Gmsh, _) => write_mesh(AnyMesh::to_gmsh),
+            (Self::Su2, _) => write_mesh(AnyMesh::to_su2),
             (Self::Jacobian, Some(solution)) => folder.write(self.file_name(), |out| {
                 sprs::io::write_matrix_market_to_bufwrite(out, &solution.solved.jacobian(0))
             }),

@@ -4,6 +4,7 @@ use super::Folder;
 use super::page::Page;
 use super::plot::Plot;
 use crate::aero::Case;
+use crate::mesh::AnyMesh;
 use crate::study::{InputError, StudyError};
 
 /// Curvature is drawn up to this size, per chord. That of the nose would flatten all the rest.
@@ -19,7 +20,7 @@ pub(super) fn publish_shape(case: &Case, shape: &[f64], folder: &Folder, page: &
     page.section("Result");
     let Ok(nodes) = case.discrete.geometry.nodes(shape) else { return Ok(()) };
     if body.meshed.grid.is_none() {
-        folder.write_text("mesh.msh", &body.meshed.mesh.to_gmsh(nodes.as_chunks().0))?;
+        folder.write_text("mesh.msh", &AnyMesh::from(body.meshed.mesh.clone()).to_gmsh(&nodes))?;
     }
     let initial = body.walls.outlines(&case.discrete.geometry.nodes(first).map_err(InputError::new)?);
     let plot = Plot::new("x", "y").true_to_scale().backdrop("initial", initial);

@@ -1,11 +1,11 @@
-//! Makes boundaries of the groups of lines in a file, which may overlap.
+//! Makes boundaries of the groups of lines or surfaces in a file, which may overlap.
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::mesh_file::{MeshFile, Part};
-use crate::mesh::Mesh;
+use super::mesh_file::Part;
+use crate::mesh::{SideKey, Topology, side_key};
 
-/// The name of the boundary that takes the edges which the file gives to none.
+/// The name of the boundary that takes the faces which the file gives to none.
 const UNMARKED: &str = "unmarked";
 
 pub(super) struct Group {
@@ -13,18 +13,17 @@ pub(super) struct Group {
     pub number: i64,
 }
 
-/// The groups of each line, by its two nodes in rising order.
-pub(super) type Members = HashMap<[usize; 2], Vec<usize>>;
+/// The groups of each side.
+pub(super) type Members = HashMap<SideKey, Vec<usize>>;
 
 /// Groups of one name are one part. A face belongs to the smallest part that has it, and each part that gets a face
 /// is a boundary.
 pub(super) fn name_boundaries(
-    mut mesh: Mesh,
+    mesh: &mut Topology,
     groups: &[Group],
     members: &Members,
-    format: String,
-    mut warnings: Vec<String>,
-) -> MeshFile {
+    warnings: &mut Vec<String>,
+) -> Vec<Part> {
     let (mut parts, mut places) = (Vec::<Part>::new(), HashMap::new());
     let mut place = |name: String, number: Option<i64>| {
         let place = *places.entry(name.clone()).or_insert(parts.len());
@@ -39,15 +38,19 @@ pub(super) fn name_boundaries(
     let part_of: Vec<_> = groups.iter().map(|group| place(name(group), Some(group.number))).collect();
     let (unmarked, mut strays, mut holders) = (place(UNMARKED.to_owned(), None), 0, Vec::<BTreeSet<_>>::new());
     for face in &mesh.boundary_faces {
-        let [a, b] = mesh.ends(face.trace);
-        let groups = members.get(&[a.min(b), a.max(b)]);
+        let groups = members.get(&side_key(&mesh.cells[face.trace.cell].side_corners(mesh.order, face.trace.side)));
         strays += usize::from(groups.is_none());
         holders.push(groups.map_or([unmarked].into(), |groups| groups.iter().map(|&group| part_of[group]).collect()));
     }
     if strays > 0 {
+        let [faces, entities, entity] = if mesh.cells[0].shape.dimension() == 2 {
+            ["edges", "curves", "Curve"]
+        } else {
+            ["faces", "surfaces", "Surface"]
+        };
         warnings.push(format!(
-            "{strays} edges of the mesh are in no boundary; they are named `{UNMARKED}`. Gmsh saves only the curves that \
-             are in a Physical Curve"
+            "{strays} {faces} of the mesh are in no boundary; they are named `{UNMARKED}`. Gmsh saves only the {entities} \
+             that are in a Physical {entity}"
         ));
     }
     holders.iter().flatten().for_each(|&part| parts[part].faces += 1);
@@ -69,5 +72,5 @@ pub(super) fn name_boundaries(
         warnings.push(format!("`{name}` has no face of its own on the edge of the mesh and is ignored"));
     }
     parts.retain(|part| !part.boundaries.is_empty());
-    MeshFile { mesh, format, warnings, parts }
+    parts
 }

@@ -1,6 +1,6 @@
 //! A mesh as a file has it, and its boundaries by name or number.
 
-use crate::mesh::{Mesh, MeshError};
+use crate::mesh::{AnyMesh, MeshError};
 
 /// How many boundaries an error lists.
 const LISTED_BOUNDARIES: usize = 40;
@@ -9,7 +9,7 @@ const LISTED_BOUNDARIES: usize = 40;
 #[derive(Clone, Debug)]
 pub(crate) struct MeshFile {
     /// A boundary without a name is called by its number.
-    pub mesh: Mesh,
+    pub mesh: AnyMesh,
     /// `su2`, `msh2.2-ascii`, `msh4.1-binary` and so on.
     pub format: String,
     pub warnings: Vec<String>,

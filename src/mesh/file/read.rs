@@ -20,6 +20,12 @@ impl MeshFile {
         Self::parse(&text::read_bytes(path, LARGEST_FILE).map_err(|error| refuse(error.to_string()))?)
     }
 
+    /// The same for work that is done only in the plane.
+    pub fn read_plane(path: &Path) -> Result<Self, MeshError> {
+        let cause = "the mesh is 3D; this problem takes a 2D mesh".to_owned();
+        Some(Self::read(path)?).filter(|file| file.mesh.dimension() == 2).ok_or(MeshError::File { line: None, cause })
+    }
+
     /// Whether the bytes are meant as a mesh, sound or not.
     pub fn recognises(bytes: &[u8]) -> bool {
         let text = text::decode(bytes);

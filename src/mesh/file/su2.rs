@@ -2,20 +2,28 @@
 
 use super::cursor::Cursor;
 use super::groups::Group;
-use super::listing::{Edge, Element, Listing};
+use super::listing::{Element, Listing, Side};
 use crate::mesh::{CellShape, HIGHEST_ORDER, MeshError};
 
 /// VTK's types. SU2 adds 100 for each order above the first, and may give a degree of the solution in the ten thousands.
 pub(super) const LINE: i64 = 3;
-pub(super) const TRIANGLE: i64 = 5;
-pub(super) const QUAD: i64 = 9;
-/// VTK's types of order two, which Gmsh writes to such a file.
+/// By shape.
+pub(super) const STRAIGHT: [i64; 6] = [5, 9, 10, 12, 13, 14];
+const VERTEX: i64 = 1;
+/// VTK's types of order two, which Gmsh writes to such a file, with their shapes and counts of nodes.
 const CURVED_LINE: i64 = 21;
-const CURVED_CELLS: [(i64, CellShape, usize); 3] =
-    [(22, CellShape::Triangle, 6), (23, CellShape::Quad, 8), (28, CellShape::Quad, 9)];
+const CURVED_CELLS: [(i64, CellShape, usize); 9] = [
+    (22, CellShape::Triangle, 6),
+    (23, CellShape::Quad, 8),
+    (28, CellShape::Quad, 9),
+    (24, CellShape::Tetrahedron, 10),
+    (25, CellShape::Hexahedron, 20),
+    (29, CellShape::Hexahedron, 27),
+    (26, CellShape::Prism, 15),
+    (32, CellShape::Prism, 18),
+    (27, CellShape::Pyramid, 13),
+];
 
-const NO_MARKERS: &str = "the boundaries were not saved, or the file is cut short before `NMARK=`. Gmsh writes a marker \
-                          for each Physical Curve, so define one for each boundary and save again";
 const PERIODIC: &str =
     "periodic markers are not supported; use the mesh from before SU2_MSH, with a condition for each side";
 
@@ -26,7 +34,10 @@ pub(super) fn recognises(text: &str) -> bool {
 }
 
 pub(super) fn read(input: &mut Cursor) -> Result<Listing, MeshError> {
-    let mut listing = Listing { format: "su2".into(), closed: true, ..Listing::default() };
+    let mut ahead = input.clone();
+    let stated = std::iter::from_fn(|| ahead.line()).filter_map(keyword).find(|(key, _)| key == "NDIME");
+    let is_solid = stated.is_some_and(|(_, value)| count(input, &value) == Ok(3));
+    let mut listing = Listing { format: "su2".into(), is_solid, closed: true, ..Listing::default() };
     let mut missing = vec!["NELEM", "NPOIN", "NMARK"];
     while let Some(line) = input.clone().line() {
         let Some((key, value)) = keyword(line) else {
@@ -55,23 +66,30 @@ pub(super) fn read(input: &mut Cursor) -> Result<Listing, MeshError> {
             "NELEM" => (0..count(input, &value)?).try_for_each(|_| read_cell(input, &mut listing))?,
             "NPOIN" => (0..count(input, &value)?).try_for_each(|tag| read_point(input, tag, &mut listing))?,
             "NMARK" => (0..count(input, &value)?).try_for_each(|_| read_marker(input, &mut listing))?,
-            _ => listing.warnings.extend(remark(input, &key, &value)?),
+            _ => listing.warnings.extend(remark(input, &key, &value, is_solid)?),
         }
         missing.retain(|name| *name != key);
     }
     match missing[..] {
-        [] | ["NMARK"] if listing.groups.is_empty() => Err(MeshError::File { line: None, cause: NO_MARKERS.into() }),
+        [] | ["NMARK"] if listing.groups.is_empty() => {
+            let cause = format!(
+                "the boundaries were not saved, or the file is cut short before `NMARK=`. Gmsh writes a marker for each \
+                 Physical {}, so define one for each boundary and save again",
+                if is_solid { "Surface" } else { "Curve" }
+            );
+            Err(MeshError::File { line: None, cause })
+        }
         [] | ["NMARK"] => Ok(listing),
         [next, ..] => Err(input.ended(&format!("`{next}=`"))),
     }
 }
 
 /// Refuses a setting, or says that it is not followed.
-fn remark(input: &Cursor, key: &str, value: &str) -> Result<Option<String>, MeshError> {
+fn remark(input: &Cursor, key: &str, value: &str, is_solid: bool) -> Result<Option<String>, MeshError> {
     let offset = Cursor::new(value.as_bytes()).real("").unwrap_or(0.0);
     Ok(match key {
-        "NDIME" if count(input, value)? != 2 => {
-            return Err(input.error(format!("the mesh is {}D; only 2D meshes can be used", count(input, value)?)));
+        "NDIME" if count(input, value)? != 2 + u64::from(is_solid) => {
+            return Err(input.error(format!("the mesh is {}D; it must be 2D or 3D throughout", count(input, value)?)));
         }
         "NZONE" if count(input, value)? > 1 => {
             return Err(input.error("the mesh has several zones; only a single zone can be used"));
@@ -81,6 +99,7 @@ fn remark(input: &Cursor, key: &str, value: &str) -> Result<Option<String>, Mesh
         "AOAOFFSET" if offset != 0.0 => Some(format!(
             "`AOA_OFFSET= {offset}` is ignored; SU2 adds it to the angle of attack, so add it to `flow.alpha`"
         )),
+        "AOSOFFSET" if offset != 0.0 && is_solid => Some(format!("`AOS_OFFSET= {offset}` is ignored")),
         "AOSOFFSET" if offset != 0.0 => {
             Some(format!("`AOS_OFFSET= {offset}` is ignored, since a plane flow has no sideslip"))
         }
@@ -119,16 +138,19 @@ fn count(input: &Cursor, value: &str) -> Result<u64, MeshError> {
 
 fn read_point(input: &mut Cursor, tag: u64, listing: &mut Listing) -> Result<(), MeshError> {
     let mut line = data(input, "the last point")?;
-    listing.points.insert(tag, [line.coordinate()?, line.coordinate()?, 0.0]);
+    let point = [line.coordinate()?, line.coordinate()?, if listing.is_solid { line.coordinate()? } else { 0.0 }];
+    listing.points.insert(tag, point);
     Ok(())
 }
 
 /// VTK's type, and SU2's order.
-fn element_type(line: &mut Cursor) -> Result<(i64, usize), MeshError> {
+fn element_type(line: &mut Cursor, is_solid: bool) -> Result<(i64, usize), MeshError> {
     let code = line.integer("an element type")?;
     match (code % 100, code % 10_000 / 100 + 1) {
-        (10 | 12..=14 | 24..=27, _) => Err(line.error("the element is 3D; only 2D meshes can be used")),
-        (68..=70, _) => {
+        (10 | 12..=14 | 24..=27 | 29 | 32, _) if !is_solid => {
+            Err(line.error("the element is 3D, but the file does not say `NDIME= 3`"))
+        }
+        (68..=74, _) => {
             Err(line.error(format!("element type {code} is VTK's and not SU2's; save the mesh from Gmsh as .msh")))
         }
         (kind, order) if (1..=HIGHEST_ORDER as i64).contains(&order) => Ok((kind, order as usize)),
@@ -140,21 +162,52 @@ fn point_numbers(line: &mut Cursor, count: usize) -> Result<Vec<u64>, MeshError>
     (0..count).map(|_| line.size("a point number")).collect()
 }
 
+/// The shape, the order and the points of an element of this type, if it is a surface or a solid.
+fn read_element(line: &mut Cursor, kind: i64, order: usize) -> Result<Option<(CellShape, usize, Vec<u64>)>, MeshError> {
+    if let Some(&(_, shape, count)) = CURVED_CELLS.iter().find(|curved| curved.0 == kind && order == 1) {
+        let vtk = match shape {
+            CellShape::Triangle | CellShape::Quad => shape.inward(2),
+            CellShape::Tetrahedron => shape.shell(2, "01 12 20 03 13 23"),
+            CellShape::Hexahedron => {
+                shape.shells(2, "01 12 23 30 45 56 67 74 04 15 26 37 0374 1265 0154 3267 0123 4567")
+            }
+            CellShape::Prism => shape.shell(2, "01 12 20 34 45 53 03 14 25 0143 1254 2035"),
+            CellShape::Pyramid => shape.shell(2, "01 12 23 30 04 14 24 34 0123"),
+        };
+        let mut points = vec![0; vtk.len()];
+        vtk.into_iter().zip(point_numbers(line, count)?).for_each(|(place, point)| points[place] = point);
+        return Ok(Some((shape, 2, shape.gmsh_places(2)[..count].iter().map(|&place| points[place]).collect())));
+    }
+    let Some(shape) = CellShape::ALL.into_iter().find(|&shape| STRAIGHT[shape as usize] == kind) else {
+        return Ok(None);
+    };
+    if (shape, order) == (CellShape::Pyramid, 1) {
+        // Gmsh gives a pyramid of order two the type of a straight one, its own order of nodes, and then an index.
+        let mut ahead = line.clone();
+        if let numbers @ (14 | 15) = std::iter::from_fn(|| ahead.size("").ok()).count() {
+            return Ok(Some((shape, 2, point_numbers(line, numbers - 1)?)));
+        }
+    }
+    let places = shape.gmsh_places(order);
+    let points = point_numbers(line, places.len())?;
+    // A straight cell lists its corners in turn, and a curved one its nodes row by row.
+    Ok(Some((shape, order, if order == 1 { points } else { places.iter().map(|&place| points[place]).collect() })))
+}
+
 fn read_cell(input: &mut Cursor, listing: &mut Listing) -> Result<(), MeshError> {
     let mut line = data(input, "the last element")?;
-    let (kind, order) = element_type(&mut line)?;
-    let (shape, order, points) = match (kind, CURVED_CELLS.iter().find(|curved| curved.0 == kind && order == 1)) {
-        (_, Some(&(_, shape, count))) => (shape, 2, point_numbers(&mut line, count)?),
-        (TRIANGLE | QUAD, _) => {
-            let shape = if kind == QUAD { CellShape::Quad } else { CellShape::Triangle };
-            let inward = shape.inward(order);
-            let points = point_numbers(&mut line, inward.len())?;
-            // A straight cell lists its corners in turn, and a curved one its nodes row by row.
-            (shape, order, if order == 1 { points } else { inward.into_iter().map(|place| points[place]).collect() })
+    let (kind, order) = element_type(&mut line, listing.is_solid)?;
+    match read_element(&mut line, kind, order)? {
+        Some((shape, ..)) if listing.is_solid && shape.dimension() == 2 => Ok(()),
+        Some((shape, order, points)) => listing.add_cell(Element { shape, points, mark: input.mark }, order, input),
+        None if !listing.is_solid => {
+            Err(line.error(format!("element type {kind} is not a triangle (5) or a quadrilateral (9)")))
         }
-        _ => return Err(line.error(format!("element type {kind} is not a triangle (5) or a quadrilateral (9)"))),
-    };
-    listing.add_cell(Element { shape, points, mark: input.mark }, order, input)
+        None if matches!(kind, VERTEX | LINE | CURVED_LINE) => Ok(()),
+        None => Err(line.error(format!(
+            "element type {kind} is not a tetrahedron (10), a hexahedron (12), a prism (13) or a pyramid (14)"
+        ))),
+    }
 }
 
 fn read_marker(input: &mut Cursor, listing: &mut Listing) -> Result<(), MeshError> {
@@ -164,20 +217,28 @@ fn read_marker(input: &mut Cursor, listing: &mut Listing) -> Result<(), MeshErro
         let pair = keyword(line).filter(|(key, _)| key.starts_with("MARK"));
         pair.map(|(_, value)| value).ok_or_else(|| input.unexpected(line, what))
     };
-    let (name, edges) = (value("`MARKER_TAG=`")?, value("`MARKER_ELEMS=`")?);
+    let (name, sides) = (value("`MARKER_TAG=`")?, value("`MARKER_ELEMS=`")?);
     if name == "SEND_RECEIVE" {
         return Err(input.error(format!("the marker `{name}` joins periodic sides or partitions, and {PERIODIC}")));
     }
     let group = listing.groups.len();
     listing.groups.push(Group { name: Some(name), number: group as i64 + 1 });
-    for _ in 0..count(input, &edges)? {
+    for _ in 0..count(input, &sides)? {
         let mut line = data(input, "the last line of a marker")?;
-        let ends = match element_type(&mut line)? {
-            (LINE, order) => point_numbers(&mut line, order + 1).map(|points| [points[0], points[order]])?,
-            (CURVED_LINE, 1) => point_numbers(&mut line, 3).map(|points| [points[0], points[1]])?,
+        let corners = match element_type(&mut line, listing.is_solid)? {
+            (VERTEX | LINE | CURVED_LINE, _) if listing.is_solid => continue,
+            (kind, order) if listing.is_solid => match read_element(&mut line, kind, order)? {
+                Some((shape, _, points)) if shape.dimension() == 2 => points[..shape.sides()].to_vec(),
+                _ => {
+                    let cause = format!("element type {kind} in a marker is not a triangle (5) or a quadrilateral (9)");
+                    return Err(line.error(cause));
+                }
+            },
+            (LINE, order) => point_numbers(&mut line, order + 1).map(|points| vec![points[0], points[order]])?,
+            (CURVED_LINE, 1) => point_numbers(&mut line, 3).map(|points| points[..2].to_vec())?,
             (other, _) => return Err(line.error(format!("element type {other} in a marker is not a line (3)"))),
         };
-        listing.edges.push(Edge { ends, group, mark: input.mark });
+        listing.sides.push(Side { corners, group, mark: input.mark });
     }
     Ok(())
 }

@@ -1,5 +1,8 @@
+use std::sync::Arc;
+
+use super::solid_tests::solid_samples;
 use super::*;
-use crate::mesh::{CellShape, Mesh, MeshError, rectangle};
+use crate::mesh::{AnyMesh, CellShape, Mesh, MeshError, rectangle};
 
 /// A 2 x 1 strip: a left-handed square and two triangles, with one unused point.
 const SU2: &str = "% strip\nNDIME= 2\nNPOIN= 7 7\n0 0 0\n1 0 1\n2.0D0 0 2\n9 9 3\n0 1 4\n1 1 5\n2 1 6\n\
@@ -102,18 +105,26 @@ fn parse(text: &str) -> Result<MeshFile, MeshError> {
     MeshFile::parse(text.as_bytes())
 }
 
+fn plane(text: &str) -> Arc<Mesh> {
+    parse(text).unwrap().mesh.plane().clone()
+}
+
+fn to_gmsh(mesh: &Mesh, nodes: &[[f64; 2]]) -> String {
+    AnyMesh::Plane(mesh.clone().into()).to_gmsh(nodes.as_flattened())
+}
+
 #[test]
 fn every_format_and_encoding_gives_the_same_mesh() {
     let windows = |text: &str| format!("\u{feff}{}", text.replace('\n', "\r\n"));
     let wide = |text: &str| windows(text).encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let expected = parse(SU2).unwrap().mesh;
+    let expected = plane(SU2);
     assert_eq!((expected.count(CellShape::Triangle), expected.count(CellShape::Quad)), (2, 1));
     assert_eq!((expected.nodes.len(), expected.corner_area(), expected.face_counts()), (6, 2.0, vec![2, 4]));
     assert_eq!(expected.boundaries, ["Floor", "7"]);
     for bytes in strips().into_iter().chain([windows(SU2).into(), wide(SU2), wide(&gmsh_text())]) {
         assert!(MeshFile::recognises(&bytes));
         let file = MeshFile::parse(&bytes).unwrap();
-        assert_eq!(format!("{:?}", file.mesh), format!("{expected:?}"), "{}", file.format);
+        assert_eq!(format!("{:?}", file.mesh.plane()), format!("{expected:?}"), "{}", file.format);
         assert!(file.warnings.is_empty());
     }
     assert!(!MeshFile::recognises(b"NACA 0012, Re= 3e6\n1.0 0.0\n"));
@@ -144,7 +155,7 @@ fn quirks_are_read_with_a_warning() {
     ] {
         let file = parse(&gmsh_text().replace(from, to)).unwrap();
         assert!(file.warnings[0].contains(warning), "{:?}", file.warnings);
-        assert_eq!(file.mesh.corner_area(), 2.0);
+        assert_eq!(file.mesh.plane().corner_area(), 2.0);
     }
 }
 
@@ -226,7 +237,7 @@ fn curved_cells_of_su2_are_read_in_both_numberings() {
         (curved_su2("105 0 1 2 3 4 6", "103 0 1 2", &["3 2 6", "3 6 0"]), 6),
         (curved_su2("22 0 2 6 1 4 3", "21 0 2 1", &["3 2 6", "3 6 0"]), 6),
     ] {
-        let mesh = parse(&text).unwrap().mesh;
+        let mesh = plane(&text);
         let found: Vec<_> = mesh.cells[0].nodes.iter().map(|&node| mesh.nodes[node]).collect();
         assert_eq!(
             (found.len(), &found[..5]),
@@ -256,15 +267,18 @@ fn repeated_collapsed_and_hollow_cells_are_mended() {
     assert_eq!(parse(&repeated).unwrap().mesh.cells.len(), 3);
     assert_eq!(parse(&SU2.replace("5 1 2 6 1", "9 1 2 6 6 1")).unwrap().mesh.count(CellShape::Triangle), 2);
     let mesh = rectangle(CellShape::Quad, [1, 1], 2, |[u, v]| [u, v + 0.2 * u * u]).unwrap();
-    let hollow = mesh.to_gmsh(&mesh.nodes).replace("\n5 10 ", "\n5 16 ").replace(" 5\n$EndEl", "\n$EndEl");
-    let read = parse(&hollow).unwrap().mesh;
+    let hollow = to_gmsh(&mesh, &mesh.nodes).replace("\n5 10 ", "\n5 16 ").replace(" 5\n$EndEl", "\n$EndEl");
+    let read = plane(&hollow);
     approx::assert_abs_diff_eq!(read.nodes[read.cells[0].nodes[4]][1], 0.55, epsilon = 1e-15);
 }
 
 #[test]
 fn a_dart_is_cut_in_two_but_a_bow_tie_is_refused() {
     let file = parse(&SU2.replace("0 1 4", "0.75 0.25 4")).unwrap();
-    assert_eq!((file.mesh.count(CellShape::Triangle), file.mesh.corner_area(), file.warnings.len()), (4, 1.25, 1));
+    assert_eq!(
+        (file.mesh.count(CellShape::Triangle), file.mesh.plane().corner_area(), file.warnings.len()),
+        (4, 1.25, 1)
+    );
     assert!(parse(&SU2.replace("9 0 4 5 1", "9 0 5 4 1")).unwrap_err().to_string().contains("line 12: the cell at"));
 }
 
@@ -272,7 +286,8 @@ fn a_dart_is_cut_in_two_but_a_bow_tie_is_refused() {
 fn refusals_name_the_line_and_the_cause() {
     let gmsh = gmsh_text();
     for (text, from, to, message) in [
-        (SU2, "NDIME= 2", "NDIME= 3", "line 2: the mesh is 3D"),
+        (SU2, "NDIME= 2", "NDIME= 4", "line 2: the mesh is 4D"),
+        (SU2, "5 1 2 6 1", "10 1 2 6 1", "line 13: the element is 3D, but the file does not say `NDIME= 3`"),
         (SU2, "NELEM= 3", "NELEM= 2", "line 14: expected `NMARK=` after as many lines"),
         (SU2, "TAG= 7", "TAG= SEND_RECEIVE", "periodic markers are not supported"),
         (SU2, &SU2[SU2.find("NMARK").unwrap()..], "", "the boundaries were not saved"),
@@ -286,7 +301,7 @@ fn refusals_name_the_line_and_the_cause() {
         (SU2, "3 4 0", "3 4 5", "line 12: the edge of the mesh at (0, 1) belongs to no boundary"),
         (SU2, "3 4 0\n", "", "line 24: the file is truncated"),
         (&gmsh, "2.2 0 8", "3 0 8", "line 2: MSH version 3.0 cannot be read"),
-        (&gmsh, "1 3 2 3 1", "1 4 2 3 1", "line 28: element type 4 is 3D"),
+        (&gmsh, "1 3 2 3 1", "1 4 2 3 1", "line 28: the cell at (0.500000, 0.500000, 0.000000) is folded"),
         (&gmsh, "65 2 1 0", "65 2 1 0.5", "line 29: the cell leaves the x-y plane"),
         (&gmsh, "Nodes\n7", "Nodes\n6", "line 17: expected `$EndNodes`"),
         (&gmsh, "1 15 2 3 1 35", "1 2 2 9 1 25 65 15", "two cells overlap"),
@@ -309,12 +324,14 @@ fn every_truncation_is_refused() {
 #[test]
 fn fuzzed_files_are_refused_or_give_a_sound_mesh() {
     let curved = rectangle(CellShape::Triangle, [1, 1], 3, |[u, v]| [u, v + 0.2 * u * u]).unwrap();
-    let more = [curved.to_gmsh(&curved.nodes), curved_su2("105 0 1 2 3 4 6", "103 0 1 2", &["3 2 6", "3 6 0"])];
-    let samples: Vec<_> =
-        strips().into_iter().chain(dialects().into_iter().chain(more).map(String::into_bytes)).collect();
+    let more = [to_gmsh(&curved, &curved.nodes), curved_su2("105 0 1 2 3 4 6", "103 0 1 2", &["3 2 6", "3 6 0"])];
+    let samples: Vec<_> = strips()
+        .into_iter()
+        .chain(dialects().into_iter().chain(more).chain(solid_samples()).map(String::into_bytes))
+        .collect();
     let accepted = crate::fuzz::run_each(&samples, 3000, |bytes| {
         let sound =
-            |file: &MeshFile| file.mesh.check(&file.mesh.nodes).is_ok() && !file.mesh.face_counts().contains(&0);
+            |file: &MeshFile| file.mesh.check(file.mesh.coordinates()).is_ok() && !file.mesh.face_counts().contains(&0);
         MeshFile::parse(bytes).inspect(|file| assert!(sound(file))).is_ok()
     });
     assert!(accepted.iter().all(|&share| share > 0.0 && share <= 2.0 / 3.0), "{accepted:?}");
@@ -328,9 +345,12 @@ fn exported_meshes_read_back() {
         for order in 1..=6 {
             let mesh = rectangle(shape, [3, 2], order, |[u, v]| [u + 0.1 * v.sin(), v + 0.2 * u * u]).unwrap();
             let mirrored: Vec<_> = mesh.nodes.iter().map(|&[x, y]| [y, x]).collect();
-            let [gmsh, su2, left_handed] =
-                [mesh.to_gmsh(&mesh.nodes), mesh.to_su2(&mesh.nodes), mesh.to_gmsh(&mirrored)]
-                    .map(|text| parse(&text).unwrap().mesh);
+            let [gmsh, su2, left_handed] = [
+                to_gmsh(&mesh, &mesh.nodes),
+                AnyMesh::Plane(mesh.clone().into()).to_su2(mesh.nodes.as_flattened()),
+                to_gmsh(&mesh, &mirrored),
+            ]
+            .map(|text| plane(&text));
             assert_eq!((points(&gmsh), su2.order), (points(&mesh), 1));
             for read in [gmsh, su2, left_handed] {
                 assert_eq!((&read.boundaries, read.face_counts()), (&mesh.boundaries, vec![3, 2, 3, 2]));

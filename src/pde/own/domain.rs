@@ -43,7 +43,7 @@ impl Domain {
 
     /// Reads a Gmsh or SU2 mesh. A boundary without a name is called by its number.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, PdeError> {
-        Ok(Self { mesh: Arc::new(MeshFile::read(path.as_ref())?.mesh) })
+        Ok(Self { mesh: MeshFile::read_plane(path.as_ref())?.mesh.plane().clone() })
     }
 
     /// The names of the boundaries.

@@ -2,7 +2,8 @@
 
 mod entities;
 mod reader;
+mod rim;
 mod types;
 
 pub(super) use reader::{is_binary, read, recognises};
-pub(super) use types::{LINES, QUADS, TRIANGLES};
+pub(super) use types::{CELLS, LINES};

@@ -1,13 +1,11 @@
 //! The sections of an MSH file.
 
-use std::collections::{BTreeMap, HashMap};
-
 use super::entities;
+use super::rim::Rim;
 use super::types::{Kind, Type, classify};
 use crate::mesh::MeshError;
 use crate::mesh::file::cursor::{Cursor, Layout};
-use crate::mesh::file::groups::Group;
-use crate::mesh::file::listing::{Edge, Element, Listing};
+use crate::mesh::file::listing::{Element, Listing, Side};
 
 /// How many lines of a title or of comments may stand above the first section.
 const LONGEST_PREAMBLE: usize = 200;
@@ -33,17 +31,17 @@ struct Reader<'a, 'b> {
     input: &'b mut Cursor<'a>,
     listing: Listing,
     version: f64,
-    /// The names of physical curves.
-    names: HashMap<i64, String>,
-    /// The physical tags of each curve, in version 4.
-    physical: HashMap<i64, Vec<i64>>,
-    /// Each line with its curve and its own physical tag, zero if none.
-    lines: Vec<(Edge, i64, i64)>,
+    curves: Rim,
+    surfaces: Rim,
+    /// What is wrong with the list of surfaces.
+    fault: Option<MeshError>,
+    /// The triangles and quadrilaterals with their orders. They are the cells if no solids follow.
+    flat: Vec<(Element, usize)>,
 }
 
 pub(in crate::mesh::file) fn read(input: &mut Cursor) -> Result<Listing, MeshError> {
-    let (names, physical) = Default::default();
-    let mut reader = Reader { input, listing: Listing::default(), version: 0.0, names, physical, lines: vec![] };
+    let (listing, curves, surfaces) = Default::default();
+    let mut reader = Reader { input, listing, version: 0.0, curves, surfaces, fault: None, flat: Vec::new() };
     let mut missing = vec!["MeshFormat", "Nodes", "Elements"];
     while let Some(line) = reader.input.line() {
         // Gmsh too passes over text between sections.
@@ -53,7 +51,7 @@ pub(in crate::mesh::file) fn read(input: &mut Cursor) -> Result<Listing, MeshErr
     }
     match missing.first() {
         Some(section) => Err(reader.input.ended(&format!("`${section}`"))),
-        None => Ok(reader.finish()),
+        None => reader.finish(),
     }
 }
 
@@ -73,7 +71,12 @@ impl Reader<'_, '_> {
                 // Version 2 has a section of this name too, without the groups.
                 if in_blocks && matches!(other, "entities" | "partitionedentities") {
                     let of_point = if self.version == 4.0 { 6 } else { 3 };
-                    self.physical.extend(entities::curves(self.input, other != "entities", of_point)?);
+                    let (curves, surfaces) = entities::read(self.input, other != "entities", of_point)?;
+                    self.curves.physical.extend(curves);
+                    match surfaces {
+                        Ok(surfaces) => self.surfaces.physical.extend(surfaces),
+                        Err(fault) => self.fault = Some(fault),
+                    }
                 }
                 if other == "periodic" && self.input.clone().size("").is_ok_and(|links| links > 0) {
                     let cause = "periodic links are not supported and are ignored; each side takes its own condition";
@@ -129,10 +132,12 @@ impl Reader<'_, '_> {
             let first = line.integer("a dimension")?;
             // The first releases of version 2 gave no dimension.
             let has_dimension = self.version > 2.0 || line.clone().integer("").is_ok();
-            let (dimension, tag) = if has_dimension { (first, line.integer("a physical tag")?) } else { (1, first) };
+            let tag = if has_dimension { line.integer("a physical tag")? } else { first };
             let name = crate::text::decode(line.line().unwrap_or_default());
-            if dimension == 1 {
-                self.names.insert(tag.abs(), name.trim_matches('"').trim().into());
+            for (dimension, rim) in [(1, &mut self.curves), (2, &mut self.surfaces)] {
+                if !has_dimension || first == dimension {
+                    rim.names.insert(tag.abs(), name.trim_matches('"').trim().into());
+                }
             }
             found += 1;
         }
@@ -200,8 +205,8 @@ impl Reader<'_, '_> {
                     let tags: Vec<_> = (0..count).map(|_| line.integer("a tag")).collect::<Result<_, _>>()?;
                     Ok((kind, tags, node_tags(line, kind.2)?))
                 })?;
-                let [physical, curve] = [0, 1].map(|k| tags.get(k).map_or(0, |tag| tag.abs()));
-                self.add_element(kind, points, curve, physical)?;
+                let [physical, entity] = [0, 1].map(|k| tags.get(k).map_or(0, |tag| tag.abs()));
+                self.add_element(kind, points, entity, physical)?;
                 left -= 1;
             }
         }
@@ -223,12 +228,15 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    fn add_element(&mut self, kind: Type, points: Vec<u64>, curve: i64, physical: i64) -> Result<(), MeshError> {
+    fn add_element(&mut self, kind: Type, points: Vec<u64>, entity: i64, physical: i64) -> Result<(), MeshError> {
         let mark = self.input.mark;
+        let side = |corners: usize| (Side { corners: points[..corners].to_vec(), group: 0, mark }, entity, physical);
         match kind {
             (Kind::Point, ..) => {}
-            (Kind::Line, ..) => {
-                self.lines.push((Edge { ends: [points[0], points[1]], group: 0, mark }, curve, physical))
+            (Kind::Line, ..) => self.curves.sides.push(side(2)),
+            (Kind::Cell(shape), order, _) if shape.dimension() == 2 => {
+                self.surfaces.sides.push(side(shape.sides()));
+                self.flat.push((Element { shape, points, mark }, order));
             }
             (Kind::Cell(shape), order, _) => {
                 self.listing.add_cell(Element { shape, points, mark }, order, self.input)?
@@ -237,26 +245,16 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    /// Groups the lines by physical tag or, in a file that has none, by curve.
-    fn finish(mut self) -> Listing {
-        let mut groups = BTreeMap::<_, Vec<_>>::new();
-        for &(edge, curve, physical) in &self.lines {
-            let tags = self.physical.get(&curve).map_or(std::slice::from_ref(&physical), Vec::as_slice);
-            tags.iter().filter(|&&tag| tag != 0).for_each(|&tag| groups.entry(tag).or_default().push(edge));
+    fn finish(mut self) -> Result<Listing, MeshError> {
+        self.listing.is_solid = !self.listing.elements.is_empty();
+        if self.listing.is_solid {
+            self.fault.map_or(Ok(()), Err)?;
+            self.surfaces.group(&mut self.listing);
+        } else {
+            self.flat.into_iter().try_for_each(|(cell, order)| self.listing.add_cell(cell, order, self.input))?;
+            self.curves.group(&mut self.listing);
         }
-        if groups.is_empty() {
-            self.lines.iter().for_each(|&(edge, curve, _)| groups.entry(curve).or_default().push(edge));
-            if !std::mem::take(&mut self.names).is_empty() {
-                let cause = "the named boundaries were not saved, so each curve is a boundary called by its number; Gmsh \
-                             drops them from version 2 with Mesh.SaveAll = 1, so save without it, or as version 4.1";
-                self.listing.warnings.push(cause.to_owned());
-            }
-        }
-        for (group, (number, edges)) in groups.into_iter().enumerate() {
-            self.listing.groups.push(Group { name: self.names.remove(&number), number });
-            self.listing.edges.extend(edges.into_iter().map(|edge| Edge { group, ..edge }));
-        }
-        self.listing
+        Ok(self.listing)
     }
 
     /// The number of blocks in a section.
