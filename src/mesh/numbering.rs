@@ -9,6 +9,18 @@ impl CellShape {
     /// The places of the nodes on the surface of a solid: the corners, the rest of each edge, and the inside of each side
     /// as [`inward`](Self::inward) has it. `parts` are those edges and sides, each as a word of its corners' digits.
     pub fn shell(self, order: usize, parts: &str) -> Vec<usize> {
+        self.by_parts(order, parts, false)
+    }
+
+    /// The same with the inside of each side row by row, and then the interior likewise.
+    pub fn by_rows(self, order: usize, parts: &str) -> Vec<usize> {
+        let mut places = self.by_parts(order, parts, true);
+        let interior: Vec<_> = (0..self.node_count(order)).filter(|place| !places.contains(place)).collect();
+        places.extend(interior);
+        places
+    }
+
+    fn by_parts(self, order: usize, parts: &str, by_rows: bool) -> Vec<usize> {
         let mut places = self.corner_places(order);
         for part in parts.split(' ').map(str::as_bytes) {
             let [origin, first, last] = [0, 1, part.len() - 1].map(|k| self.vertices()[usize::from(part[k] - b'0')]);
@@ -17,8 +29,11 @@ impl CellShape {
                 self.place::<3>(order, at)
             };
             if let Some(side) = [None, Some(Self::Triangle), Some(Self::Quad)][part.len() - 2] {
-                let lattice = side.lattice(order);
-                places.extend(side.inward(order)[part.len() * order..].iter().map(|&k| place(lattice[k])));
+                let (lattice, mut inside) = (side.lattice(order), side.inward(order).split_off(part.len() * order));
+                if by_rows {
+                    inside.sort_unstable();
+                }
+                places.extend(inside.into_iter().map(|k| place(lattice[k])));
             } else {
                 places.extend((1..order).map(|i| place([i, 0])));
             }

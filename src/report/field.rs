@@ -1,5 +1,8 @@
 //! The flow field, sampled for the VTU file and for the picture.
 
+use std::io::{self, Write};
+use std::sync::Arc;
+
 use super::picture::Picture;
 use super::vtu::{Field, vtu};
 use crate::mesh::{CellShape, Mesh};
@@ -20,8 +23,8 @@ pub(super) fn lattice_points(mesh: &Mesh, order: usize) -> impl Iterator<Item = 
     mesh.cells.iter().enumerate().flat_map(move |(k, cell)| reference_points(cell.shape, order).map(move |at| (k, at)))
 }
 
-/// The text of `flow.vtu`.
-pub(super) fn vtu_file(solution: &Solution, point: usize) -> String {
+/// Writes `flow.vtu`.
+pub(super) fn vtu_file(out: &mut dyn Write, solution: &Solution, point: usize) -> io::Result<()> {
     let state = solution.solved.field(point);
     let (mesh, mach) = (state.mesh(), solution.case.problem.points[point].mach);
     let order = mesh.order.max(state.degree());
@@ -51,7 +54,7 @@ pub(super) fn vtu_file(solution: &Solution, point: usize) -> String {
     let degrees = field("degree", 1, state.degrees().iter().map(|&degree| degree as f64).collect());
     let errors = solution.solved.estimates.get(point).map(|estimate| field("cd_error", 1, estimate.shares.clone()));
     let at_cells: Vec<_> = [degrees].into_iter().chain(errors).collect();
-    vtu(mesh, solution.solved.placed.nodes(point).as_chunks().0, order, &fields, &at_cells)
+    vtu(out, &Arc::new(mesh.clone()).into(), solution.solved.placed.nodes(point), order, &fields, &at_cells)
 }
 
 /// Zero where a polynomial overshoots to a negative temperature, as it may in the corner of a cell.

@@ -30,8 +30,9 @@ pub(super) fn publish(
     for (k, point) in case.problem.points.iter().enumerate() {
         let surface = solution.surface(k);
         folder.write_text(&file_name(case, k, "surface.csv"), &surface_table(&surface).csv())?;
-        let (vtu, pictures) = rayon::join(|| field::vtu_file(solution, k), || mach_cards(solution, before, k));
-        folder.write_text(&file_name(case, k, "flow.vtu"), &vtu)?;
+        let vtu = || folder.write(&file_name(case, k, "flow.vtu"), |out| field::vtu_file(out, solution, k));
+        let (written, pictures) = rayon::join(vtu, || mach_cards(solution, before, k));
+        written?;
         if let Some((shapes, flap)) = case.body.shapes.as_ref().zip(case.body.flap.as_ref()) {
             let shape = case.shape(&solution.solved.placed.design);
             let turned = flap.turned(&shapes.airfoil(shape), shape, solution.setting(Setting::Flap, k));

@@ -4,6 +4,7 @@ use super::markup::{Cell, Table};
 use super::page::Page;
 use super::vtu::{Field, vtu};
 use super::{Answer, Findings, Folder, Object, Status, check, field, object};
+use crate::mesh::AnyMesh;
 use crate::study::ScalarSolution;
 use crate::study::StudyError;
 
@@ -51,6 +52,7 @@ impl Findings for ScalarSolution {
         let order = mesh.order.max(u.degree());
         let values = field::lattice_points(mesh, order).map(|(cell, at)| value(cell, at)).collect();
         let field = Field { name: "u".to_owned(), components: 1, values };
-        folder.write_text("flow.vtu", &vtu(mesh, &mesh.nodes, order, &[field], &[]))
+        let mesh = AnyMesh::Plane(mesh.clone().into());
+        folder.write("flow.vtu", |out| vtu(out, &mesh, mesh.coordinates(), order, &[field], &[]))
     }
 }

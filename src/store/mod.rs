@@ -1,5 +1,6 @@
 //! Whole-file writes, and the checkpoint with its versioned formats.
 
+mod cells;
 mod checkpoint;
 mod first;
 mod identity;

@@ -28,12 +28,16 @@ pub(super) struct File {
 pub(super) struct Mesh {
     /// The degree of the cells' mappings.
     pub order: usize,
-    /// x and y of each.
+    /// Whether it has three dimensions.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub solid: bool,
+    /// x and y of each, and in space z.
     pub nodes: Bytes,
-    /// 32-bit integers: for each cell its number of sides, then its nodes row by row.
+    /// 32-bit integers: for each cell its number of corners, then its nodes row by row, and layer by layer.
     pub cells: Bytes,
     pub boundaries: Vec<String>,
-    /// 32-bit integers: for each face on a boundary, its first and last node, and that boundary.
+    /// 32-bit integers: for each face on a boundary, its first and last node, and that boundary. In space it has four
+    /// corners, of which a triangle repeats its first.
     pub boundary_faces: Bytes,
     /// For a mesh that the airfoil mesher made.
     pub grid: Option<Grid>,

@@ -1,29 +1,16 @@
 //! Between the crate's types and the [`schema`]. Reading gives `None` for contents that make no sense.
 
-use std::collections::HashMap;
-use std::sync::Arc;
-
+use super::cells::{indices, read_cells, read_indices, write_cells};
 use super::identity::METHODS;
 use super::packed::Bytes;
 use super::schema;
 use crate::aero::{Flows, Grid, Meshed, PolarPoint, Saved, Trail};
-use crate::mesh::{BoundaryFace, Cell, CellShape, Mesh, NodeMap};
+use crate::mesh::{AnyMesh, NodeMap};
 use crate::optimize::{Frozen, Iterate, Linearised, Memory, Position, Record, Scaling, Snapshot, Weights};
 use crate::pde::Level;
 
-/// Above that of any mesh that can be read or made.
-const HIGHEST_ORDER: usize = 32;
-
 fn bytes(numbers: &[f64]) -> Bytes {
     numbers.into()
-}
-
-fn indices(numbers: impl Iterator<Item = usize>) -> Bytes {
-    numbers.map(|number| number as u32).collect::<Vec<_>>()[..].into()
-}
-
-fn read_indices(bytes: &Bytes) -> Option<Vec<usize>> {
-    Some(bytes.wholes()?.into_iter().map(|number| number as usize).collect())
 }
 
 fn read_all<T, U>(list: Vec<T>, read: fn(T) -> Option<U>) -> Option<Vec<U>> {
@@ -31,49 +18,22 @@ fn read_all<T, U>(list: Vec<T>, read: fn(T) -> Option<U>) -> Option<Vec<U>> {
 }
 
 pub(super) fn write_mesh(Meshed { mesh, grid }: &Meshed) -> schema::Mesh {
-    let face = |&BoundaryFace { trace, boundary }: &BoundaryFace| {
-        let along = mesh.side_nodes(trace.cell, trace.side);
-        [along[0], along[mesh.order], boundary]
-    };
     let write_grid = |Grid { cells, wall, motion }: &Grid| schema::Grid {
         cells: *cells,
         wall: bytes(wall),
         links: indices(motion.entries().flat_map(|(node, point, _)| [node, point])),
         shares: bytes(&motion.entries().map(|(.., share)| share).collect::<Vec<_>>()),
     };
-    schema::Mesh {
-        order: mesh.order,
-        nodes: bytes(mesh.nodes.as_flattened()),
-        cells: indices(
-            mesh.cells.iter().flat_map(|cell| [cell.shape.sides()].into_iter().chain(cell.nodes.iter().copied())),
-        ),
-        boundaries: mesh.boundaries.clone(),
-        boundary_faces: indices(mesh.boundary_faces.iter().flat_map(face)),
-        grid: grid.as_ref().map(write_grid),
-    }
+    schema::Mesh { grid: grid.as_ref().map(write_grid), ..write_cells(&mesh.clone().into()) }
 }
 
 pub(super) fn read_mesh(stored: schema::Mesh) -> Option<Meshed> {
-    let order = Some(stored.order).filter(|order| (1..=HIGHEST_ORDER).contains(order))?;
-    let (nodes, numbers) = (stored.nodes.doubles()?.as_chunks::<2>().0.to_vec(), read_indices(&stored.cells)?);
-    let (mut cells, mut rest) = (Vec::new(), &numbers[..]);
-    while let Some(&sides) = rest.split_off_first() {
-        let shape = [CellShape::Triangle, CellShape::Quad].into_iter().find(|shape| shape.sides() == sides)?;
-        let own = rest.split_off(..shape.node_count(order)).filter(|own| own.iter().all(|&node| node < nodes.len()))?;
-        cells.push(Cell { shape, nodes: own.to_vec() });
-    }
-    let faces = read_indices(&stored.boundary_faces)?;
-    let faces: HashMap<_, _> = faces.as_chunks().0.iter().map(|&[from, to, boundary]| ([from, to], boundary)).collect();
-    let (count, boundaries) = (nodes.len(), stored.boundaries.len());
-    let boundary_of = |ends: &[usize]| faces.get(ends).copied().filter(|&boundary| boundary < boundaries);
-    let mesh = Mesh::connect(order, nodes, cells, stored.boundaries, boundary_of)
-        .ok()
-        .filter(|mesh| !mesh.cells.is_empty())?;
+    let AnyMesh::Plane(mesh) = read_cells(&stored)? else { return None };
     let grid = match stored.grid {
-        Some(grid) => Some(read_grid(&grid, count)?),
+        Some(grid) => Some(read_grid(&grid, mesh.nodes.len())?),
         None => None,
     };
-    Some(Meshed { mesh: Arc::new(mesh), grid })
+    Some(Meshed { mesh, grid })
 }
 
 fn read_grid(stored: &schema::Grid, nodes: usize) -> Option<Grid> {
