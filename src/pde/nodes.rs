@@ -4,7 +4,7 @@
 //! made, like its topology.
 
 use super::{Geometry, Part};
-use crate::ad::{Scalar, Tape, TapeValue, slopes, tangents};
+use crate::ad::{Scalar, TapeValue, slopes, tangents};
 use crate::mesh::Feet;
 use crate::physics::NodeField;
 
@@ -19,7 +19,7 @@ pub(super) struct Nodes<'a> {
 impl Nodes<'_> {
     /// Empty if no part needs them.
     fn distances<S: Scalar>(&self, nodes: &[S]) -> Vec<S> {
-        self.feet.map(|feet| feet.distances(nodes.as_chunks().0)).unwrap_or_default()
+        self.feet.map(|feet| feet.distances(nodes)).unwrap_or_default()
     }
 
     /// What the nodes carry for each part, given their coordinates.
@@ -61,11 +61,8 @@ impl Nodes<'_> {
                     .for_each(|(_, &slope)| by_distance[node] += slope);
             }
         }
-        if self.feet.is_some() && by_distance.iter().any(|slope| *slope != T::zero()) {
-            let tape = Tape::new();
-            let inputs = tape.variables(nodes);
-            let through = tape.reverse(self.distances(&inputs).into_iter().zip(by_distance), &inputs);
-            by_node.iter_mut().zip(through.expect("there is one tape")).for_each(|(sum, term)| *sum += term);
+        if let Some(feet) = self.feet.filter(|_| by_distance.iter().any(|slope| *slope != T::zero())) {
+            by_node.iter_mut().zip(feet.transpose(nodes, &by_distance)).for_each(|(sum, term)| *sum += term);
         }
         by_node
     }

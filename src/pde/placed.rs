@@ -72,7 +72,7 @@ impl Discrete {
                 geometry.mesh.check(nodes.as_chunks().0)?;
             }
             let has_distance = parts.iter().any(|part| part.fields.contains(&NodeField::WallDistance));
-            let feet = has_distance.then(|| Feet::new(&geometry.mesh, &geometry.sticky, nodes.as_chunks().0));
+            let feet = has_distance.then(|| Feet::new(&geometry.mesh.clone().into(), &geometry.sticky, &nodes));
             Ok(Arc::new(Frame { nodes, feet, bend }))
         };
         let frames =

@@ -1,32 +1,27 @@
-//! The distance from every node to the nearest curved wall.
+//! The nearest points on the walls of a plane mesh.
 
 use rayon::prelude::*;
 
-use super::Mesh;
 use crate::ad::Scalar;
 use crate::linalg::plane::{difference, dot};
-
-/// The distance where there is no wall: far enough to switch off wall terms, and still safe to square.
-const NO_WALL: f64 = 1e20;
+use crate::mesh::Mesh;
 
 /// Newton steps along a face. From the best of a few samples, three or four reach round-off.
 const NEWTON_STEPS: usize = 12;
 
-/// For each node, the nearest point on the boundaries that are walls.
-pub(crate) struct Feet {
+pub(super) struct CurveFeet {
     /// The nodes along each face of the walls.
     faces: Vec<Vec<usize>>,
     /// `None` on a wall.
     feet: Vec<Option<Foot>>,
 }
 
-impl Feet {
-    pub fn new(mesh: &Mesh, walls: &[bool], nodes: &[[f64; 2]]) -> Self {
+impl CurveFeet {
+    /// `None` without walls.
+    pub fn new(mesh: &Mesh, walls: &[bool], nodes: &[[f64; 2]]) -> Option<Self> {
         let faces = mesh.contours(walls).into_iter().flat_map(|contour| contour.faces);
         let faces: Vec<_> = faces.map(|face| Face::new(mesh.side_nodes(face.cell, face.side), nodes)).collect();
-        if faces.is_empty() {
-            return Self { faces: Vec::new(), feet: Vec::new() };
-        }
+        faces.first()?;
         let (tree, on_wall) = (Tree::new(&faces, 0), mesh.on_boundary(|boundary| walls[boundary]));
         let search = |point: [f64; 2]| {
             let mut foot = Foot { face: 0, t: 0.0, stiffness: None, distance: f64::INFINITY };
@@ -35,17 +30,10 @@ impl Feet {
         };
         let feet =
             nodes.par_iter().zip(on_wall).map(|(&point, is_on_wall)| (!is_on_wall).then(|| search(point))).collect();
-        Self { faces: faces.into_iter().map(|face| face.nodes).collect(), feet }
+        Some(Self { faces: faces.into_iter().map(|face| face.nodes).collect(), feet })
     }
 
-    /// The distance of each node, whose value must be the one that was searched from; exactly zero on the walls.
-    ///
-    /// The distance is least at the foot, so holding that gives the exact first derivatives, and one Newton step on `S`
-    /// the exact second ones.
     pub fn distances<S: Scalar>(&self, nodes: &[[S; 2]]) -> Vec<S> {
-        if self.faces.is_empty() {
-            return vec![S::constant(NO_WALL); nodes.len()];
-        }
         let curves: Vec<_> = self.faces.iter().map(|face| newton_form(face, nodes)).collect();
         let measure = |node: [S; 2], foot: &Foot| {
             let [arm, tangent] = seen_from(&curves[foot.face], node, foot.t);
@@ -61,11 +49,6 @@ impl Feet {
             .map(|(&node, foot)| foot.as_ref().map_or(S::zero(), |foot| measure(node, foot)))
             .collect()
     }
-}
-
-/// The distance of each of `nodes` from the boundaries marked in `walls`.
-pub(crate) fn wall_distance<S: Scalar>(mesh: &Mesh, walls: &[bool], nodes: &[[S; 2]]) -> Vec<S> {
-    Feet::new(mesh, walls, &nodes.iter().map(|node| node.map(S::value)).collect::<Vec<_>>()).distances(nodes)
 }
 
 /// Of a vector that is safe to square.
@@ -195,61 +178,6 @@ impl Tree {
             if gaps[k] < best.distance {
                 halves[k].search(faces, point, best);
             }
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use approx::assert_relative_eq;
-    use num_dual::Dual2_64;
-
-    use super::*;
-    use crate::linalg::plane::distance;
-    use crate::mesh::samples::{boundary_layer, radius, ring};
-    use crate::mesh::{CellShape, rectangle};
-
-    #[test]
-    fn matches_circles_from_a_millionth_of_the_radius_outwards() {
-        let radii = boundary_layer();
-        let mesh = ring(CellShape::Quad, 32, &radii, 4);
-        let [inner, outer] = [[true, false], [false, true]].map(|walls| wall_distance(&mesh, &walls, &mesh.nodes));
-        for (node, &point) in mesh.nodes.iter().enumerate() {
-            assert_relative_eq!(inner[node], radius(point) - 1.0, epsilon = 1e-14, max_relative = 1e-7);
-            assert_relative_eq!(outer[node], radii[25] - radius(point), epsilon = 1e-12, max_relative = 1e-6);
-        }
-    }
-
-    #[test]
-    fn is_the_least_over_a_dense_sampling_of_a_wavy_wall() {
-        let mesh =
-            rectangle(CellShape::Triangle, [9, 4], 3, |[u, v]| [u + 0.3 * v, v + 0.1 * (9.0 * u).sin()]).unwrap();
-        let faces = &mesh.contours(&[true, false, false, false])[0].faces;
-        let on = |face: &crate::mesh::Trace, k: i32| {
-            crate::mesh::samples::position(
-                &mesh,
-                face.cell,
-                CellShape::Triangle.side_point(face.side, f64::from(k) / 300.0),
-            )
-        };
-        let wall: Vec<_> = faces.iter().flat_map(|face| (0..=300).map(move |k| on(face, k))).collect();
-        for (&node, found) in mesh.nodes.iter().zip(wall_distance(&mesh, &[true, false, false, false], &mesh.nodes)) {
-            let least = wall.iter().map(|&point| distance(point, node)).fold(f64::INFINITY, f64::min);
-            assert!((-1e-12..2e-6).contains(&(least - found)), "{node:?}: {found}, not {least}");
-        }
-    }
-
-    #[test]
-    fn two_derivatives_match_finite_differences() {
-        let mesh = rectangle(CellShape::Quad, [4, 3], 3, |[u, v]| [u + 0.37 * v, v - 0.3 * u * u]).unwrap();
-        let at = |step: f64| {
-            let step = Dual2_64::from_re(step).derivative();
-            let moved = mesh.nodes.iter().map(|&[x, y]| [step * (x * y) + x, step * (x * x * x) + y]);
-            wall_distance(&mesh, &[true, false, false, false], &moved.collect::<Vec<_>>())
-        };
-        for ((here, ahead), behind) in at(0.0).iter().zip(at(1e-6)).zip(at(-1e-6)) {
-            assert_relative_eq!(here.v1, (ahead.re - behind.re) / 2e-6, epsilon = 1e-8);
-            assert_relative_eq!(here.v2, (ahead.v1 - behind.v1) / 2e-6, epsilon = 1e-6);
         }
     }
 }
