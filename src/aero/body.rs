@@ -49,7 +49,8 @@ impl Body {
             Domain::Airfoil { airfoil, .. } => (airfoil.name.clone(), by_name(), Reference::UNIT_CHORD),
             Domain::Wing { wing, .. } => {
                 let mean = wing.mean_rib();
-                let reference = Reference { length: mean.chord, area: wing.area(), moment_center: mean.place([0.25, 0.0]) };
+                let reference =
+                    Reference { length: mean.chord, area: wing.area(), moment_center: mean.place([0.25, 0.0]) };
                 (format!("wing of aspect ratio {:.3}", wing.aspect_ratio()), by_name(), reference)
             }
             Domain::Channel(_) => ("channel".to_owned(), Channel::CONDITIONS.to_vec(), Reference::UNIT_CHORD),
@@ -57,7 +58,8 @@ impl Body {
                 (path.file_name().unwrap_or_default().to_string_lossy().into_owned(), conditions.clone(), *reference)
             }
         };
-        let counted = if let Domain::File { counted, .. } = &problem.domain { counted.clone() } else { solid(&conditions) };
+        let counted =
+            if let Domain::File { counted, .. } = &problem.domain { counted.clone() } else { solid(&conditions) };
         let (form, length, flap, limits) = match &meshed.mesh {
             AnyMesh::Plane(mesh) => {
                 let outline = Outline::new(problem, &title, mesh, meshed.grid.clone(), &counted)?;
@@ -65,7 +67,9 @@ impl Body {
                 let length = match problem.domain {
                     // A checkpoint of the first release has the unknown of turbulence per reference length.
                     Domain::File { .. } if problem.defaults == Defaults::First => reference.length,
-                    Domain::File { .. } => size(solid(&conditions)).or_else(|| size(vec![true; counted.len()])).unwrap_or(1.0),
+                    Domain::File { .. } => {
+                        size(solid(&conditions)).or_else(|| size(vec![true; counted.len()])).unwrap_or(1.0)
+                    }
                     _ => 1.0,
                 };
                 let flap = outline.shapes.as_ref().zip(problem.hinge).map(|(shapes, hinge)| shapes.flap(hinge));
@@ -74,7 +78,8 @@ impl Body {
             }
             AnyMesh::Space(mesh) => {
                 let wing = WingBody::new(problem, mesh, &counted);
-                let limits = wing.shapes.iter().filter(|_| problem.design.guards).flat_map(WingShapes::guards).collect();
+                let limits =
+                    wing.shapes.iter().filter(|_| problem.design.guards).flat_map(WingShapes::guards).collect();
                 let length = if matches!(problem.domain, Domain::Wing { .. }) { reference.length } else { wing.length };
                 (Form::Space(Arc::new(wing)), length, None, limits)
             }
@@ -126,7 +131,10 @@ impl Body {
 
     /// Whether it is plane, with a far field all round it.
     pub fn is_in_free_air(&self) -> bool {
-        self.conditions.iter().zip(&self.counted).all(|(&condition, &counts)| counts || condition == Condition::Farfield)
+        self.conditions
+            .iter()
+            .zip(&self.counted)
+            .all(|(&condition, &counts)| counts || condition == Condition::Farfield)
             && self.outline().is_some_and(|outline| outline.walls.contours.iter().all(|wall| wall.closed))
     }
 

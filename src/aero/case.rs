@@ -81,7 +81,7 @@ impl Case {
     /// A problem that differs in its operating points. It keeps this mesh if the mesher would be asked for the same.
     pub(super) fn varied(&self, problem: Problem) -> Result<Self, InputError> {
         let asked = |problem| (mesh_settings(problem, self.edition), wing_settings(problem, self.edition));
-if asked(&problem) != asked(&self.problem) {
+        if asked(&problem) != asked(&self.problem) {
             return self.remeshed(problem);
         }
         self.on(problem, self.discrete.geometry.clone(), self.discrete.degrees())
@@ -114,9 +114,11 @@ if asked(&problem) != asked(&self.problem) {
             Angle::Lift(cl) => {
                 let most = if point.onset.is_some() { f64::INFINITY } else { SAFE_ANGLE };
                 let found = match &self.problem.domain {
-Domain::Wing { wing, .. } => wing.zero_lift_angle() + point.degrees_for(cl) + (cl / (PI * wing.aspect_ratio())).to_degrees(),
-_ => self.body.zero_lift_angle(values, point.flap).map_or(0.0, |zero| zero + point.degrees_for(cl)),
-};
+                    Domain::Wing { wing, .. } => {
+                        wing.zero_lift_angle() + point.degrees_for(cl) + (cl / (PI * wing.aspect_ratio())).to_degrees()
+                    }
+                    _ => self.body.zero_lift_angle(values, point.flap).map_or(0.0, |zero| zero + point.degrees_for(cl)),
+                };
                 found.clamp(-most, most).clamp(lowest, highest)
             }
         };
@@ -139,10 +141,12 @@ _ => self.body.zero_lift_angle(values, point.flap).map_or(0.0, |zero| zero + poi
     pub fn prepare_for(&self, work: Work) -> Result<(), InputError> {
         self.formulation().fault().map_or(Ok(()), |fault| Err(InputError::new(fault)))?;
         let of_airfoil = |quantity| matches!(quantity, Quantity::Shape(measure) if measure != Measure::Area);
-        if self.body.dimension() == 3 && self.formulation().customs().iter().any(|custom| !custom.integrals.is_empty()) {
-return Err(InputError::new("`wall_integral` and `volume_integral` work only in two dimensions"));
-}
-if self.body.dimension() == 2 && self.body.shapes().is_none() && self.formulation().quantities().any(of_airfoil) {
+        if self.body.dimension() == 3 && self.formulation().customs().iter().any(|custom| !custom.integrals.is_empty())
+        {
+            return Err(InputError::new("`wall_integral` and `volume_integral` work only in two dimensions"));
+        }
+        if self.body.dimension() == 2 && self.body.shapes().is_none() && self.formulation().quantities().any(of_airfoil)
+        {
             let cause = "the measures of a shape, but for `area`, need walls that are the outline of one airfoil";
             return Err(self.problem.error("", "optimize", cause));
         }
@@ -150,17 +154,27 @@ if self.body.dimension() == 2 && self.body.shapes().is_none() && self.formulatio
             return Err(self.problem.error("design", "buildable", "needs walls that are the outline of one airfoil"));
         }
         self.body.motion().prepare().map_err(|error| self.problem.error("mesh", "file", error))?;
-        demand::check(&self.problem, work, &counts(&self.discrete.geometry), self.body.outline().map_or(0.0, Outline::motion_bytes))
+        demand::check(
+            &self.problem,
+            work,
+            &counts(&self.discrete.geometry),
+            self.body.outline().map_or(0.0, Outline::motion_bytes),
+        )
     }
 }
 
 impl Heritage<'_> {
     fn mesh(&self, problem: Problem, stored: Option<Meshed>) -> Result<Case, InputError> {
         let planned = match problem.domain {
-            Domain::Channel(Channel { shape, cells: [along, across], .. }) => Some((shape, along * across * if shape == CellShape::Quad { 1 } else { 2 })),
+            Domain::Channel(Channel { shape, cells: [along, across], .. }) => {
+                Some((shape, along * across * if shape == CellShape::Quad { 1 } else { 2 }))
+            }
             _ if stored.is_some() => None,
-            Domain::Wing { .. } => wing_settings(&problem, self.edition).map(|settings| (CellShape::Hexahedron, settings.cells())),
-            _ => mesh_settings(&problem, self.edition).map(|settings| (CellShape::Quad, settings.cells[0] * settings.cells[1])),
+            Domain::Wing { .. } => {
+                wing_settings(&problem, self.edition).map(|settings| (CellShape::Hexahedron, settings.cells()))
+            }
+            _ => mesh_settings(&problem, self.edition)
+                .map(|settings| (CellShape::Quad, settings.cells[0] * settings.cells[1])),
         };
         planned.map_or(Ok(()), |planned| demand::check(&problem, Work::Solve, &[planned], 0.0))?;
         let meshed = stored.map_or_else(|| Meshed::new(&problem, self.edition, self.log), Ok)?;
@@ -181,7 +195,8 @@ impl Heritage<'_> {
         demand::check(&problem, Work::Solve, &counts(&geometry), 0.0)?;
         let functions = Arc::new(Functions::new(self.formulation.clone(), &problem, body.clone()));
         let flow = |point| {
-            let mut flow = compose(point, &problem, body.outline().map_or([0.0, 1.0], |outline| outline.walls.extent()));
+            let mut flow =
+                compose(point, &problem, body.outline().map_or([0.0, 1.0], |outline| outline.walls.extent()));
             (flow.reference, flow.length) = (body.reference, body.length);
             flow
         };
@@ -250,7 +265,8 @@ impl Heritage<'_> {
     }
 }
 
-fn counts(geometry: &Geometry) -> [(CellShape, usize); 6] { CellShape::ALL.map(|shape| (shape, geometry.mesh.count(shape)))
+fn counts(geometry: &Geometry) -> [(CellShape, usize); 6] {
+    CellShape::ALL.map(|shape| (shape, geometry.mesh.count(shape)))
 }
 
 /// A flap whose angle stands at this place of the design.

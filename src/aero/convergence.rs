@@ -27,23 +27,29 @@ impl Case {
         for level in 1..levels {
             let (mut problem, last) = (self.problem.clone(), &cases[level - 1].discrete);
             let grown = |count: f64| (count * GROWTH.powi(level as i32)).round() as usize;
-let finer = match (&mut problem.domain, &self.body.meshed.grid) {
+            let finer = match (&mut problem.domain, &self.body.meshed.grid) {
                 (Domain::Airfoil { resolution, .. }, Some(grid)) => {
                     let [around, outward] = grid.cells.map(|count| count as f64);
-                    
+
                     *resolution = Resolution::Cells([2 * grown(around / 2.0), grown(outward)]);
                     self.remeshed(problem)
                 }
                 (Domain::Wing { resolution, .. }, _) => {
-let settings = wing_settings(&self.problem, self.edition).expect("a wing has settings for the mesher");
-let [around, outward] = settings.section.cells.map(|count| count as f64);
-*resolution = Resolution::Cells([2 * grown(around / 2.0), grown(outward), grown(settings.span as f64)]);
-self.remeshed(problem)
-}
-(Domain::File { mesh: AnyMesh::Space(_), .. }, _) => {
-return Err(self.problem.error("mesh", "file", "`converge` splits the cells of a file only in two dimensions; raise `mesh.degree` instead"));
-}
-(Domain::Channel(channel), _) => {
+                    let settings =
+                        wing_settings(&self.problem, self.edition).expect("a wing has settings for the mesher");
+                    let [around, outward] = settings.section.cells.map(|count| count as f64);
+                    *resolution =
+                        Resolution::Cells([2 * grown(around / 2.0), grown(outward), grown(settings.span as f64)]);
+                    self.remeshed(problem)
+                }
+                (Domain::File { mesh: AnyMesh::Space(_), .. }, _) => {
+                    return Err(self.problem.error(
+                        "mesh",
+                        "file",
+                        "`converge` splits the cells of a file only in two dimensions; raise `mesh.degree` instead",
+                    ));
+                }
+                (Domain::Channel(channel), _) => {
                     channel.cells = channel.cells.map(|count| count << level);
                     self.remeshed(problem)
                 }

@@ -50,7 +50,9 @@ pub(super) fn check(problem: &Problem, work: Work, counts: &[(CellShape, usize)]
         stages.into_iter().filter(|stage| stage.0).max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or(stages[0]);
     memory::check(bytes + kept).map_err(|cause| {
         let key = match problem.domain {
-            Domain::Airfoil { resolution: Resolution::Cells(_), .. } | Domain::Wing { resolution: Resolution::Cells(_), .. } | Domain::Channel(_) => "cells",
+            Domain::Airfoil { resolution: Resolution::Cells(_), .. }
+            | Domain::Wing { resolution: Resolution::Cells(_), .. }
+            | Domain::Channel(_) => "cells",
             _ => "degree",
         };
         let cells: usize = counts.iter().map(|(_, count)| count).sum();

@@ -47,9 +47,10 @@ pub(super) fn compose(point: &OperatingPoint, problem: &Problem, extent: [f64; 2
     let shocks = point
         .captures_shocks()
         .then_some(flow::Model::Shocks(ArtificialViscosity { spares_layers: transition.is_some() }));
-    let pace = if problem.defaults == Defaults::First { 1.0 } else { (point.mach / slowest(transition.is_some())).min(1.0) };
+    let pace =
+        if problem.defaults == Defaults::First { 1.0 } else { (point.mach / slowest(transition.is_some())).min(1.0) };
     let mut bare = Flow::new(point.reynolds.map(|_| point.viscosity)).paced(pace);
-bare.dimension = problem.domain.dimension();
+    bare.dimension = problem.domain.dimension();
     [turbulence, transition, shocks].into_iter().flatten().fold(bare, Flow::with)
 }
 
@@ -97,7 +98,8 @@ pub(crate) fn tactics(flow: &Flow, conditions: &[Condition]) -> Tactics {
         tactics.lagging = Some(Box::new(move |parameters, cfl| lagged(parameters, half / (half + cfl))));
     } else if flow.is_viscous() {
         tactics.easing = Some(Box::new(|parameters, ease| thickened(parameters, EASIEST_VISCOSITY.powf(ease))));
-    } else if !flow.captures_shocks() && flow.dimension == 2 { tactics.misleads_above = Some(SEPARATING_DRAG * flow.length / flow.reference.length);
+    } else if !flow.captures_shocks() && flow.dimension == 2 {
+        tactics.misleads_above = Some(SEPARATING_DRAG * flow.length / flow.reference.length);
     }
     if let Some((_, unknown)) = flow.transition() {
         // At its front, patches cost more than they gain.

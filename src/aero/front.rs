@@ -4,8 +4,8 @@ use super::objective::wall_point;
 use super::walls::{Walls, solid};
 use crate::dg::{Discretization, Inputs};
 use crate::linalg::plane::{difference, distance, dot};
-use crate::physics::{BoundarySample, Point};
 use crate::physics::flow::{self, Condition, Flow, Station, Transition};
+use crate::physics::{BoundarySample, Point};
 
 /// Where each face is sampled.
 const PLACES: [f64; 3] = [1.0 / 6.0, 0.5, 5.0 / 6.0];
@@ -17,7 +17,8 @@ fn ways(flow: &Flow, discretization: &Discretization, inputs: &Inputs, condition
     let (walls, mut ways) = (Walls::new(discretization.mesh.plane(), &solid(conditions)), Vec::new());
     for wall in &walls.contours {
         let faces = walls.faces(wall).into_iter();
-        let samples: Vec<BoundarySample<f64>> = faces.flat_map(|face| discretization.boundary_samples(inputs, face, &PLACES)).collect();
+        let samples: Vec<BoundarySample<f64>> =
+            faces.flat_map(|face| discretization.boundary_samples(inputs, face, &PLACES)).collect();
         let is_forward =
             |k: usize| dot(flow::friction(&samples[k]), [-samples[k].normal[1], samples[k].normal[0]]) > 0.0;
         // No attached layer gets so far round a body.

@@ -50,18 +50,21 @@ impl Rule {
 /// Where a constraint is taken: the x that stands for its range, and on a wing the cut.
 #[derive(Clone, Copy)]
 struct Site {
-x: f64,
-cut: Option<usize>,
+    x: f64,
+    cut: Option<usize>,
 }
 
 impl Site {
-const NONE: Self = Self { x: f64::NAN, cut: None };
+    const NONE: Self = Self { x: f64::NAN, cut: None };
 }
 
 /// The cuts at which a requirement holds.
 fn cuts(stated: &Requirement, body: &Body) -> Vec<Option<usize>> {
-let is_of_section = |side: &Term| matches!(side, Term::Formula(formula) if formula.quantities().any(Quantity::is_of_section));
-body.wing().filter(|_| stated.sides.iter().any(is_of_section)).map_or(vec![None], |wing| (0..wing.cuts.len()).map(Some).collect())
+    let is_of_section =
+        |side: &Term| matches!(side, Term::Formula(formula) if formula.quantities().any(Quantity::is_of_section));
+    body.wing()
+        .filter(|_| stated.sides.iter().any(is_of_section))
+        .map_or(vec![None], |wing| (0..wing.cuts.len()).map(Some).collect())
 }
 
 pub(crate) struct Functions {
@@ -93,7 +96,8 @@ impl Functions {
         };
         let mut rules = Vec::new();
         for (k, (stated, stations)) in requirements.iter().zip(&stations).enumerate() {
-            let mut rows: Vec<_> = claim(stations.as_ref().map_or(1, Stations::corners) * cuts(stated, &body).len() - 1).collect();
+            let mut rows: Vec<_> =
+                claim(stations.as_ref().map_or(1, Stations::corners) * cuts(stated, &body).len() - 1).collect();
             // The middle of a range stands for it in a check.
             rows.insert(rows.len() / 2, k);
             rules.push(Rule { name: stated.name.clone(), rows, is_equality: stated.is_equality(), is_guard: false });
@@ -128,11 +132,13 @@ impl Functions {
 
     /// A measure of the shape needs only the shape variables of the primitives.
     pub fn quantity<S: Scalar>(&self, primitives: &[S], quantity: Quantity) -> S {
-self.quantity_at(primitives, quantity, Site::NONE)
-}
+        self.quantity_at(primitives, quantity, Site::NONE)
+    }
 
-fn quantity_at<S: Scalar>(&self, primitives: &[S], quantity: Quantity, site: Site) -> S { let shape = &primitives[..self.variables.shape];
-        let (point, quantity) = match quantity.at(site.x) { Quantity::Flow(point, quantity) => (point, quantity),
+    fn quantity_at<S: Scalar>(&self, primitives: &[S], quantity: Quantity, site: Site) -> S {
+        let shape = &primitives[..self.variables.shape];
+        let (point, quantity) = match quantity.at(site.x) {
+            Quantity::Flow(point, quantity) => (point, quantity),
             Quantity::Shape(measure) => return self.body.measure(shape, measure, site.cut),
         };
         let (setting, none) =
@@ -148,7 +154,6 @@ fn quantity_at<S: Scalar>(&self, primitives: &[S], quantity: Quantity, site: Sit
         }
     }
 
-    
     fn formula<S: Scalar>(&self, formula: &Formula, primitives: &[S], initial: &[f64], site: Site) -> S {
         formula.evaluate(&|q| self.quantity_at(primitives, q, site), &|q| self.quantity_at(initial, q, site))
     }
@@ -179,7 +184,9 @@ fn quantity_at<S: Scalar>(&self, primitives: &[S], quantity: Quantity, site: Sit
             };
             let Some(Stations(xs)) = &self.stations[rule] else { return vec![margin(&f64::NAN)] };
             let slack = if stated.is_equality() { 0.0 } else { self.slack };
-            hull(&xs.iter().map(margin).collect::<Vec<_>>(), |terms| terms.into_iter().map(|(weight, &at)| at * weight).sum::<S>() + slack)
+            hull(&xs.iter().map(margin).collect::<Vec<_>>(), |terms| {
+                terms.into_iter().map(|(weight, &at)| at * weight).sum::<S>() + slack
+            })
         };
         cuts(stated, &self.body).into_iter().flat_map(at_cut).collect()
     }

@@ -44,12 +44,12 @@ pub(super) fn quantity<S: Scalar>(quantity: FlowQuantity, integrals: &[S], hinge
         FlowQuantity::Alpha | FlowQuantity::Flap | FlowQuantity::Reynolds => S::constant(f64::NAN),
         FlowQuantity::CpMin => integrals[SUCTION + 1] / integrals[SUCTION],
         FlowQuantity::CpMisfit => integrals[MISFIT],
-FlowQuantity::RootBending => integrals[BENDING],
-// Lifting-line theory: the n-th harmonic has n times the drag of the first, which alone lifts.
-FlowQuantity::SpanEfficiency => {
-let drags = integrals[HARMONICS].iter().zip((1..).step_by(2)).map(|(&size, n)| size * size * f64::from(n));
-integrals[LIFT].powi(2) / drags.sum::<S>()
-}
+        FlowQuantity::RootBending => integrals[BENDING],
+        // Lifting-line theory: the n-th harmonic has n times the drag of the first, which alone lifts.
+        FlowQuantity::SpanEfficiency => {
+            let drags = integrals[HARMONICS].iter().zip((1..).step_by(2)).map(|(&size, n)| size * size * f64::from(n));
+            integrals[LIFT].powi(2) / drags.sum::<S>()
+        }
         FlowQuantity::XtrUpper => -integrals[TRANSITION + 1] / integrals[TRANSITION] + 1.0,
         FlowQuantity::XtrLower => -integrals[TRANSITION + 3] / integrals[TRANSITION + 2] + 1.0,
     }
@@ -62,7 +62,7 @@ fn field_point<S: Scalar>(Sample { at, state, gradient }: &Sample<S>) -> FieldPo
 }
 
 fn suction(cp: Symbol) -> Symbol {
-((-cp + CEILING) * 0.25).powi(SHARPNESS)
+    ((-cp + CEILING) * 0.25).powi(SHARPNESS)
 }
 
 fn on_wing(body: &Body, sample: &BoundarySample<Symbol, 3>) -> Vec<Symbol> {
@@ -70,7 +70,9 @@ fn on_wing(body: &Body, sample: &BoundarySample<Symbol, 3>) -> Vec<Symbol> {
     let mut densities = vec![suction(cp), suction(cp) * cp];
     if let Some(WingShapes { span, .. }) = body.wing() {
         let outward = Symbol::select(y, force[1], -force[1]);
-        densities.push((y.abs() * force[2] - (z - body.reference.moment_center[1]) * outward) / (body.reference.area * span));
+        densities.push(
+            (y.abs() * force[2] - (z - body.reference.moment_center[1]) * outward) / (body.reference.area * span),
+        );
         // Chebyshev's polynomials of the second kind and of even degree.
         let (lift, square) = (body.reference.forces(sample)[LIFT], (y / *span).powi(2).min(Symbol::one()));
         let mut pair = [-Symbol::one(), Symbol::one()];
@@ -86,11 +88,18 @@ fn on_wing(body: &Body, sample: &BoundarySample<Symbol, 3>) -> Vec<Symbol> {
 pub(super) fn model(
     problem: &Problem,
     flow: &Flow,
-    body @ Body { conditions, counted, flap, .. }: &Body, customs: &[&Custom], ) -> Result<Model, AdError> {
-if body.dimension() == 3 {
-let boundary = |boundary: usize, sample: &_| if counted[boundary] { on_wing(body, sample) } else { Vec::new() };
-return flow_model(flow, conditions, counted, &Integrands { count: count(customs) - SUCTION, boundary: &boundary, ..Integrands::NONE });
-}
+    body @ Body { conditions, counted, flap, .. }: &Body,
+    customs: &[&Custom],
+) -> Result<Model, AdError> {
+    if body.dimension() == 3 {
+        let boundary = |boundary: usize, sample: &_| if counted[boundary] { on_wing(body, sample) } else { Vec::new() };
+        return flow_model(
+            flow,
+            conditions,
+            counted,
+            &Integrands { count: count(customs) - SUCTION, boundary: &boundary, ..Integrands::NONE },
+        );
+    }
     let with_customs = |mut densities: Vec<Symbol>, of_custom: &dyn Fn(&Custom) -> Vec<Symbol>| {
         for custom in customs.iter().filter(|custom| !custom.integrals.is_empty()) {
             densities.resize(custom.integrals.start - SUCTION, Symbol::zero());
@@ -104,13 +113,14 @@ return flow_model(flow, conditions, counted, &Integrands { count: count(customs)
             return Vec::new();
         }
         let point = wall_point(sample);
-        
+
         let wanted = problem.target.as_ref().map_or(point.cp, |target| target.at(point.position[0], point.normal[1]));
         let misfit = (point.cp - wanted).powi(2) / flow.reference.length;
         // Each side's extent along x, and the turbulent part of it.
         let [upper, lower] = [point.normal[1], -point.normal[1]].map(|run| run.max(Symbol::zero()));
         let share = flow.turbulent_share(&sample.inner);
-        let mut densities = vec![suction(point.cp), suction(point.cp) * point.cp, misfit, upper, upper * share, lower, lower * share];
+        let mut densities =
+            vec![suction(point.cp), suction(point.cp) * point.cp, misfit, upper, upper * share, lower, lower * share];
         if let Some([grip, lever]) = flap.as_ref().map(|flap| flap.share_and_lever(point.position)) {
             // The flap's moment about the point below its hinge at y = 0, and its force along x.
             let force = traction(sample);

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use super::Log;
 use super::walls::solid;
-use crate::mesh::{AirfoilMesh, AnyMesh, Edition, FlowHints, Mesh, MeshError, MeshSettings, NodeMap, Regime, WingSettings, resized};
+use crate::mesh::{
+    AirfoilMesh, AnyMesh, Edition, FlowHints, Mesh, MeshError, MeshSettings, NodeMap, Regime, WingSettings, resized,
+};
 use crate::problem::{Angle, Domain, InputError, OperatingPoint, Problem, Resolution};
 use crate::shape::Airfoil;
 
@@ -50,21 +52,21 @@ fn regime(point: &OperatingPoint) -> Regime {
 /// What to ask the mesher for, so that one mesh serves every operating point.
 pub(super) fn mesh_settings(problem: &Problem, edition: &'static Edition) -> Option<MeshSettings> {
     let (Domain::Airfoil { resolution, farfield, .. }, flow) = (&problem.domain, hints(problem)) else { return None };
-Some(MeshSettings { cells: resolution.cells(&flow, *farfield, edition), farfield: *farfield, flow, edition })
+    Some(MeshSettings { cells: resolution.cells(&flow, *farfield, edition), farfield: *farfield, flow, edition })
 }
 
 /// The same for a wing.
 pub(super) fn wing_settings(problem: &Problem, edition: &'static Edition) -> Option<WingSettings> {
-let (Domain::Wing { resolution, farfield, .. }, flow) = (&problem.domain, hints(problem)) else { return None };
-let [around, outward, span] = match *resolution {
-Resolution::Preset(size) => size.wing_cells(&flow, edition),
-Resolution::Cells(cells) => cells,
-};
-Some(WingSettings { section: MeshSettings { cells: [around, outward], farfield: *farfield, flow, edition }, span })
+    let (Domain::Wing { resolution, farfield, .. }, flow) = (&problem.domain, hints(problem)) else { return None };
+    let [around, outward, span] = match *resolution {
+        Resolution::Preset(size) => size.wing_cells(&flow, edition),
+        Resolution::Cells(cells) => cells,
+    };
+    Some(WingSettings { section: MeshSettings { cells: [around, outward], farfield: *farfield, flow, edition }, span })
 }
 
 fn hints(problem: &Problem) -> FlowHints {
-let points = &problem.points;
+    let points = &problem.points;
     let given = |point: &OperatingPoint| if let Angle::Degrees(alpha) = point.angle { alpha } else { 0.0 };
     let mean = points.iter().map(given).sum::<f64>() / points.len() as f64;
     let is_open = problem.design.vary_alpha || points.iter().any(|point| matches!(point.angle, Angle::Lift(_)));
@@ -73,7 +75,8 @@ let points = &problem.points;
         reynolds: points.iter().filter_map(|point| point.reynolds).reduce(f64::max),
         regime: points.iter().map(regime).max().unwrap_or(Regime::Laminar),
         mach: points.iter().map(|point| point.mach).fold(0.0, f64::max),
-        alpha: if is_open { levelled } else { mean }, }
+        alpha: if is_open { levelled } else { mean },
+    }
 }
 
 impl Meshed {
@@ -85,7 +88,8 @@ impl Meshed {
         let (mesh, grid) = match &problem.domain {
             Domain::Airfoil { airfoil, .. } => {
                 let settings = mesh_settings(problem, edition).expect("an airfoil has settings for the mesher");
-                let AirfoilMesh { mesh, wall, motion } = AirfoilMesh::new(airfoil, &settings).map_err(|error| refuse("airfoil", error))?;
+                let AirfoilMesh { mesh, wall, motion } =
+                    AirfoilMesh::new(airfoil, &settings).map_err(|error| refuse("airfoil", error))?;
                 (Arc::new(mesh).into(), Some(Grid { cells: settings.cells, wall, motion }))
             }
             Domain::Wing { wing, .. } => {
@@ -94,7 +98,10 @@ impl Meshed {
             }
             Domain::Channel(channel) => {
                 let cause = |error| format!("cannot be meshed: {error}; it must be finite and stay below the ceiling");
-                (Arc::new(channel.mesh().map_err(|error| problem.error("geometry", "floor", cause(error)))?).into(), None)
+                (
+                    Arc::new(channel.mesh().map_err(|error| problem.error("geometry", "floor", cause(error)))?).into(),
+                    None,
+                )
             }
             Domain::File { path, mesh: AnyMesh::Plane(mesh), conditions, .. } => {
                 let mut mesh = Mesh::clone(mesh);

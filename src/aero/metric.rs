@@ -44,20 +44,32 @@ impl<'a> Sections<'a> {
         let walls = Walls::new(geometry.mesh.plane(), &body.counted);
         let (extent, pairs) = (walls.extent(), walls.contours.iter().flat_map(|wall| wall.nodes.windows(2)));
         let pieces = pairs.map(|ends| Piece { ends: [ends[0], ends[1]], extent, width: 1.0 }).collect();
-        Self { nodes: walls.mesh.nodes.clone(), pieces, shifts: Box::new(|change| geometry.displacement(change).as_chunks().0.to_vec()) }
+        Self {
+            nodes: walls.mesh.nodes.clone(),
+            pieces,
+            shifts: Box::new(|change| geometry.displacement(change).as_chunks().0.to_vec()),
+        }
     }
 
     fn of_wing(wing: &'a WingShapes) -> Self {
         const SMALL: f64 = 1e-6;
         let (mut nodes, mut pieces, cuts) = (Vec::new(), Vec::new(), &wing.cuts);
         for (k, cut) in cuts.iter().enumerate() {
-            let (extent, width) = ([cut.nose[0], cut.tail[0]], cuts[(k + 1).min(cuts.len() - 1)].y - cuts[k.saturating_sub(1)].y);
-            pieces.extend((nodes.len()..).take(cut.outline.len() - 1).map(|node| Piece { ends: [node, node + 1], extent, width }));
+            let (extent, width) =
+                ([cut.nose[0], cut.tail[0]], cuts[(k + 1).min(cuts.len() - 1)].y - cuts[k.saturating_sub(1)].y);
+            pieces.extend((nodes.len()..).take(cut.outline.len() - 1).map(|node| Piece {
+                ends: [node, node + 1],
+                extent,
+                width,
+            }));
             nodes.extend(&cut.outline);
         }
         let shifts = move |change: &[f64]| {
             let moved = wing.cuts_of(&scaled(SMALL, change)).into_iter().flat_map(|cut| cut.outline);
-            moved.zip(cuts.iter().flat_map(|cut| &cut.outline)).map(|(to, &from)| difference(to, from).map(|x| x / SMALL)).collect()
+            moved
+                .zip(cuts.iter().flat_map(|cut| &cut.outline))
+                .map(|(to, &from)| difference(to, from).map(|x| x / SMALL))
+                .collect()
         };
         Self { nodes, pieces, shifts: Box::new(shifts) }
     }
@@ -67,14 +79,16 @@ impl<'a> Sections<'a> {
 /// Turning the whole body by the scale of an angle has length one. A smoothing of the shapes takes the place of their plain
 /// length.
 pub(super) fn metric(geometry: &Geometry, body: &Body, variables: &Variables, free: &[usize]) -> Vec<Vec<f64>> {
-    let Sections { nodes, pieces, shifts } = &body.wing().map_or_else(|| Sections::plane(geometry, body), Sections::of_wing);
+    let Sections { nodes, pieces, shifts } =
+        &body.wing().map_or_else(|| Sections::plane(geometry, body), Sections::of_wing);
     let (smoothing, count) = (body.shapes().and_then(Parametrisation::smoothing).unwrap_or_default(), variables.shape);
     let ridge = if body.wing().is_some() { WING_RIDGE } else { RIDGE };
     let span = |piece: &Piece, points: &[Point]| difference(points[piece.ends[1]], points[piece.ends[0]]);
     let length = |piece: &Piece| span(piece, nodes).iter().map(|x| x * x).sum::<f64>().sqrt();
     // The weight of thin-airfoil theory.
-    let weight = |piece @ &Piece { extent: [front, back], width, ends }: &Piece| { let x = ratio(nodes[ends[0]][0] - front, back - front);
-width * length(piece) * ((x * (1.0 - x)).max(0.0).sqrt() + EDGE_WEIGHT + NOSE_WEIGHT * (-x / NOSE_LENGTH).exp())
+    let weight = |piece @ &Piece { extent: [front, back], width, ends }: &Piece| {
+        let x = ratio(nodes[ends[0]][0] - front, back - front);
+        width * length(piece) * ((x * (1.0 - x)).max(0.0).sqrt() + EDGE_WEIGHT + NOSE_WEIGHT * (-x / NOSE_LENGTH).exp())
     };
     let total: f64 = pieces.iter().map(weight).sum();
     let turns = |moved: &[[f64; 2]]| -> Vec<f64> {
@@ -83,7 +97,8 @@ width * length(piece) * ((x * (1.0 - x)).max(0.0).sqrt() + EDGE_WEIGHT + NOSE_WE
     };
 
     let rotation = turns(&nodes.iter().map(|&[x, y]| [y, -x]).collect::<Vec<_>>());
-    let unit = |k| (0..count).map(|j| f64::from(j == k) * variables.scale(k) / ANGLE_SCALE.to_radians()).collect::<Vec<_>>();
+    let unit =
+        |k| (0..count).map(|j| f64::from(j == k) * variables.scale(k) / ANGLE_SCALE.to_radians()).collect::<Vec<_>>();
     let shapes: Vec<_> = (0..count).map(|k| turns(&shifts(&unit(k)))).collect();
     let plain = |i: usize, j: usize| smoothing.get(i).and_then(|row| row.get(j).copied()).unwrap_or(f64::from(i == j));
     let flap = body.flap.as_ref().map(|flap| {

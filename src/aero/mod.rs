@@ -58,7 +58,7 @@ pub(crate) use off_design::{Change, Neighbour};
 pub use optimum::Optimum;
 pub(crate) use polar::Polar;
 pub(crate) use saved::{Flows, Keep, PolarPoint, Saved, Trail};
+pub(crate) use skin::{Skin, Station};
 pub use solution::Solution;
 pub(crate) use sweep::{Sweep, Swept};
 pub(crate) use variables::Setting;
-pub(crate) use skin::{Skin, Spot, Station};

@@ -131,49 +131,49 @@ macro_rules! quantities {
 
 impl<S: Scalar> Flow<'_, S> {
     quantities! {
-        /// The drag coefficient, `cd`.
-        drag(self) = Quantity::Flow(self.point, FlowQuantity::Cd);
-        /// The lift coefficient, `cl`.
-        lift(self) = Quantity::Flow(self.point, FlowQuantity::Cl);
-        /// The moment coefficient `cm`, nose up positive.
-        moment(self) = Quantity::Flow(self.point, FlowQuantity::Cm);
-        /// The part of the drag coefficient that is due to pressure.
-        pressure_drag(self) = Quantity::Flow(self.point, FlowQuantity::CdPressure);
-        /// The part of the drag coefficient that is due to friction.
-        friction_drag(self) = Quantity::Flow(self.point, FlowQuantity::CdFriction);
-        /// The angle of attack, in degrees.
-        alpha(self) = Quantity::Flow(self.point, FlowQuantity::Alpha);
-        /// A smooth stand-in for the least pressure coefficient on the walls.
-        cp_min(self) = Quantity::Flow(self.point, FlowQuantity::CpMin);
-        /// Where the layer on the upper side turns turbulent, as a share of the chord; 1 if it stays laminar.
-        xtr_upper(self) = Quantity::Flow(self.point, FlowQuantity::XtrUpper);
-        /// The same on the lower side.
-        xtr_lower(self) = Quantity::Flow(self.point, FlowQuantity::XtrLower);
-        /// That of a wing's loading along the span, by lifting-line theory.
-span_efficiency(self) = Quantity::Flow(self.point, FlowQuantity::SpanEfficiency);
-/// A wing's bending moment at the root, over its area, its half span and the dynamic pressure.
-root_bending(self) = Quantity::Flow(self.point, FlowQuantity::RootBending);
-/// The volume of a wing.
-volume(self) = Quantity::Shape(Measure::Volume);
-/// The area of the section.
-        area(self) = Quantity::Shape(Measure::Area);
-        /// The largest thickness.
-        max_thickness(self) = Quantity::Shape(Measure::MaxThickness);
-        /// The radius of the leading edge.
-        nose_radius(self) = Quantity::Shape(Measure::NoseRadius);
-        /// Where the section is thickest, as a share of the chord.
-        max_thickness_x(self) = Quantity::Shape(Measure::MaxThicknessX);
-        /// The height of the camber line where it is farthest from the chord, on the side that the start is cambered to.
-        max_camber(self) = Quantity::Shape(Measure::MaxCamber);
-        /// The angle between the surfaces at the trailing edge, in degrees.
-        te_angle(self) = Quantity::Shape(Measure::TeAngle);
-        /// The height of the base.
-        te_thickness(self) = Quantity::Shape(Measure::TeThickness);
-        /// The angle of the flap in degrees, trailing edge down; NaN without a hinge.
-        flap(self) = Quantity::Flow(self.point, FlowQuantity::Flap);
-        /// The flap's moment about its hinge, as a coefficient like `cm`; NaN without a hinge.
-        hinge_moment(self) = Quantity::Flow(self.point, FlowQuantity::HingeMoment);
-    }
+            /// The drag coefficient, `cd`.
+            drag(self) = Quantity::Flow(self.point, FlowQuantity::Cd);
+            /// The lift coefficient, `cl`.
+            lift(self) = Quantity::Flow(self.point, FlowQuantity::Cl);
+            /// The moment coefficient `cm`, nose up positive.
+            moment(self) = Quantity::Flow(self.point, FlowQuantity::Cm);
+            /// The part of the drag coefficient that is due to pressure.
+            pressure_drag(self) = Quantity::Flow(self.point, FlowQuantity::CdPressure);
+            /// The part of the drag coefficient that is due to friction.
+            friction_drag(self) = Quantity::Flow(self.point, FlowQuantity::CdFriction);
+            /// The angle of attack, in degrees.
+            alpha(self) = Quantity::Flow(self.point, FlowQuantity::Alpha);
+            /// A smooth stand-in for the least pressure coefficient on the walls.
+            cp_min(self) = Quantity::Flow(self.point, FlowQuantity::CpMin);
+            /// Where the layer on the upper side turns turbulent, as a share of the chord; 1 if it stays laminar.
+            xtr_upper(self) = Quantity::Flow(self.point, FlowQuantity::XtrUpper);
+            /// The same on the lower side.
+            xtr_lower(self) = Quantity::Flow(self.point, FlowQuantity::XtrLower);
+            /// That of a wing's loading along the span, by lifting-line theory.
+    span_efficiency(self) = Quantity::Flow(self.point, FlowQuantity::SpanEfficiency);
+    /// A wing's bending moment at the root, over its area, its half span and the dynamic pressure.
+    root_bending(self) = Quantity::Flow(self.point, FlowQuantity::RootBending);
+    /// The volume of a wing.
+    volume(self) = Quantity::Shape(Measure::Volume);
+    /// The area of the section.
+            area(self) = Quantity::Shape(Measure::Area);
+            /// The largest thickness.
+            max_thickness(self) = Quantity::Shape(Measure::MaxThickness);
+            /// The radius of the leading edge.
+            nose_radius(self) = Quantity::Shape(Measure::NoseRadius);
+            /// Where the section is thickest, as a share of the chord.
+            max_thickness_x(self) = Quantity::Shape(Measure::MaxThicknessX);
+            /// The height of the camber line where it is farthest from the chord, on the side that the start is cambered to.
+            max_camber(self) = Quantity::Shape(Measure::MaxCamber);
+            /// The angle between the surfaces at the trailing edge, in degrees.
+            te_angle(self) = Quantity::Shape(Measure::TeAngle);
+            /// The height of the base.
+            te_thickness(self) = Quantity::Shape(Measure::TeThickness);
+            /// The angle of the flap in degrees, trailing edge down; NaN without a hinge.
+            flap(self) = Quantity::Flow(self.point, FlowQuantity::Flap);
+            /// The flap's moment about its hinge, as a coefficient like `cm`; NaN without a hinge.
+            hinge_moment(self) = Quantity::Flow(self.point, FlowQuantity::HingeMoment);
+        }
 
     /// The thickness at the fraction `x` of the chord.
     pub fn thickness(&self, x: f64) -> S {

@@ -94,7 +94,8 @@ impl Optimum {
         let (case, Some(last)) = (self.initial.case.clone(), &mut self.solution) else { return Ok(()) };
         // In space the adjoint is not drawn, and an estimate costs several solves.
         let is_plane = case.body.dimension() == 2;
-        let linearized = is_plane.then(|| Linearized::new(self.initial.solved.algebra(), &last.solved, jacobians, SENSITIVITY_TOLERANCE));
+        let linearized = is_plane
+            .then(|| Linearized::new(self.initial.solved.algebra(), &last.solved, jacobians, SENSITIVITY_TOLERANCE));
         match linearized.map(|linearized| linearized?.gradient(case.formulation().sign)).transpose() {
             Ok(derivative) => last.derivative = derivative,
             Err(error) => case.log.warn(format!("no surface sensitivity is written: {error}")),
@@ -104,7 +105,11 @@ impl Optimum {
         let has_room = memory::check(4.0 * last.solved.estimate_bytes()).is_ok();
         let initial = &mut self.initial;
         let mut on_own_mesh = || {
-            let estimated = if is_plane || case.problem.estimate { initial.solved.estimate().and_then(|()| last.solved.estimate()) } else { Ok(()) };
+            let estimated = if is_plane || case.problem.estimate {
+                initial.solved.estimate().and_then(|()| last.solved.estimate())
+            } else {
+                Ok(())
+            };
             (estimated, if case.problem.goals.verify { neighbours([initial, last]) } else { Ok(Vec::new()) })
         };
         let check = || to_check.as_ref().map(Solution::verify).transpose();

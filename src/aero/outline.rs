@@ -53,7 +53,13 @@ fn recognise(title: &str, walls: &Walls, problem: &Problem) -> Result<(Option<Pa
 }
 
 impl Outline {
-    pub(super) fn new(problem: &Problem, title: &str, mesh: &Arc<Mesh>, grid: Option<Grid>, counted: &[bool]) -> Result<Self, InputError> {
+    pub(super) fn new(
+        problem: &Problem,
+        title: &str,
+        mesh: &Arc<Mesh>,
+        grid: Option<Grid>,
+        counted: &[bool],
+    ) -> Result<Self, InputError> {
         let walls = Walls::new(mesh, counted);
         let (shapes, modes) = match (&problem.domain, &grid) {
             (Domain::Airfoil { airfoil, .. }, Some(Grid { wall, .. })) => {
@@ -61,17 +67,25 @@ impl Outline {
             }
             _ => recognise(title, &walls, problem)?,
         };
-        Ok(Self { walls, counted: counted.to_vec(), grid, shapes, modes, variables: problem.design.count, radial: OnceLock::new() })
+        Ok(Self {
+            walls,
+            counted: counted.to_vec(),
+            grid,
+            shapes,
+            modes,
+            variables: problem.design.count,
+            radial: OnceLock::new(),
+        })
     }
 
-pub(super) fn limits(&self, problem: &Problem) -> Vec<Limit> {
-    let (design, shapes, modes) = (&problem.design, self.shapes.as_ref(), &self.modes);
-    let guards = shapes.filter(|_| design.guards).map(|shapes| shapes.guards(problem.hinge));
-    let rules = shapes.filter(|_| design.buildable).map(Parametrisation::buildable);
-    let movement =
-        design.max_movement.map(|most| shapes.map_or_else(|| modes.movement(most), |shapes| shapes.movement(most)));
-    guards.into_iter().chain(rules).flatten().chain(movement).collect()
-}
+    pub(super) fn limits(&self, problem: &Problem) -> Vec<Limit> {
+        let (design, shapes, modes) = (&problem.design, self.shapes.as_ref(), &self.modes);
+        let guards = shapes.filter(|_| design.guards).map(|shapes| shapes.guards(problem.hinge));
+        let rules = shapes.filter(|_| design.buildable).map(Parametrisation::buildable);
+        let movement =
+            design.max_movement.map(|most| shapes.map_or_else(|| modes.movement(most), |shapes| shapes.movement(most)));
+        guards.into_iter().chain(rules).flatten().chain(movement).collect()
+    }
 
     fn radial(&self) -> Option<&Radial> {
         self.radial.get()?.as_ref().ok()

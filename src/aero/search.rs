@@ -84,8 +84,11 @@ impl Case {
         let asked: Vec<_> = (0..rules.len()).filter(is_asked).collect();
         let owners: Vec<_> = asked.iter().flat_map(|&k| rules[k].rows.iter().map(move |_| k)).collect();
         let margins = |scaled: &[Tangent]| {
-            let shape: Vec<_> =
-                scaled.iter().zip(start).map(|(&change, &value)| change * functions.variables.scale(0) + value).collect();
+            let shape: Vec<_> = scaled
+                .iter()
+                .zip(start)
+                .map(|(&change, &value)| change * functions.variables.scale(0) + value)
+                .collect();
             asked.iter().flat_map(|&k| functions.margins_of_shape(k, &shape, start)).collect()
         };
         let relations: Vec<_> = owners.iter().map(|&k| rules[k].relation()).collect();

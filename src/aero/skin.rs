@@ -28,8 +28,8 @@ pub(crate) struct Station {
     pub y: f64,
     pub chord: f64,
     pub cl: f64,
-    /// Pieces of cp over the share of the chord.
-    pub pressure: Vec<[[f64; 2]; 2]>,
+    /// Along the upper and the lower side, the share of the chord and cp.
+    pub pressure: Vec<Vec<[f64; 2]>>,
 }
 
 impl Solution {
@@ -39,12 +39,14 @@ impl Solution {
         let steps = discretization.degree() + EXTRA_STEPS;
         let places: Vec<_> = (0..=steps).map(|k| between([INSET], [1.0 - INSET], k as f64 / steps as f64)[0]).collect();
         let spot = |sample: &BoundarySample<f64, 3>| {
-            let ([x, y, z], lift) = (sample.inner.at.position, body.reference.forces(sample)[LIFT] * body.reference.area);
+            let ([x, y, z], lift) =
+                (sample.inner.at.position, body.reference.forces(sample)[LIFT] * body.reference.area);
             [x, y, z, cp(sample), length(friction(sample)), lift]
         };
         let (mut spots, mut facets, tiles) = (Vec::new(), Vec::new(), CellShape::Quad.tiles(steps));
         for face in discretization.mesh.boundary_faces.iter().filter(|face| body.counted[face.boundary]) {
-            let own: Vec<_> = discretization.boundary_samples(&self.solved.inputs(point), face, &places).iter().map(spot).collect();
+            let own: Vec<_> =
+                discretization.boundary_samples(&self.solved.inputs(point), face, &places).iter().map(spot).collect();
             facets.extend(tiles.iter().map(|tile| Facet(tile.map(|place| own[place]))));
             spots.extend(own);
         }
@@ -64,7 +66,16 @@ impl Skin {
         let [front, back] = range(&pieces.as_flattened().iter().map(|spot| [spot[0], spot[2]]).collect::<Vec<_>>(), 0);
         let chord = back - front;
         let lift = |[from, to]: &[Spot; 2]| 0.5 * (from[5] + to[5]) * length([to[0] - from[0], to[2] - from[2]]);
-        let pressure = pieces.iter().map(|ends| ends.map(|spot| [(spot[0] - front) / chord, spot[3]])).collect();
+        let side = |is_upper: bool| {
+            let own = pieces.iter().filter(|[from, to]| (to[0] < from[0]) == is_upper);
+            let mut points: Vec<_> = own
+                .map(|&[from, to]| between(from, to, 0.5))
+                .map(|spot| [(spot[0] - front) / chord, spot[3]])
+                .collect();
+            points.sort_by(|a, b| a[0].total_cmp(&b[0]));
+            points
+        };
+        let pressure = vec![side(true), side(false)];
         Some(Station { y, chord, cl: pieces.iter().map(lift).sum::<f64>() / chord, pressure })
     }
 }

@@ -70,14 +70,14 @@ impl Solution {
     }
 
     pub(super) fn face_totals(&self, point: usize, face: &BoundaryFace) -> FaceTotals {
-    let (discretization, inputs) = (&self.solved.discrete.solvers[point].discretization, self.solved.inputs(point));
-    match self.case.body.dimension() {
-        2 => FaceTotals::new::<2>(&discretization.boundary_rule(&inputs, face), &self.case.body.reference),
-        _ => FaceTotals::new::<3>(&discretization.boundary_rule(&inputs, face), &self.case.body.reference),
+        let (discretization, inputs) = (&self.solved.discrete.solvers[point].discretization, self.solved.inputs(point));
+        match self.case.body.dimension() {
+            2 => FaceTotals::new::<2>(&discretization.boundary_rule(&inputs, face), &self.case.body.reference),
+            _ => FaceTotals::new::<3>(&discretization.boundary_rule(&inputs, face), &self.case.body.reference),
+        }
     }
-}
 
-/// The name of each wall, whether it counts or not, with its `cd`, `cl` and `cm`.
+    /// The name of each wall, whether it counts or not, with its `cd`, `cl` and `cm`.
     pub(crate) fn boundary_forces(&self, point: usize) -> Vec<(&str, [f64; 3])> {
         let (body, discretization) = (&self.case.body, &self.solved.discrete.solvers[point].discretization);
         let mut sums = vec![[0.0; 3]; body.conditions.len()];
@@ -93,14 +93,24 @@ impl Solution {
     pub(super) fn wall_cells(&self, point: usize, distance: impl Fn(usize) -> f64) -> Vec<[f64; 2]> {
         let (body, inputs, geometry) = (&self.case.body, self.solved.inputs(point), &self.solved.discrete.geometry);
         let of_face = |face: &BoundaryFace| {
-            let height = geometry.mesh.cells[face.trace.cell].nodes.iter().map(|&node| distance(node)).fold(0.0, f64::max) / body.reference.length;
+            let height =
+                geometry.mesh.cells[face.trace.cell].nodes.iter().map(|&node| distance(node)).fold(0.0, f64::max)
+                    / body.reference.length;
             if body.dimension() == 3 {
                 return Some([self.face_totals(point, face).friction, height]);
             }
-            let at = wall_point(&self.solved.discrete.solvers[point].discretization.boundary_samples(&inputs, face, &[0.5])[0]);
+            let at = wall_point(
+                &self.solved.discrete.solvers[point].discretization.boundary_samples(&inputs, face, &[0.5])[0],
+            );
             (!body.is_on_base(&at)).then_some([at.cf.abs(), height])
         };
-        geometry.mesh.boundary_faces.iter().filter(|face| body.counted[face.boundary] && geometry.sticky[face.boundary]).filter_map(of_face).collect()
+        geometry
+            .mesh
+            .boundary_faces
+            .iter()
+            .filter(|face| body.counted[face.boundary] && geometry.sticky[face.boundary])
+            .filter_map(of_face)
+            .collect()
     }
 
     /// The y+ of the top of each of those cells, with the free stream's density and viscosity. Empty unless the flow is
@@ -114,7 +124,7 @@ impl Solution {
             return Vec::new();
         };
         let dimension = self.case.body.dimension();
-let cells = self.wall_cells(point, |node| carried[node * (dimension + fields.len()) + dimension + place]);
+        let cells = self.wall_cells(point, |node| carried[node * (dimension + fields.len()) + dimension + place]);
         cells.into_iter().map(|[friction, height]| height * reynolds * (0.5 * friction).sqrt()).collect()
     }
 
@@ -139,7 +149,8 @@ let cells = self.wall_cells(point, |node| carried[node * (dimension + fields.len
                 value: two_faces.iter().enumerate().map(share).sum::<f64>() / (0.5 * width),
             }
         };
-        let along = |wall| outline.walls.along(wall).windows(2 * order + 1).step_by(order).rev().map(at_joint).collect();
+        let along =
+            |wall| outline.walls.along(wall).windows(2 * order + 1).step_by(order).rev().map(at_joint).collect();
         Some(outline.walls.contours.iter().map(along).collect())
     }
 }

@@ -52,7 +52,7 @@ pub(crate) struct Variables {
     pub shape: usize,
     pub points: usize,
     settings: Vec<Setting>,
-is_twist: bool,
+    is_twist: bool,
 }
 
 impl Variables {
@@ -62,7 +62,8 @@ impl Variables {
             [Some(Setting::Angle), problem.hinge.map(|_| Setting::Flap), has_loading.then_some(Setting::Lift)];
         Self {
             shape: problem.design.count,
-            points: problem.points.len(), is_twist: problem.design.wing == Some(WingKind::Twist),
+            points: problem.points.len(),
+            is_twist: problem.design.wing == Some(WingKind::Twist),
             settings: settings.into_iter().flatten().collect(),
         }
     }

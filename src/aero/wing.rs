@@ -22,10 +22,14 @@ impl WingBody {
         let (facets, design) = (mesh.facets(counted, &mesh.nodes), &problem.design);
         let wing = if let Domain::Wing { wing, .. } = &problem.domain { Some(wing) } else { None };
         let shapes = WingShapes::new(design.wing.unwrap_or(WingKind::Twist), design.count, wing, &facets, &mesh.nodes);
-        let points = if facets.is_empty() { mesh.nodes.clone() } else { facets.iter().flat_map(|facet| facet.0).collect() };
+        let points =
+            if facets.is_empty() { mesh.nodes.clone() } else { facets.iter().flat_map(|facet| facet.0).collect() };
         let shadow: Vec<_> = points.into_iter().map(|[x, _, z]| [x, z]).collect();
-        let extent = |points: &[[f64; 2]]| [0, 1].map(|d| range(points, d)).map(|[low, high]| high - low).into_iter().fold(0.0, f64::max);
-        let longest = shapes.iter().flat_map(|shapes| &shapes.cuts).map(|Cut { outline, .. }| extent(outline)).reduce(f64::max);
+        let extent = |points: &[[f64; 2]]| {
+            [0, 1].map(|d| range(points, d)).map(|[low, high]| high - low).into_iter().fold(0.0, f64::max)
+        };
+        let longest =
+            shapes.iter().flat_map(|shapes| &shapes.cuts).map(|Cut { outline, .. }| extent(outline)).reduce(f64::max);
         Self { length: longest.unwrap_or_else(|| extent(&shadow)), shapes, variables: design.count }
     }
 

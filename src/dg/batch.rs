@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
-use super::model::Place;
 use super::factor::Family;
+use super::model::Place;
 use super::quadrature::{Rule, points_for};
 use super::table::Table;
 use super::table_pair::TablePair;
@@ -34,7 +34,7 @@ pub(super) struct Group {
 impl Group {
     fn cells(mesh: &Topology, shape: CellShape, degree: usize) -> Self {
         let rule = Rule::of_cell(shape, points_for(mesh, degree));
-let table = |family| Table::cell(family, shape, &rule);
+        let table = |family| Table::cell(family, shape, &rule);
         let sides = vec![Tables { state: table(Family::Modal(degree)), nodes: table(Family::Nodal(mesh.order)) }];
         Self {
             place: Place::Cell,
@@ -47,13 +47,7 @@ let table = |family| Table::cell(family, shape, &rule);
     }
 
     /// For faces like the one with these traces.
-    pub fn faces(
-        mesh: &Topology,
-        degrees: &[usize],
-        place: Place,
-        traces: &[Trace],
-        rule: &Rule,
-    ) -> Self {
+    pub fn faces(mesh: &Topology, degrees: &[usize], place: Place, traces: &[Trace], rule: &Rule) -> Self {
         let tables = |&trace: &Trace| {
             let table = |family| Table::face(family, mesh.cells[trace.cell].shape, trace, rule);
             Tables { state: table(Family::Modal(degrees[trace.cell])), nodes: table(Family::Nodal(mesh.order)) }

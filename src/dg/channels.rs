@@ -69,12 +69,19 @@ impl Table {
 
     /// Room for so many components halfway, and on a hexahedron between its two lines.
     fn buffers<'a, S: Scalar>(&self, buffer: &'a mut Vec<S>, count: usize) -> (&'a mut [S], &'a mut [S]) {
-        let (layers, between) = (count * self.second.points, self.lines.as_ref().map_or(0, |[a, b]| a.functions * b.points));
+        let (layers, between) =
+            (count * self.second.points, self.lines.as_ref().map_or(0, |[a, b]| a.functions * b.points));
         room(buffer, layers * (self.first.functions + between)).split_at_mut(layers * self.first.functions)
     }
 
     /// Fills the `active` channels, `[component][channel][point]`, from `[component][coefficient]`.
-    pub fn interpolate<P: Packing>(&self, coefficients: &[P::Pack], active: &[bool], channels: &mut [P::Pack], buffer: &mut Vec<P::Pack>) {
+    pub fn interpolate<P: Packing>(
+        &self,
+        coefficients: &[P::Pack],
+        active: &[bool],
+        channels: &mut [P::Pack],
+        buffer: &mut Vec<P::Pack>,
+    ) {
         let (Self { first, second, .. }, [at_points, along, across, of_functions]) = (self, self.steps());
         for (components, active) in runs(active, self.channels) {
             let (count, (half, between)) = (components.len(), self.buffers(buffer, components.len()));
@@ -95,7 +102,13 @@ impl Table {
                     transform::<P>(b.to_points(kind), [count * second.points, m], (half, [m * m, m, 1]), to, false);
                     for k in active.each() {
                         let to = (&mut channels[start(k)..], [at_points[0], a.points, 1]);
-                        transform::<P>(a.to_points(usize::from(k == 1)), [count, rows], (between, [rows * m, m, 1]), to, false);
+                        transform::<P>(
+                            a.to_points(usize::from(k == 1)),
+                            [count, rows],
+                            (between, [rows * m, m, 1]),
+                            to,
+                            false,
+                        );
                     }
                 }
             }
@@ -103,7 +116,13 @@ impl Table {
     }
 
     /// The transpose of [`interpolate`](Self::interpolate): tests the `active` channels against every function.
-    pub fn integrate<P: Packing>(&self, channels: &[P::Pack], active: &[bool], coefficients: &mut [P::Pack], buffer: &mut Vec<P::Pack>) {
+    pub fn integrate<P: Packing>(
+        &self,
+        channels: &[P::Pack],
+        active: &[bool],
+        coefficients: &mut [P::Pack],
+        buffer: &mut Vec<P::Pack>,
+    ) {
         let (Self { first, second, .. }, [at_points, along, across, of_functions]) = (self, self.steps());
         for (components, active) in runs(active, self.channels) {
             let (count, (half, between)) = (components.len(), self.buffers(buffer, components.len()));
@@ -117,7 +136,10 @@ impl Table {
                     let (m, rows) = (a.functions, second.points * b.points);
                     for (done, (kind, active)) in parted(active.0, ACROSS).enumerate() {
                         for (done, k) in active.each().enumerate() {
-                            let (from, to) = ((&channels[start(k)..], [at_points[0], a.points, 1]), (&mut *between, [rows * m, m, 1]));
+                            let (from, to) = (
+                                (&channels[start(k)..], [at_points[0], a.points, 1]),
+                                (&mut *between, [rows * m, m, 1]),
+                            );
                             transform::<P>(a.to_functions(usize::from(k == 1)), [count, rows], from, to, done > 0);
                         }
                         let (from, to) = ((&*between, [b.points * m, 1, m]), (&mut *half, [m * m, m, 1]));

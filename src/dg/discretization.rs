@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::batch::{Batch, rounds};
 use super::batch::Touch;
+use super::batch::{Batch, rounds};
 use super::{Model, modes};
 use crate::linalg::{Links, Pattern};
 use crate::mesh::{AnyMesh, Share};
@@ -36,8 +36,8 @@ pub(crate) struct Discretization {
     pub(super) shares: Option<Arc<[Share]>>,
     pub(super) rounds: Vec<Vec<Batch>>,
     pub(super) links: OnceLock<Arc<Links>>,
-/// For each cell.
-pub(super) touches: OnceLock<Vec<Vec<Touch>>>,
+    /// For each cell.
+    pub(super) touches: OnceLock<Vec<Vec<Touch>>>,
 }
 
 impl Discretization {
@@ -47,13 +47,22 @@ impl Discretization {
             mesh.cells.iter().zip(&degrees).map(|(cell, &p)| modes(cell.shape, p) * model.components()).collect();
         let pattern =
             Arc::new(Pattern::new(&sizes, mesh.interior_faces.iter().map(|face| face.map(|trace| trace.cell))));
-        Self { rounds: rounds(&mesh, &degrees), links: OnceLock::new(), touches: OnceLock::new(), shares: None, mesh, model, degrees, pattern }
+        Self {
+            rounds: rounds(&mesh, &degrees),
+            links: OnceLock::new(),
+            touches: OnceLock::new(),
+            shares: None,
+            mesh,
+            model,
+            degrees,
+            pattern,
+        }
     }
 
     /// With one degree everywhere.
     #[cfg(any(test, feature = "bench"))]
     pub fn uniform(mesh: impl Into<AnyMesh>, model: Arc<Model>, degree: usize) -> Self {
-let mesh = mesh.into();
+        let mesh = mesh.into();
         let degrees = vec![degree; mesh.cells.len()];
         Self::new(mesh, model, degrees)
     }
@@ -67,11 +76,7 @@ let mesh = mesh.into();
     /// Some of the cells, with the faces of the first `inner`. The others must include their neighbours.
     pub fn part(&self, cells: &[usize], inner: usize) -> Self {
         let degrees = cells.iter().map(|&cell| self.degrees[cell]).collect();
-        Self::new(
-            self.mesh.part(cells, inner),
-            self.model.clone(),
-            degrees,
-        )
+        Self::new(self.mesh.part(cells, inner), self.model.clone(), degrees)
     }
 
     pub fn unknowns(&self) -> usize {

@@ -62,7 +62,8 @@ impl Factor {
     /// Of functions on a line. The second kind has their slopes, and all others their values.
     pub fn line(family: Family, points: &[Tangent], kinds: usize) -> Self {
         let rows: Vec<_> = points.iter().map(|&t| family.line(t)).collect();
-        let entry = |kind, point: usize, k: usize| if kind == 1 { rows[point][k].slope[0] } else { rows[point][k].value };
+        let entry =
+            |kind, point: usize, k: usize| if kind == 1 { rows[point][k].slope[0] } else { rows[point][k].value };
         Self::new([kinds, rows.len(), rows[0].len()], &entry)
     }
 

@@ -52,7 +52,9 @@ impl Discretization {
         let (shape, degree) = (self.mesh.cells[cell].shape, self.degrees[cell]);
         let projector = known.entry((shape, degree)).or_insert_with(|| {
             let (points, weights) = Rule::of_cell(shape, points_for(&self.mesh, degree)).points();
-            let shares = |point, weight: f64| basis::cell(shape, degree, point).iter().map(|f| f * weight / shape.measure()).collect();
+            let shares = |point, weight: f64| {
+                basis::cell(shape, degree, point).iter().map(|f| f * weight / shape.measure()).collect()
+            };
             points.into_iter().zip(weights).map(|(point, weight)| (point, shares(point, weight))).collect()
         });
         for (point, shares) in projector {
@@ -70,7 +72,9 @@ impl Discretization {
             if parent.level() == 0 {
                 to.iter_mut().zip(&state[source.pattern.range(parent.cell)]).for_each(|(to, from)| *to = *from);
             } else {
-                self.project_in(cell, to, &mut known, &|point| source.value_at(state, parent.cell, parent.point(resized(point))));
+                self.project_in(cell, to, &mut known, &|point| {
+                    source.value_at(state, parent.cell, parent.point(resized(point)))
+                });
             }
         }
         moved
@@ -84,6 +88,23 @@ impl Discretization {
         (0..components).map(value).collect()
     }
 
+    /// The first so many `components` at some reference points of each cell in turn, which are given for each shape.
+    pub fn values_at(&self, state: &[f64], points: &[Vec<[f64; 3]>; 6], components: usize) -> Vec<f64> {
+        let bases = CellShape::ALL.map(|shape| {
+            points[shape as usize].iter().map(|&at| basis::cell(shape, self.degree(), at)).collect::<Vec<_>>()
+        });
+        let mut values = Vec::new();
+        for (cell, own) in self.mesh.cells.iter().enumerate() {
+            let modes = || state[self.pattern.range(cell)].chunks(self.model.components());
+            for functions in &bases[own.shape as usize] {
+                values.extend(
+                    (0..components).map(|c| functions.iter().zip(modes()).map(|(f, mode)| f * mode[c]).sum::<f64>()),
+                );
+            }
+        }
+        values
+    }
+
     /// What the integrands see at the points of a boundary face at which its integrals are taken.
     pub fn boundary_rule<const D: usize>(&self, inputs: &Inputs, face: &BoundaryFace) -> Vec<BoundarySample<f64, D>> {
         self.samples(inputs, face, &face_rule(&self.mesh, &self.degrees, &[face.trace]))
@@ -91,11 +112,25 @@ impl Discretization {
 
     /// The same at the fractions `t` along a face, which in the plane runs with the domain on its left. In space they are
     /// taken along both directions, the first running fastest; a triangle's rows narrow towards its last corner.
-    pub fn boundary_samples<S: Scalar, const D: usize>(&self, inputs: &Inputs<S>, face: &BoundaryFace, t: &[f64]) -> Vec<BoundarySample<S, D>> {
-        self.samples(inputs, face, &Rule::samples(self.mesh.cells[face.trace.cell].shape.side_shape(face.trace.side), t))
+    pub fn boundary_samples<S: Scalar, const D: usize>(
+        &self,
+        inputs: &Inputs<S>,
+        face: &BoundaryFace,
+        t: &[f64],
+    ) -> Vec<BoundarySample<S, D>> {
+        self.samples(
+            inputs,
+            face,
+            &Rule::samples(self.mesh.cells[face.trace.cell].shape.side_shape(face.trace.side), t),
+        )
     }
 
-    fn samples<S: Scalar, const D: usize>(&self, inputs: &Inputs<S>, face: &BoundaryFace, rule: &Rule) -> Vec<BoundarySample<S, D>> {
+    fn samples<S: Scalar, const D: usize>(
+        &self,
+        inputs: &Inputs<S>,
+        face: &BoundaryFace,
+        rule: &Rule,
+    ) -> Vec<BoundarySample<S, D>> {
         let group = Group::faces(&self.mesh, &self.degrees, Place::Boundary(face.boundary), &[face.trace], rule);
         let (place, count) = (group.place, group.weights.len());
         let (kernel, mut scratch) = (self.model.kernel(place), Scratch::default());

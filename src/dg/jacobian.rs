@@ -7,9 +7,9 @@ use std::ops::AddAssign;
 use std::sync::Arc;
 
 use super::batch::Group;
+use super::channels::{room, runs};
 use super::model::Place;
 use super::sweep::{Parts, Scratch, Work};
-use super::channels::{room, runs};
 use super::table_pair::TablePair;
 use super::transform::{Rows, transform};
 use super::{Chore, Discretization, Inputs};
@@ -33,8 +33,8 @@ impl Discretization {
     fn restrictions<'a>(&self, group: &'a Group) -> &'a [Arc<Restriction>; 2] {
         group.restrictions.get_or_init(|| {
             let kernel = self.model.kernel(Place::Interior);
-let (rows, channels) = (kernel.layout.first_integrand(), kernel.layout.channels);
-let is_of_slope = |entry: usize| [entry, entry / rows].iter().any(|k| k % channels == channels - 1);
+            let (rows, channels) = (kernel.layout.first_integrand(), kernel.layout.channels);
+            let is_of_slope = |entry: usize| [entry, entry / rows].iter().any(|k| k % channels == channels - 1);
             let has_slopes = kernel.jacobian().writes.iter().enumerate().any(|(entry, &is)| is && is_of_slope(entry));
             [0, 1].map(|side| &group.sides[side].state).map(|table| {
                 Arc::new(table.restriction(if has_slopes && table.places.len() > 1 { table.kinds } else { 1 }))
@@ -55,7 +55,8 @@ let is_of_slope = |entry: usize| [entry, entry / rows].iter().any(|k| k % channe
         let (mut matrix, pattern) = (BlockMatrix::filled(self.pattern.clone(), S::zero()), &self.pattern);
         let rows = Parts::new(matrix.rows_mut());
         self.sweep_with::<Single<S>, Vec<[S; 1]>, _>(|work, block| {
-            work.for_each_block(inputs, None, |work, sides @ [test, trial], pair| { work.whole_block(sides, pair, block, |&entry| [entry]);
+            work.for_each_block(inputs, None, |work, sides @ [test, trial], pair| {
+                work.whole_block(sides, pair, block, |&entry| [entry]);
                 let offset = |cells: [usize; 2]| {
                     [cells[test], pattern.block(cells[test], cells[trial]).start - pattern.row(cells[test])[0].start]
                 };
@@ -91,7 +92,8 @@ impl Work<'_, Lanes> {
             }
             let restrictions = discretization.restrictions(work.group);
             work.face_block(sides, pair, [&restrictions[test], &restrictions[trial]], block, narrow);
-            let place = |cells: [usize; 2]| [row_of(cells[test]), links.offset(cells[test], cells[trial], &restrictions[test])];
+            let place =
+                |cells: [usize; 2]| [row_of(cells[test]), links.offset(cells[test], cells[trial], &restrictions[test])];
             work.spread(block, rows, place, false);
         });
     }
@@ -99,16 +101,24 @@ impl Work<'_, Lanes> {
 
 impl<P: Packing> Work<'_, P> {
     /// Takes the pointwise derivatives, and visits the test functions of each side, or `only` of one, with the trial
-///  functions of each.
-    fn for_each_block(&mut self, inputs: &Inputs<P::Item>, only: Option<usize>, mut visit: impl FnMut(&mut Self, [usize; 2], &TablePair)) {
-        let (program, group) = (only.map_or_else(|| self.kernel.jacobian(), |side| self.kernel.jacobian_of(side)), self.group);
+    ///  functions of each.
+    fn for_each_block(
+        &mut self,
+        inputs: &Inputs<P::Item>,
+        only: Option<usize>,
+        mut visit: impl FnMut(&mut Self, [usize; 2], &TablePair),
+    ) {
+        let (program, group) =
+            (only.map_or_else(|| self.kernel.jacobian(), |side| self.kernel.jacobian_of(side)), self.group);
         self.load(program, 0, inputs);
         self.run(program);
         let count = group.sides.len();
         let sides = (0..count * count).map(|k| [k / count, k % count]);
         let pair = |[a, b]: [usize; 2]| TablePair::new(&group.sides[a].state, &group.sides[b].state);
         for (sides, pair) in sides.clone().zip(group.pairs.get_or_init(|| sides.map(pair).collect())) {
-            if only.is_none_or(|side| side == sides[0]) { visit(self, sides, pair); }
+            if only.is_none_or(|side| side == sides[0]) {
+                visit(self, sides, pair);
+            }
         }
     }
 
@@ -126,11 +136,10 @@ impl<P: Packing> Work<'_, P> {
             || half.fill(P::Pack::zero()),
         );
         let channels = layout.channels;
-for l in 0..channels {
+        for l in 0..channels {
             let column = (layout.tests(sides[1]).start + d * channels + l) * layout.first_integrand();
             let first = column + layout.tests(sides[0]).start;
-            for (components, active) in runs(&writes[first..][..layout.components * channels], channels)
-            {
+            for (components, active) in runs(&writes[first..][..layout.components * channels], channels) {
                 for k in active.each() {
                     let slot = test.second_kind(k) * trial.kinds + trial.second_kind(l);
                     used = used.max(slot + 1);
@@ -232,7 +241,8 @@ for l in 0..channels {
         place: impl Fn([usize; 2]) -> [usize; 2],
         adds: bool,
     ) {
-        let mut locked: Vec<_> = self.cells.iter().map(|&cells| place(cells)).map(|[row, offset]| (rows.of(row), offset)).collect();
+        let mut locked: Vec<_> =
+            self.cells.iter().map(|&cells| place(cells)).map(|[row, offset]| (rows.of(row), offset)).collect();
         let mut lanes: Vec<_> = locked.iter_mut().map(|(row, offset)| &mut row[*offset..][..block.len()]).collect();
         let lanes = &mut lanes[..];
         vectorized(

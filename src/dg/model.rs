@@ -38,8 +38,8 @@ pub(super) struct Kernel {
     tangents: [OnceLock<Program>; 2],
     second: OnceLock<Program>,
     jacobian: OnceLock<Program>,
-/// Its rows of either side.
-rows: [OnceLock<Program>; 2],
+    /// Its rows of either side.
+    rows: [OnceLock<Program>; 2],
 }
 
 /// Picks one of a kernel's programs.
@@ -63,7 +63,7 @@ impl Kernel {
             tangents: Default::default(),
             second: OnceLock::new(),
             jacobian: OnceLock::new(),
-rows: Default::default(),
+            rows: Default::default(),
         })
     }
 
@@ -102,14 +102,15 @@ rows: Default::default(),
 
     /// The test coefficients by each channel of the state in turn; both are numbered `[side][component][channel]`.
     pub fn jacobian(&self) -> &Program {
-        self.jacobian.get_or_init(|| self.program.jacobian(self.layout.first_integrand(), &self.state_inputs())) }
+        self.jacobian.get_or_init(|| self.program.jacobian(self.layout.first_integrand(), &self.state_inputs()))
+    }
 
-/// The same with only the test coefficients of one side.
-pub fn jacobian_of(&self, side: usize) -> &Program {
-    let Layout { sides: 2, .. } = self.layout else { return self.jacobian() };
-    let is_own = |entry: usize| self.layout.tests(side).contains(&(entry % self.layout.first_integrand()));
-    self.rows[side].get_or_init(|| self.jacobian().only(is_own))
-}
+    /// The same with only the test coefficients of one side.
+    pub fn jacobian_of(&self, side: usize) -> &Program {
+        let Layout { sides: 2, .. } = self.layout else { return self.jacobian() };
+        let is_own = |entry: usize| self.layout.tests(side).contains(&(entry % self.layout.first_integrand()));
+        self.rows[side].get_or_init(|| self.jacobian().only(is_own))
+    }
 }
 
 /// Where a kernel applies.
@@ -193,12 +194,16 @@ impl Model {
     }
 
     /// What the boundary's integrands see, given the inputs of its kernel at one point.
-    pub(super) fn boundary_sample<S: Scalar, const D: usize>(&self, boundary: usize, inputs: &[S]) -> BoundarySample<S, D> {
+    pub(super) fn boundary_sample<S: Scalar, const D: usize>(
+        &self,
+        boundary: usize,
+        inputs: &[S],
+    ) -> BoundarySample<S, D> {
         let (Kernel { layout, .. }, probe) = &self.boundaries[boundary];
         let (mut outputs, n) = (probe.evaluate(inputs).into_iter(), layout.components);
         let mut next = |count: usize| outputs.by_ref().take(count).collect::<Vec<_>>();
         let vector = |numbers: Vec<S>| std::array::from_fn(|d| numbers[d]);
-assert_eq!(D + 1, layout.channels, "the mesh has this dimension");
+        assert_eq!(D + 1, layout.channels, "the mesh has this dimension");
         let (parameters, degree) = (inputs[layout.parameters()].to_vec(), inputs[layout.degree()]);
         let (position, fields) = (vector(next(D)), next(layout.node_width - D));
         let field_slopes = next(D * fields.len()).as_chunks().0.to_vec();

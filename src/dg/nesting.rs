@@ -26,11 +26,13 @@ impl Discretization {
     /// The same problem on the [coarsened](crate::mesh::Mesh::coarsened) mesh, if that leaves out enough.
     pub fn coarsened(&self, axes: &[usize]) -> Option<Self> {
         let AnyMesh::Plane(mesh) = &self.mesh else { return None };
-let Coarsened { mesh, shares } = mesh.coarsened(axes)?;
+        let Coarsened { mesh, shares } = mesh.coarsened(axes)?;
         let mut degrees = vec![0; mesh.cells.len()];
         shares.iter().zip(&self.degrees).for_each(|(share, &own)| degrees[share.cell] = degrees[share.cell].max(own));
-        (degrees.len() as f64 <= MOST_LEFT.powi(axes.len() as i32) * shares.len() as f64)
-            .then(|| Self { shares: Some(shares.into()), ..Self::new(Arc::new(mesh).into(), self.model.clone(), degrees) })
+        (degrees.len() as f64 <= MOST_LEFT.powi(axes.len() as i32) * shares.len() as f64).then(|| Self {
+            shares: Some(shares.into()),
+            ..Self::new(Arc::new(mesh).into(), self.model.clone(), degrees)
+        })
     }
 
     /// A state or an adjoint of `source` in this space: exact upwards, and the projection downwards. Both have the same

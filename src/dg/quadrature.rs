@@ -8,7 +8,11 @@ use crate::mesh::{CellShape, Topology};
 /// nonlinear fluxes.
 /// In space there are also enough to integrate the metric exactly, so that a uniform flow stays uniform.
 pub(super) fn points_for(mesh: &Topology, degree: usize) -> usize {
-    if mesh.cells[0].shape.dimension() == 2 { degree + 2 } else { (degree + crate::knob("EXTRA", 2.0) as usize).max(mesh.order + degree.div_ceil(2)) }
+    if mesh.cells[0].shape.dimension() == 2 {
+        degree + 2
+    } else {
+        (degree + crate::knob("EXTRA", 2.0) as usize).max(mesh.order + degree.div_ceil(2))
+    }
 }
 
 /// The points and weights of the `n`-point Gauss rule on [0, 1].
@@ -82,7 +86,8 @@ impl Rule {
         let [across, along, _] = self.axes.each_ref().map(|axis| axis.0.len());
         let point = |k: usize| {
             let places = [k % across, k / across % along, k / across / along];
-            let ([u, v, w], [a, b, c]) = ([0, 1, 2].map(|d| self.axes[d].0[places[d]]), [0, 1, 2].map(|d| self.axes[d].1[places[d]]));
+            let ([u, v, w], [a, b, c]) =
+                ([0, 1, 2].map(|d| self.axes[d].0[places[d]]), [0, 1, 2].map(|d| self.axes[d].1[places[d]]));
             let [width, depth] = match self.shape {
                 Some(CellShape::Triangle | CellShape::Prism) => [1.0 - v, 1.0],
                 Some(CellShape::Tetrahedron) => [(1.0 - v) * (1.0 - w), 1.0 - w],

@@ -18,11 +18,14 @@ pub(crate) struct RowWork {
 impl Discretization {
     fn touches(&self) -> &[Vec<Touch>] {
         self.touches.get_or_init(|| {
-            let (mut touches, mut numbers) = (self.degrees.iter().map(|_| Vec::new()).collect::<Vec<_>>(), HashMap::new());
+            let (mut touches, mut numbers) =
+                (self.degrees.iter().map(|_| Vec::new()).collect::<Vec<_>>(), HashMap::new());
             for batch in self.rounds.iter().flatten() {
                 let next = numbers.len();
                 let number = *numbers.entry(Arc::as_ptr(&batch.group)).or_insert(next);
-                for (&cells, side) in batch.cells.iter().flat_map(|cells| (0..batch.group.sides.len()).map(move |side| (cells, side))) {
+                for (&cells, side) in
+                    batch.cells.iter().flat_map(|cells| (0..batch.group.sides.len()).map(move |side| (cells, side)))
+                {
                     touches[cells[side]].push(Touch { kind: [number, side], group: batch.group.clone(), cells });
                 }
             }
@@ -32,7 +35,14 @@ impl Discretization {
 
     /// Overwrites the `rows` of some `cells`, as [`assemble`](Self::assemble) would, on the calling thread. A row does not
     /// depend on which others are asked for.
-    pub fn assemble_rows(&self, inputs: &Inputs, floor: f64, cells: &[usize], rows: Vec<&mut [f32]>, work: &mut RowWork) {
+    pub fn assemble_rows(
+        &self,
+        inputs: &Inputs,
+        floor: f64,
+        cells: &[usize],
+        rows: Vec<&mut [f32]>,
+        work: &mut RowWork,
+    ) {
         let mut kinds = BTreeMap::<_, (_, Vec<_>)>::new();
         for touch in cells.iter().flat_map(|&cell| &self.touches()[cell]) {
             kinds.entry(touch.kind).or_insert((&touch.group, Vec::new())).1.push(touch.cells);

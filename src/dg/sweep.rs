@@ -6,8 +6,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use rayon::prelude::*;
 
 use super::batch::Group;
-use super::model::Kernel;
 use super::channels::room;
+use super::model::Kernel;
 use super::table::Table;
 use super::{Discretization, Inputs};
 use crate::ad::{Packing, Program, Scalar, WIDTH, vectorized};

@@ -103,13 +103,16 @@ impl Table {
                 (placing.factor(family, CellShape::Triangle, &placing.rule.base(CellShape::Triangle), channels), None)
             }
             _ => {
-                let (first, second) = (placing.factor(family, shape, placing.rule, channels), Factor::new([1; 3], &|_, _, _| 1.0));
+                let (first, second) =
+                    (placing.factor(family, shape, placing.rule, channels), Factor::new([1; 3], &|_, _, _| 1.0));
                 return Self { channels, first, lines: None, second, kinds: 1, places };
             }
         };
         let triangle = family.indices(CellShape::Triangle);
         places.sort_by_key(|&place| match indices[place] {
-            [i, j, k] if shape == CellShape::Prism => [triangle.iter().take_while(|&&own| own != [i, j, 0]).count(), k, 0],
+            [i, j, k] if shape == CellShape::Prism => {
+                [triangle.iter().take_while(|&&own| own != [i, j, 0]).count(), k, 0]
+            }
             own => axes.map(|axis| own[axis]),
         });
         Self { channels, first, lines, second: line(dimension - 1, 2), kinds: 2, places }

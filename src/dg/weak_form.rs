@@ -80,12 +80,16 @@ fn cofactors<S: Scalar, const D: usize>(steps: [[S; D]; D]) -> ([[S; D]; D], S) 
         _ => after(k + 1, d + 1) * after(k + 2, d + 2) - after(k + 1, d + 2) * after(k + 2, d + 1),
     };
     let cofactors: [[S; D]; D] = from_fn(|k| from_fn(|d| entry(k, d)));
-    (cofactors, if D == 2 { after(0, 0) * after(1, 1) - after(1, 0) * after(0, 1) } else { dot(steps[0], cofactors[0]) })
+    (
+        cofactors,
+        if D == 2 { after(0, 0) * after(1, 1) - after(1, 0) * after(0, 1) } else { dot(steps[0], cofactors[0]) },
+    )
 }
 
 impl<S: Scalar, const N: usize, const D: usize> Side<S, N, D> {
     pub fn new(layout: &Layout, inputs: &[S], side: usize) -> Self {
-        let [state, nodes] = [layout.state(side), layout.nodes(side)].map(|own| inputs[own].chunks(D + 1).collect::<Vec<_>>());
+        let [state, nodes] =
+            [layout.state(side), layout.nodes(side)].map(|own| inputs[own].chunks(D + 1).collect::<Vec<_>>());
         let steps: [[S; D]; D] = from_fn(|k| from_fn(|d| nodes[d][1 + k]));
         let (cofactors, determinant) = cofactors(steps);
         let inverse = cofactors.map(|row| row.map(|c| c / determinant));
@@ -161,7 +165,10 @@ impl<S: Scalar, const N: usize, const D: usize> Side<S, N, D> {
 }
 
 /// −∫ (flux − diffusive flux) · ∇v − ∫ source v
-pub(super) fn volume<S: Scalar, E: Equation<N, D>, const N: usize, const D: usize>(equation: &E, cell: &Side<S, N, D>) -> Vec<S> {
+pub(super) fn volume<S: Scalar, E: Equation<N, D>, const N: usize, const D: usize>(
+    equation: &E,
+    cell: &Side<S, N, D>,
+) -> Vec<S> {
     let convective = equation.flux(&cell.at, cell.u);
     let diffusive = equation.diffusive_flux(&cell.at, cell.u, cell.gradient);
     let source = equation.source(&cell.at, cell.u, cell.gradient).map(|source| -source * cell.cell_measure());
@@ -169,7 +176,10 @@ pub(super) fn volume<S: Scalar, E: Equation<N, D>, const N: usize, const D: usiz
 }
 
 /// ∫ numerical flux · [v] − ∫ {diffusive flux of [u]} · ∇v
-pub(super) fn interior<S: Scalar, E: Equation<N, D>, const N: usize, const D: usize>(equation: &E, sides: [&Side<S, N, D>; 2]) -> Vec<S> {
+pub(super) fn interior<S: Scalar, E: Equation<N, D>, const N: usize, const D: usize>(
+    equation: &E,
+    sides: [&Side<S, N, D>; 2],
+) -> Vec<S> {
     let [inner, outer] = sides;
     let (normal, measure) = (inner.normal(), inner.face_measure());
     // The outer cell runs along the face backwards, so its determinant is negative.
@@ -201,13 +211,18 @@ pub(super) fn boundary<S: Scalar, E: Equation<N, D>, const N: usize, const D: us
     let source = inner.source_of_jump(equation, outer, jump, normal);
     let diffusive = equation.boundary_diffusive_flux(at, condition, held, normal);
     let convective = equation.boundary_flux(at, condition, inner.u, normal);
-    let terms =
-        inner.test(from_fn(|c| (convective[c] - diffusive[c] + source[c]) * measure), lift, -measure / inner.determinant);
+    let terms = inner.test(
+        from_fn(|c| (convective[c] - diffusive[c] + source[c]) * measure),
+        lift,
+        -measure / inner.determinant,
+    );
     (
         terms,
         BoundarySample {
             inner: inner.sample(),
-            normal, measure, convective: convective.to_vec(),
+            normal,
+            measure,
+            convective: convective.to_vec(),
             diffusive: diffusive.to_vec(),
         },
     )

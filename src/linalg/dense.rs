@@ -77,14 +77,14 @@ impl Dense {
     }
 
     /// `factor` times the product with another.
-pub fn product(&self, other: &Self, factor: f32) -> Self {
-    let (mut product, [rows, columns]) = (Self::zeros(self.rows, other.columns), [self.rows, other.columns]);
-    let to = MatMut::from_column_major_slice_mut(&mut product.values[..rows * columns], rows, columns);
-    matmul(to, Accum::Replace, self.view(), other.view(), factor, Par::Seq);
-    product
-}
+    pub fn product(&self, other: &Self, factor: f32) -> Self {
+        let (mut product, [rows, columns]) = (Self::zeros(self.rows, other.columns), [self.rows, other.columns]);
+        let to = MatMut::from_column_major_slice_mut(&mut product.values[..rows * columns], rows, columns);
+        matmul(to, Accum::Replace, self.view(), other.view(), factor, Par::Seq);
+        product
+    }
 
-/// Of the leading `n` rows and columns of a matrix, by Gauss-Jordan elimination with row pivoting. `None` unless it is
+    /// Of the leading `n` rows and columns of a matrix, by Gauss-Jordan elimination with row pivoting. `None` unless it is
     /// finite.
     pub fn inverse(of: Columns, n: usize) -> Option<Self> {
         let (stride, mut inverse) = (n.next_multiple_of(STRIP), Self::zeros(n, n));

@@ -27,9 +27,9 @@ pub(crate) use krylov::{Convergence, Krylov};
 pub(crate) use linked::{LinkedMatrix, Links};
 pub(crate) use matrix::BlockMatrix;
 pub(crate) use ordering::minimum_discarded_fill;
-pub(crate) use pivots::Pivots;
 pub(crate) use parallel::in_parallel;
 pub(crate) use pattern::{Pattern, split};
+pub(crate) use pivots::Pivots;
 pub(crate) use preconditioner::{Kept, MOST_FACTORS, Plan, Preconditioner};
 pub(crate) use restriction::Restriction;
 pub(crate) use vector::{

@@ -39,34 +39,40 @@ impl Narrow {
     }
 
     /// The matrix that is stored.
-pub fn read(self, mut storage: &[f32]) -> Dense {
-    let mut dense = Dense::zeros(self.rows, self.columns);
-    for first in (0..self.rows).step_by(BAND).filter(|_| self.columns > 0) {
-        let (rows, (stride, [by_row, by_column, values])) = (BAND.min(self.rows - first), self.band(first, &mut storage));
-        let columns = dense.values.chunks_exact_mut(self.rows).zip(cast_slice::<f32, i16>(values).chunks_exact(stride));
-        vectorized(
-            #[inline(always)]
-            || {
-                for ((to, from), scale) in columns.zip(by_column) {
-                    for ((to, &from), own) in to[first..][..rows].iter_mut().zip(from).zip(by_row) {
-                        *to = f32::from(from) * scale * own;
+    pub fn read(self, mut storage: &[f32]) -> Dense {
+        let mut dense = Dense::zeros(self.rows, self.columns);
+        for first in (0..self.rows).step_by(BAND).filter(|_| self.columns > 0) {
+            let (rows, (stride, [by_row, by_column, values])) =
+                (BAND.min(self.rows - first), self.band(first, &mut storage));
+            let columns =
+                dense.values.chunks_exact_mut(self.rows).zip(cast_slice::<f32, i16>(values).chunks_exact(stride));
+            vectorized(
+                #[inline(always)]
+                || {
+                    for ((to, from), scale) in columns.zip(by_column) {
+                        for ((to, &from), own) in to[first..][..rows].iter_mut().zip(from).zip(by_row) {
+                            *to = f32::from(from) * scale * own;
+                        }
                     }
-                }
-            },
-        );
+                },
+            );
+        }
+        dense
     }
-    dense
-}
 
-/// Takes the band that starts at a row off the storage: its padded height, then the scales of rows and of columns, and the
-/// values.
-#[inline]
-fn band<'a>(self, first: usize, storage: &mut &'a [f32]) -> (usize, [&'a [f32]; 3]) {
-    let stride = BAND.min(self.rows - first).next_multiple_of(STRIP);
-    (stride, [stride, self.columns, stride / 2 * self.columns].map(|length| storage.split_off(..length).expect("it fits")))
-}
+    /// Takes the band that starts at a row off the storage: its padded height, then the scales of rows and of columns, and the
+    /// values.
+    #[inline]
+    fn band<'a>(self, first: usize, storage: &mut &'a [f32]) -> (usize, [&'a [f32]; 3]) {
+        let stride = BAND.min(self.rows - first).next_multiple_of(STRIP);
+        (
+            stride,
+            [stride, self.columns, stride / 2 * self.columns]
+                .map(|length| storage.split_off(..length).expect("it fits")),
+        )
+    }
 
-/// As [`Columns::add_product`].
+    /// As [`Columns::add_product`].
     pub fn add_product(
         self,
         mut storage: &[f32],
@@ -79,7 +85,7 @@ fn band<'a>(self, first: usize, storage: &mut &'a [f32]) -> (usize, [&'a [f32]; 
         let mut first = 0;
         while first < self.rows && self.columns > 0 {
             let rows = first..self.rows.min(first + BAND);
-let (stride, [by_row, by_column, values]) = self.band(first, &mut storage);
+            let (stride, [by_row, by_column, values]) = self.band(first, &mut storage);
             let band = Band::<i16> {
                 columns: Columns { values: cast_slice(values), stride },
                 scales: [by_row, by_column],

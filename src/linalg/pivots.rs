@@ -107,10 +107,18 @@ impl Schedule {
             }
             // It takes the rounded factors, so that their product has the matrix's own diagonal.
             let (theirs, traces) = (&earlier[self.places[j].stored..], far.traces() * components);
-            let seen = far.forward.times(&far.forward.after(&self.pivot(j).read(theirs), traces, components), traces, components);
+            let seen = far.forward.times(
+                &far.forward.after(&self.pivot(j).read(theirs), traces, components),
+                traces,
+                components,
+            );
             let back = core(self.links.mirror(link), &theirs[self.offset(j, link.mirror)..]);
             let update = core(link, stored).product(&seen.product(&back, 1.0), -1.0);
-            pivot.add([0, 0], near.backward.times(&near.backward.after(&update, size, components), size, components).at(0, 0), [size; 2]);
+            pivot.add(
+                [0, 0],
+                near.backward.times(&near.backward.after(&update, size, components), size, components).at(0, 0),
+                [size; 2],
+            );
         }
         self.pivot(i).write(Dense::inverse(pivot.at(0, 0), size)?.at(0, 0), own);
         Some(())
@@ -120,8 +128,15 @@ impl Schedule {
 impl Pivots {
     /// Eliminates as if in the given order, and fills `leading` with the leading part of each block. `None` if a pivot is
     /// singular. The `spent` factors lend their memory.
-    pub fn new(links: Arc<Links>, order: Vec<usize>, source: Source, leading: &mut LinkedMatrix, spent: Option<Self>) -> Option<Self> {
-        let (schedule, threads, coarse) = (Schedule::new(links, order), rayon::current_num_threads(), leading.links.clone());
+    pub fn new(
+        links: Arc<Links>,
+        order: Vec<usize>,
+        source: Source,
+        leading: &mut LinkedMatrix,
+        spent: Option<Self>,
+    ) -> Option<Self> {
+        let (schedule, threads, coarse) =
+            (Schedule::new(links, order), rayon::current_num_threads(), leading.links.clone());
         let (Schedule { links, order, places, waves }, mut leading) = (&schedule, leading.rows_mut());
         let mut storage = spent.map_or_else(Vec::new, |spent| spent.storage);
         storage.resize(order.iter().map(|&i| schedule.length(i)).sum(), 0.0);
@@ -131,11 +146,18 @@ impl Pivots {
         for (cells, first) in order.chunks(each * threads).zip((0..).step_by(each * threads)) {
             let mut coarse_rows: Vec<_> = cells.iter().map(|&i| std::mem::take(&mut leading[i])).collect();
             let tasks = window.par_chunks_mut(each * longest).zip(cells.par_chunks(each)).enumerate();
-            tasks.for_each(|(task, (values, cells))| source(task, cells, values.chunks_mut(longest).take(cells.len()).collect()));
-            for wave in waves.iter().map(|wave| wave.start.max(first)..wave.end.min(first + cells.len())).filter(|wave| !wave.is_empty()) {
+            tasks.for_each(|(task, (values, cells))| {
+                source(task, cells, values.chunks_mut(longest).take(cells.len()).collect())
+            });
+            for wave in waves
+                .iter()
+                .map(|wave| wave.start.max(first)..wave.end.min(first + cells.len()))
+                .filter(|wave| !wave.is_empty())
+            {
                 let (earlier, rest) = storage.split_at_mut(places[order[wave.start]].stored);
                 let own = split(rest, order[wave.clone()].iter().map(|&i| schedule.length(i)));
-                let jobs = wave.clone().into_par_iter().zip(own).zip(&mut coarse_rows[wave.start - first..wave.end - first]);
+                let jobs =
+                    wave.clone().into_par_iter().zip(own).zip(&mut coarse_rows[wave.start - first..wave.end - first]);
                 jobs.try_for_each(|((rank, own), coarse_row)| {
                     let (i, values) = (order[rank], &window[(rank - first) * longest..]);
                     coarse.take_leading(i, coarse_row, links, values);
@@ -149,7 +171,12 @@ impl Pivots {
     /// Replaces `x` by the solution of the factorised system, or of its transpose.
     pub fn solve(&self, transpose: Transpose, x: &mut [f32]) {
         let (Schedule { links, waves, places, .. }, mut sorted) = (&self.schedule, vec![0.0; x.len() + STRIP]);
-        let ranges = || places.iter().enumerate().map(|(i, place)| (links.pattern.range(i), place.unknowns..place.unknowns + links.pattern.size(i)));
+        let ranges = || {
+            places
+                .iter()
+                .enumerate()
+                .map(|(i, place)| (links.pattern.range(i), place.unknowns..place.unknowns + links.pattern.size(i)))
+        };
         ranges().for_each(|(block, place)| sorted[place].copy_from_slice(&x[block]));
         waves.iter().for_each(|wave| self.pass(wave.clone(), &mut sorted, transpose, true));
         waves.iter().rev().for_each(|wave| self.pass(wave.clone(), &mut sorted, transpose, false));
@@ -159,38 +186,58 @@ impl Pivots {
     /// Takes one wave forward or backward.
     fn pass(&self, wave: Range<usize>, x: &mut [f32], transpose: Transpose, is_forward: bool) {
         let (Schedule { links, order, places, .. }, schedule) = (&self.schedule, &self.schedule);
-        let (cells, sizes) = (&order[wave.clone()], |cells: &[usize]| cells.iter().map(|&i| links.pattern.size(i)).sum::<usize>());
+        let (cells, sizes) =
+            (&order[wave.clone()], |cells: &[usize]| cells.iter().map(|&i| links.pattern.size(i)).sum::<usize>());
         let start = places[cells[0]].unknowns;
         let (before, rest) = x.split_at_mut(start);
         let (own, after) = rest.split_at_mut(sizes(cells));
         let (known, offset) = if is_forward { (&*before, 0) } else { (&*after, start + sizes(cells)) };
-        let each = ENTRIES_A_TASK.div_ceil(sizes(&cells[..1]).pow(2)).max(cells.len().div_ceil(2 * rayon::current_num_threads()));
-        split(own, cells.chunks(each).map(sizes)).into_par_iter().zip(cells.par_chunks(each)).for_each(|(own, cells)| {
-            let mut buffers = [(); 4].map(|()| vec![0.0; links.room]);
-            for (&i, x) in cells.iter().zip(split(own, cells.iter().map(|&i| links.pattern.size(i)))) {
-                let [right, scratch @ ..] = &mut buffers;
-                let right = &mut right[..x.len()];
-                let mut is_due = is_forward;
-                right.fill(0.0);
-                if is_forward {
-                    right.swap_with_slice(x);
-                }
-                for (k, link) in links.row(i).iter().enumerate() {
-                    if (places[link.column].rank < wave.start) == is_forward {
-                        let values = &known[places[link.column].unknowns - offset..][..links.pattern.size(link.column)];
-                        self.subtract([i, k], transpose, values, right, scratch);
-                        is_due = true;
+        let each = ENTRIES_A_TASK
+            .div_ceil(sizes(&cells[..1]).pow(2))
+            .max(cells.len().div_ceil(2 * rayon::current_num_threads()));
+        split(own, cells.chunks(each).map(sizes)).into_par_iter().zip(cells.par_chunks(each)).for_each(
+            |(own, cells)| {
+                let mut buffers = [(); 4].map(|()| vec![0.0; links.room]);
+                for (&i, x) in cells.iter().zip(split(own, cells.iter().map(|&i| links.pattern.size(i)))) {
+                    let [right, scratch @ ..] = &mut buffers;
+                    let right = &mut right[..x.len()];
+                    let mut is_due = is_forward;
+                    right.fill(0.0);
+                    if is_forward {
+                        right.swap_with_slice(x);
+                    }
+                    for (k, link) in links.row(i).iter().enumerate() {
+                        if (places[link.column].rank < wave.start) == is_forward {
+                            let values =
+                                &known[places[link.column].unknowns - offset..][..links.pattern.size(link.column)];
+                            self.subtract([i, k], transpose, values, right, scratch);
+                            is_due = true;
+                        }
+                    }
+                    if is_due {
+                        schedule.pivot(i).add_product(
+                            &self.storage[places[i].stored..],
+                            transpose,
+                            x,
+                            1.0,
+                            right,
+                            AHEAD,
+                        );
                     }
                 }
-                if is_due {
-                    schedule.pivot(i).add_product(&self.storage[places[i].stored..], transpose, x, 1.0, right, AHEAD);
-                }
-            }
-        });
+            },
+        );
     }
 
     /// Takes the block of link `k` of row `i`, in the matrix or its transpose, times `x` from `y`.
-    fn subtract(&self, [i, k]: [usize; 2], transpose: Transpose, x: &[f32], y: &mut [f32], [padded, seen, tested]: &mut [Vec<f32>; 3]) {
+    fn subtract(
+        &self,
+        [i, k]: [usize; 2],
+        transpose: Transpose,
+        x: &[f32],
+        y: &mut [f32],
+        [padded, seen, tested]: &mut [Vec<f32>; 3],
+    ) {
         let (schedule @ Schedule { links, places, .. }, link) = (&self.schedule, &self.schedule.links.row(i)[k]);
         padded[..x.len()].copy_from_slice(x);
         link.restrictions[1].forward.apply(links.components, padded, seen);

@@ -18,13 +18,19 @@ impl Mesh<3> {
     pub fn facets(&self, chosen: &[bool], nodes: &[[f64; 3]]) -> Vec<Facet> {
         let steps = if self.order == 1 { 1 } else { 2 * self.order };
         let tables = [CellShape::Triangle, CellShape::Quad].map(|shape| {
-            (shape.points::<2>(steps).into_iter().map(|at| shape.lagrange(self.order, at)).collect::<Vec<_>>(), shape.tiles(steps))
+            (
+                shape.points::<2>(steps).into_iter().map(|at| shape.lagrange(self.order, at)).collect::<Vec<_>>(),
+                shape.tiles(steps),
+            )
         });
         let mut facets = Vec::new();
         for trace in self.boundary_faces.iter().filter(|face| chosen[face.boundary]).map(|face| face.trace) {
-            let (own, shape) = (self.side_nodes(trace.cell, trace.side), self.cells[trace.cell].shape.side_shape(trace.side));
+            let (own, shape) =
+                (self.side_nodes(trace.cell, trace.side), self.cells[trace.cell].shape.side_shape(trace.side));
             let (blends, tiles) = &tables[usize::from(shape == Some(CellShape::Quad))];
-            let point = |blend: &Vec<f64>| [0, 1, 2].map(|d| blend.iter().zip(&own).map(|(share, &node)| share * nodes[node][d]).sum());
+            let point = |blend: &Vec<f64>| {
+                [0, 1, 2].map(|d| blend.iter().zip(&own).map(|(share, &node)| share * nodes[node][d]).sum())
+            };
             let points: Vec<[f64; 3]> = blends.iter().map(point).collect();
             facets.extend(tiles.iter().map(|tile| Facet(tile.map(|place| points[place]))));
         }

@@ -22,7 +22,11 @@ pub(crate) fn cell_sizes(mesh: &AnyMesh) -> Vec<f64> {
     }
     let blends = CellShape::ALL.map(|shape| {
         let of_corners = |blend: Vec<f64>| shape.vertices().iter().map(|&at| blend[shape.place(1, at)]).collect();
-        shape.points::<3>(mesh.order).into_iter().map(|point| of_corners(shape.lagrange(1, point))).collect::<Vec<Vec<_>>>()
+        shape
+            .points::<3>(mesh.order)
+            .into_iter()
+            .map(|point| of_corners(shape.lagrange(1, point)))
+            .collect::<Vec<Vec<_>>>()
     });
     for cell in &mesh.cells {
         let corners: Vec<_> = cell.corners(mesh.order).map(|corner| sums[corner]).collect();

@@ -29,6 +29,11 @@ impl<'a> Field<'a> {
         self.discretization.value_at(self.coefficients, cell, point)
     }
 
+    /// The first so many `components` at some reference points of each cell in turn, which are given for each shape.
+    pub fn at_each(&self, points: &[Vec<[f64; 3]>; 6], components: usize) -> Vec<f64> {
+        self.discretization.values_at(self.coefficients, points, components)
+    }
+
     /// Another vector with the same layout.
     pub fn with(self, coefficients: &'a [f64]) -> Self {
         Self { coefficients, ..self }

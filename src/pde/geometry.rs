@@ -71,8 +71,12 @@ impl Geometry {
             Some(refinement) => refinement.split(chosen),
             None => Refinement::new(self.mesh.plane()).split(chosen),
         };
-        let whole =
-            Self::new(Arc::new(refinement.mesh.clone()).into(), self.motion.clone(), self.walls.clone(), self.sticky.clone());
+        let whole = Self::new(
+            Arc::new(refinement.mesh.clone()).into(),
+            self.motion.clone(),
+            self.walls.clone(),
+            self.sticky.clone(),
+        );
         (Self { refinement: Some(refinement), root: self.root.clone(), ..whole }, parents)
     }
 
@@ -141,7 +145,8 @@ impl Geometry {
     /// Turns a gradient by the nodes of the root into one by the shape variables at a design. Given a `direction`, and the
     /// gradient's `change` along that, it is the change of the result.
     pub(super) fn shape_gradient(&self, design: &[f64], by_root: &[f64], along: Option<[&[f64]; 2]>) -> Vec<f64> {
-        let (direction, change) = along.map(|[direction, change]| (self.shape(direction), self.motion.transpose(change))).unwrap_or_default();
+        let (direction, change) =
+            along.map(|[direction, change]| (self.shape(direction), self.motion.transpose(change))).unwrap_or_default();
         let weights = [tangents(&self.motion.transpose(by_root), &change)];
         let gradient = &reverse(&|shape| self.motion.amplitudes(shape), self.shape(design), direction, &weights)[0];
         if along.is_some() { slopes(gradient) } else { values(gradient) }
@@ -155,6 +160,6 @@ impl Geometry {
     /// The cells at a corner of the walls, such as a trailing edge. They are sought only in the plane.
     pub(super) fn cells_at_corners(&self) -> Vec<usize> {
         let AnyMesh::Plane(mesh) = &self.mesh else { return Vec::new() };
-mesh.cells_at_corners(&mesh.contours(&self.walls))
+        mesh.cells_at_corners(&mesh.contours(&self.walls))
     }
 }

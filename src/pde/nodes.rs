@@ -4,7 +4,7 @@
 //! made, like its topology.
 
 use super::{Geometry, Part};
-use crate::ad::{Scalar, Tape, TapeValue, slopes, tangents};
+use crate::ad::{Scalar, TapeValue, slopes, tangents};
 use crate::mesh::Feet;
 use crate::physics::NodeField;
 
@@ -19,7 +19,7 @@ pub(super) struct Nodes<'a> {
 impl Nodes<'_> {
     /// Empty if no part needs them.
     fn distances<S: Scalar>(&self, nodes: &[S]) -> Vec<S> {
-        self.feet.map(|feet| feet.distances(nodes.as_chunks().0)).unwrap_or_default()
+        self.feet.map(|feet| feet.distances(nodes)).unwrap_or_default()
     }
 
     /// What the nodes carry for each part, given their coordinates.
@@ -36,7 +36,9 @@ impl Nodes<'_> {
 
     fn interleave(&self, nodes: &[f64], distances: &[f64], size: &dyn Fn(usize) -> f64) -> Vec<Vec<f64>> {
         let dimension = self.geometry.mesh.dimension();
-let of_part = |part: &Part| { let mut carried = Vec::with_capacity(nodes.len() / dimension * (dimension + part.fields.len())); for (node, position) in nodes.chunks(dimension).enumerate() {
+        let of_part = |part: &Part| {
+            let mut carried = Vec::with_capacity(nodes.len() / dimension * (dimension + part.fields.len()));
+            for (node, position) in nodes.chunks(dimension).enumerate() {
                 carried.extend(position);
                 carried.extend(part.fields.iter().map(|field| match field {
                     NodeField::WallDistance => distances[node],
@@ -51,7 +53,7 @@ let of_part = |part: &Part| { let mut carried = Vec::with_capacity(nodes.len() /
     /// The transpose of [`tangent`](Self::tangent). On tangents, it also gives its own derivative.
     pub fn adjoint<T: TapeValue + PartialEq>(&self, nodes: &[T], by_carried: &[&[T]]) -> Vec<T> {
         let dimension = self.geometry.mesh.dimension();
-let (mut by_node, mut by_distance) = (vec![T::zero(); nodes.len()], vec![T::zero(); nodes.len() / dimension]);
+        let (mut by_node, mut by_distance) = (vec![T::zero(); nodes.len()], vec![T::zero(); nodes.len() / dimension]);
         for (part, gradient) in self.parts.iter().zip(by_carried) {
             for (node, slopes) in gradient.chunks(dimension + part.fields.len()).enumerate() {
                 (0..dimension).for_each(|d| by_node[dimension * node + d] += slopes[d]);
@@ -61,11 +63,8 @@ let (mut by_node, mut by_distance) = (vec![T::zero(); nodes.len()], vec![T::zero
                     .for_each(|(_, &slope)| by_distance[node] += slope);
             }
         }
-        if self.feet.is_some() && by_distance.iter().any(|slope| *slope != T::zero()) {
-            let tape = Tape::new();
-            let inputs = tape.variables(nodes);
-            let through = tape.reverse(self.distances(&inputs).into_iter().zip(by_distance), &inputs);
-            by_node.iter_mut().zip(through.expect("there is one tape")).for_each(|(sum, term)| *sum += term);
+        if let Some(feet) = self.feet.filter(|_| by_distance.iter().any(|slope| *slope != T::zero())) {
+            by_node.iter_mut().zip(feet.transpose(nodes, &by_distance)).for_each(|(sum, term)| *sum += term);
         }
         by_node
     }

@@ -72,7 +72,7 @@ impl Discrete {
                 geometry.mesh.check(&nodes)?;
             }
             let has_distance = parts.iter().any(|part| part.fields.contains(&NodeField::WallDistance));
-            let feet = has_distance.then(|| Feet::new(geometry.mesh.plane(), &geometry.sticky, nodes.as_chunks().0));
+            let feet = has_distance.then(|| Feet::new(&geometry.mesh, &geometry.sticky, &nodes));
             Ok(Arc::new(Frame { nodes, feet, bend }))
         };
         let frames =
@@ -141,17 +141,11 @@ impl Discrete {
     }
 
     /// Takes the gradient of each frame back through its warp, and their sum on to the design. Given a `direction`, it
-/// is their slopes that count.
-    fn unbend(
-        &self,
-        placed: &Placed,
-        direction: &[f64],
-        by_frame: Vec<Vec<Tangent>>,
-        
-    ) -> ByNodes {
+    /// is their slopes that count.
+    fn unbend(&self, placed: &Placed, direction: &[f64], by_frame: Vec<Vec<Tangent>>) -> ByNodes {
         let (design, geometry) = (&placed.design, &self.geometry);
         let (pick, mut by_root) = (if direction.is_empty() { values } else { slopes }, vec![0.0; by_frame[0].len()]);
-let mut sum = ByNodes { root: vec![0.0; by_frame[0].len()], design: vec![0.0; design.len()] };
+        let mut sum = ByNodes { root: vec![0.0; by_frame[0].len()], design: vec![0.0; design.len()] };
         for ((mut by_node, part), frame) in by_frame.into_iter().zip(&self.statement.parts).zip(&placed.frames) {
             if let Some((warp, still)) = part.warp.as_ref().zip(frame.bend.as_ref()) {
                 let moving = (!direction.is_empty()).then(|| {
@@ -161,9 +155,10 @@ let mut sum = ByNodes { root: vec![0.0; by_frame[0].len()], design: vec![0.0; de
                 add_scaled(&mut sum.design, 1.0, &pick(&by_design));
             }
             add_scaled(&mut sum.root, 1.0, &pick(&by_node));
-add_scaled(&mut by_root, 1.0, &values(&by_node)); }
-let along = (!direction.is_empty()).then_some([direction, &sum.root]);
-add_scaled(&mut sum.design, 1.0, &geometry.shape_gradient(design, &by_root, along));
+            add_scaled(&mut by_root, 1.0, &values(&by_node));
+        }
+        let along = (!direction.is_empty()).then_some([direction, &sum.root]);
+        add_scaled(&mut sum.design, 1.0, &geometry.shape_gradient(design, &by_root, along));
         sum
     }
 }

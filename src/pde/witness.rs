@@ -68,7 +68,8 @@ fn jacobian_times(
 ) -> Vec<Dual64> {
     let (pattern, mut product) = (&discretization.pattern, vec![Dual64::from(0.0); v.len()]);
     let at_once = (ENTRIES_AT_ONCE / pattern.size(0).pow(2)).clamp(1, CELLS_AT_ONCE);
-for first in (0..pattern.blocks()).step_by(at_once) { let inner = first..pattern.blocks().min(first + at_once);
+    for first in (0..pattern.blocks()).step_by(at_once) {
+        let inner = first..pattern.blocks().min(first + at_once);
         let mut rim: Vec<_> =
             inner.clone().flat_map(|cell| pattern.neighbours(cell)).filter(|cell| !inner.contains(cell)).collect();
         rim.sort_unstable();

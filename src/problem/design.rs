@@ -32,8 +32,8 @@ pub(crate) struct Design {
     /// `None` leaves the choice to the kind of wall.
     pub shape: Option<ShapeKind>,
     /// It takes the place of that in three dimensions.
-pub wing: Option<WingKind>,
-pub count: usize,
+    pub wing: Option<WingKind>,
+    pub count: usize,
     pub values: Vec<f64>,
     pub lower: Vec<f64>,
     pub upper: Vec<f64>,
@@ -52,17 +52,23 @@ pub count: usize,
 
 /// In `inverse` design the nose is free by default, since that of a cambered target is rarely where the start has it.
 pub(super) fn read(table: &Table, inverse: bool, is_wing: bool) -> Result<Design, InputError> {
-let of_wing = |entry: &Entry| match entry.choice(&WING_SHAPES) {
-    Err(_) if entry.choice(&SHAPES).is_ok() => Err(entry.error("works only in two dimensions; a wing takes twist or ffd")),
-    chosen => chosen,
-};
-let wing = is_wing.then(|| table.read("shape", of_wing)).transpose()?.map(|chosen| chosen.unwrap_or(WING_SHAPES[0].1));
-let of_airfoil = |entry: &Entry| match entry.choice(&SHAPES) {
-    Err(_) if entry.choice(&WING_SHAPES).is_ok() => Err(entry.error("applies only to a wing")),
-    chosen => chosen,
-};
+    let of_wing = |entry: &Entry| match entry.choice(&WING_SHAPES) {
+        Err(_) if entry.choice(&SHAPES).is_ok() => {
+            Err(entry.error("works only in two dimensions; a wing takes twist or ffd"))
+        }
+        chosen => chosen,
+    };
+    let wing =
+        is_wing.then(|| table.read("shape", of_wing)).transpose()?.map(|chosen| chosen.unwrap_or(WING_SHAPES[0].1));
+    let of_airfoil = |entry: &Entry| match entry.choice(&SHAPES) {
+        Err(_) if entry.choice(&WING_SHAPES).is_ok() => Err(entry.error("applies only to a wing")),
+        chosen => chosen,
+    };
     let listed = table.read("values", |entry| entry.items(MOST_VARIABLES))?.map(|items| items.len().max(1));
-    let count = table.read("count", |entry| entry.whole(1..=MOST_VARIABLES))?.or(listed).unwrap_or(wing.map_or(DEFAULT_COUNT, |wing| wing.1));
+    let count = table
+        .read("count", |entry| entry.whole(1..=MOST_VARIABLES))?
+        .or(listed)
+        .unwrap_or(wing.map_or(DEFAULT_COUNT, |wing| wing.1));
     let list = |key: &str, default: f64| {
         let Some(entry) = table.get(key) else { return Ok(vec![default; count]) };
         let items = entry.items(MOST_VARIABLES)?;
@@ -81,7 +87,7 @@ let of_airfoil = |entry: &Entry| match entry.choice(&SHAPES) {
     };
     let design = Design {
         shape: if is_wing { None } else { table.read("shape", of_airfoil)? },
-wing: wing.map(|wing| wing.0),
+        wing: wing.map(|wing| wing.0),
         count,
         values: list("values", 0.0)?,
         lower: list("lower", f64::NEG_INFINITY)?,

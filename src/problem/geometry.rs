@@ -24,7 +24,6 @@ const TRAILING_EDGES: [(&str, TrailingEdge); 2] = [("closed", TrailingEdge::Clos
 const SIZES: [(&str, MeshSize); 3] =
     [("coarse", MeshSize::Coarse), ("medium", MeshSize::Medium), ("fine", MeshSize::Fine)];
 
-
 /// The domain and the polynomial degree.
 pub(super) fn read(
     root: &Table,
@@ -39,8 +38,10 @@ pub(super) fn read(
         root.table("boundaries")?.only(&[], "does not apply to a channel")?;
         return Ok((Domain::Channel(Channel::read(&floor, &geometry, &mesh)?), degree));
     }
-    geometry
-        .only(&["airfoil", "section", "trailing_edge", "flap_hinge"], "applies only to a channel, given by `geometry.floor`")?;
+    geometry.only(
+        &["airfoil", "section", "trailing_edge", "flap_hinge"],
+        "applies only to a channel, given by `geometry.floor`",
+    )?;
     if let Some(stray) = mesh.get("triangles").or(mesh.get("distortion")) {
         return Err(stray.error("does not apply to an airfoil or to a mesh from a file"));
     }
@@ -68,7 +69,9 @@ pub(super) fn read(
             inputs.push(file.file()?);
             from_file(file.file()?, root, warnings)?
         }
-        (Some(body), Some(file)) => return Err(file.error(format!("contradicts `geometry.{}`; give only one", body.key()))),
+        (Some(body), Some(file)) => {
+            return Err(file.error(format!("contradicts `geometry.{}`; give only one", body.key())));
+        }
         (None, None) => {
             return Err(geometry.error("airfoil", "missing; name an airfoil here, or a mesh in `mesh.file`"));
         }
@@ -121,7 +124,10 @@ fn lofted(wing: Wing, mesh: &Table) -> Result<Domain, InputError> {
     Ok(Domain::Wing { wing, resolution, farfield })
 }
 
-fn resolution<const D: usize>(mesh: &Table, cells: fn(&Entry) -> Result<[usize; D], InputError>) -> Result<Resolution<D>, InputError> {
+fn resolution<const D: usize>(
+    mesh: &Table,
+    cells: fn(&Entry) -> Result<[usize; D], InputError>,
+) -> Result<Resolution<D>, InputError> {
     mesh.at_most_one("size", "cells")?;
     let size = mesh.read("size", |entry| entry.choice(&SIZES))?.unwrap_or(MeshSize::Medium);
     Ok(mesh.read("cells", cells)?.map_or(Resolution::Preset(size), Resolution::Cells))

@@ -34,7 +34,7 @@ pub(crate) struct Vocabulary<'a> {
     pub(super) points: &'a [OperatingPoint],
     pub(super) has_target: bool,
     pub(super) has_flap: bool,
-pub(super) is_wing: bool,
+    pub(super) is_wing: bool,
 }
 
 impl Vocabulary<'_> {
@@ -67,9 +67,11 @@ impl Vocabulary<'_> {
 
     fn knows(&self, mut quantities: impl Iterator<Item = Quantity>) -> Result<(), String> {
         let lack = |quantity: Quantity| match quantity {
-_ if !quantity.exists_in(if self.is_wing { 3 } else { 2 }) => Some(if self.is_wing {
-"a wing has `volume`, `max_thickness`, `thickness(x)` and `camber(x)`; the other measures of a section, and the places of transition, exist only in two dimensions"
-} else { "`span_efficiency`, `root_bending` and `volume` exist only for a wing" }),
+            _ if !quantity.exists_in(if self.is_wing { 3 } else { 2 }) => Some(if self.is_wing {
+                "a wing has `volume`, `max_thickness`, `thickness(x)` and `camber(x)`; the other measures of a section, and the places of transition, exist only in two dimensions"
+            } else {
+                "`span_efficiency`, `root_bending` and `volume` exist only for a wing"
+            }),
             Quantity::Flow(_, FlowQuantity::CpMisfit) if !self.has_target => {
                 Some("`cp_misfit` needs a file of target pressures in `optimize.target_cp`")
             }
@@ -90,7 +92,12 @@ fn can_change(text: &str, formulas: &[&Formula]) -> Result<(), String> {
     can.then_some(()).ok_or_else(|| format!("{} uses no quantity that a design can change", quoted(text)))
 }
 
-pub(super) fn read(table: &Table, points: &[OperatingPoint], has_flap: bool, wing: Option<WingKind>) -> Result<Goals, InputError> {
+pub(super) fn read(
+    table: &Table,
+    points: &[OperatingPoint],
+    has_flap: bool,
+    wing: Option<WingKind>,
+) -> Result<Goals, InputError> {
     table.at_most_one("minimize", "maximize")?;
     let has_target = table.get("target_cp").is_some();
     let vocabulary = Vocabulary { points, has_target, has_flap, is_wing: wing.is_some() };
@@ -115,7 +122,7 @@ fn usual_constraints(points: &[OperatingPoint], names: &[&str], wing: Option<Win
     let lifts = points.iter().filter(|point| matches!(point.angle, Angle::Degrees(_))).map(|point| point.label("cl"));
     let keep = |name: String| Comparison::parse(&format!("{name} >= initial.{name}"), names).expect("known quantities");
     let room = wing.map_or(Some("area"), |kind| (kind == WingKind::Ffd).then_some("volume"));
-lifts.chain(room.map(str::to_owned)).flat_map(keep).collect()
+    lifts.chain(room.map(str::to_owned)).flat_map(keep).collect()
 }
 
 fn constraints(list: &Entry, vocabulary: Vocabulary) -> Result<Vec<Comparison>, InputError> {

@@ -31,7 +31,9 @@ pub(super) const SECTIONS: [(&str, &[&str]); 8] = [
             "degree",
             "farfield",
             "file",
-            "reference_length", "reference_area", "lift_axis",
+            "reference_length",
+            "reference_area",
+            "lift_axis",
             "moment_center",
             "forces",
             "triangles",
@@ -80,9 +82,9 @@ pub(super) const SECTIONS: [(&str, &[&str]); 8] = [
 /// The keys of a table, or `None` where the user chooses them.
 pub(super) fn keys_of(table: &str) -> Option<Vec<&'static str>> {
     if table == "geometry.section" {
-return Some(vec!["airfoil", "y", "chord", "x", "z", "twist"]);
-}
-if table == "point" {
+        return Some(vec!["airfoil", "y", "chord", "x", "z", "twist"]);
+    }
+    if table == "point" {
         return Some([&["name"], FLOW].concat());
     }
     SECTIONS.iter().find(|(name, _)| *name == table).map(|(_, keys)| keys.to_vec())

@@ -52,14 +52,17 @@ fn reference(keys: &Table, mesh: &AnyMesh, counted: &[bool], is_swapped: bool) -
     let length = keys.read("reference_length", |entry| entry.number(between(1e-9, 1e9)))?.unwrap_or(1.0);
     let coordinate = |x: &Entry| x.number(-1e9..=1e9);
     let center = |entry: &Entry| match &entry.items(usize::MAX)?[..] {
-        [x, y, z] if mesh.dimension() == 3 => Ok([coordinate(x)?, [coordinate(z)?, coordinate(y)?][usize::from(is_swapped)]]),
+        [x, y, z] if mesh.dimension() == 3 => {
+            Ok([coordinate(x)?, [coordinate(z)?, coordinate(y)?][usize::from(is_swapped)]])
+        }
         _ => entry.pair(coordinate),
     };
     let moment_center = keys.read("moment_center", center)?.unwrap_or([0.25 * length, 0.0]);
     let planform = || {
         let AnyMesh::Space(mesh) = mesh else { return length };
         let shadows = mesh.facets(counted, &mesh.nodes).into_iter().map(|facet| facet.area()[2]);
-        let [upper, lower] = shadows.fold([0.0; 2], |[upper, lower], area| [upper + area.max(0.0), lower - area.min(0.0)]);
+        let [upper, lower] =
+            shadows.fold([0.0; 2], |[upper, lower], area| [upper + area.max(0.0), lower - area.min(0.0)]);
         Some(upper.max(lower)).filter(|&area| area > 1e-9 * length * length).unwrap_or(length * length)
     };
     let area = keys.read("reference_area", |entry| entry.number(between(1e-18, 1e18)))?.unwrap_or_else(planform);

@@ -29,7 +29,13 @@ pub(super) fn refuse(root: &Table, points: &[OperatingPoint]) -> Result<(), Inpu
         tables.push(point.table()?);
     }
     Err(match tables.iter().flat_map(|table| ONSET_KEYS.map(|key| table.get(key))).flatten().next() {
-        Some(entry) => entry.error(format!("free transition, like a trip, {CAUSE}; without it `model = \"rans\"` is fully turbulent")),
-        None => tables[0].error("model", format!("missing; this Reynolds number calls for free transition, which {CAUSE}, so choose `laminar` or `rans`")),
+        Some(entry) => entry
+            .error(format!("free transition, like a trip, {CAUSE}; without it `model = \"rans\"` is fully turbulent")),
+        None => tables[0].error(
+            "model",
+            format!(
+                "missing; this Reynolds number calls for free transition, which {CAUSE}, so choose `laminar` or `rans`"
+            ),
+        ),
     })
 }

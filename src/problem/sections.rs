@@ -42,7 +42,12 @@ pub(super) fn section(
     }
 }
 
-pub(super) fn wing(list: &Entry, edge: TrailingEdge, inputs: &mut Vec<PathBuf>, warnings: &mut Vec<String>) -> Result<Wing, InputError> {
+pub(super) fn wing(
+    list: &Entry,
+    edge: TrailingEdge,
+    inputs: &mut Vec<PathBuf>,
+    warnings: &mut Vec<String>,
+) -> Result<Wing, InputError> {
     let tables = list.items(MOST_SECTIONS)?.iter().map(Entry::table).collect::<Result<Vec<_>, _>>()?;
     if tables.len() < 2 {
         return Err(list.error("a wing needs at least two sections, one at the root and one at the tip"));
@@ -66,7 +71,9 @@ pub(super) fn wing(list: &Entry, edge: TrailingEdge, inputs: &mut Vec<PathBuf>, 
 }
 
 fn needed<'a>(table: &Table<'a>, k: usize, key: &str) -> Result<Entry<'a>, InputError> {
-    table.get(key).ok_or_else(|| table.error(key, format!("missing in section {}; each needs `airfoil`, `y` and `chord`", k + 1)))
+    table
+        .get(key)
+        .ok_or_else(|| table.error(key, format!("missing in section {}; each needs `airfoil`, `y` and `chord`", k + 1)))
 }
 
 fn rib(table: &Table, k: usize) -> Result<Rib, InputError> {
@@ -82,24 +89,45 @@ fn fault(ribs: &[Rib]) -> Option<(usize, &'static str, String)> {
     let of_pair = |k: usize| {
         let (before, Rib { y, twist, .. }) = (ribs[k - 1], ribs[k]);
         Some(if y < before.y {
-            (k, "y", format!("is out of order: it stands at y = {y}, and section {k} at {}; list them from root to tip", before.y))
+            (
+                k,
+                "y",
+                format!(
+                    "is out of order: it stands at y = {y}, and section {k} at {}; list them from root to tip",
+                    before.y
+                ),
+            )
         } else if y - before.y <= NARROWEST_GAP * longest {
             (k, "y", format!("crosses section {k}, as both stand at y = {y}; each needs a y of its own"))
         } else if (twist - before.twist).abs() >= 2.0 * MOST_TWIST {
-            (k, "twist", format!("crosses section {k}: their twists differ by {} degrees", (twist - before.twist).abs()))
+            (
+                k,
+                "twist",
+                format!("crosses section {k}: their twists differ by {} degrees", (twist - before.twist).abs()),
+            )
         } else {
             return None;
         })
     };
     let of_one = |(k, &Rib { y, chord, twist, .. }): (usize, &Rib)| {
         Some(if chord <= SHORTEST_CHORD * longest {
-            (k, "chord", format!("has no chord to speak of: it is {chord}, and must be above {SHORTEST_CHORD} of the longest"))
+            (
+                k,
+                "chord",
+                format!("has no chord to speak of: it is {chord}, and must be above {SHORTEST_CHORD} of the longest"),
+            )
         } else if twist.abs() > MOST_TWIST {
             (k, "twist", format!("has a twist of {twist} degrees, and the limit is {MOST_TWIST}"))
         } else if k == 0 && y != 0.0 {
             (k, "y", format!("is the root, which stands in the plane of symmetry at y = 0, not at {y}"))
         } else if k + 1 == ribs.len() && (y / longest).log10().abs() > SLENDEREST.log10() {
-            (k, "y", format!("makes the half span {y} and the longest chord {longest}; they may differ {SLENDEREST} times at most"))
+            (
+                k,
+                "y",
+                format!(
+                    "makes the half span {y} and the longest chord {longest}; they may differ {SLENDEREST} times at most"
+                ),
+            )
         } else {
             return None;
         })

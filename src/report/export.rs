@@ -1,8 +1,11 @@
 //! The mesh, the Jacobian and the polar, for other programs.
 
+use std::sync::Arc;
+
+use super::field::swapped;
 use super::{Findings, Folder, file_name, polar_files};
 use crate::aero::{Case, Sweep, Swept};
-use crate::mesh::Mesh;
+use crate::mesh::AnyMesh;
 use crate::problem::Problem;
 use crate::study::{InputError, StudyError};
 
@@ -35,6 +38,7 @@ impl Export {
     /// Refuses a file that a run with this sweep, or with none, cannot give.
     pub fn check(self, problem: &Problem, sweep: Option<&Sweep>) -> Result<(), InputError> {
         let cause = match (self, sweep.map(|sweep| sweep.swept)) {
+            (Self::Jacobian, _) if problem.domain.dimension() == 3 => "the jacobian is stored only in two dimensions",
             (Self::Xfoil | Self::Aerodyn, None) => "xfoil and aerodyn are layouts of a polar; use `aerograd polar`",
             (Self::Aerodyn, Some(Swept::Mach | Swept::Reynolds)) => "an aerodyn table is by angle; add --alpha or --cl",
             (Self::Aerodyn, _) if problem.points.iter().any(|point| point.reynolds.is_none()) => {
@@ -48,16 +52,16 @@ impl Export {
     /// Without a solution there is no Jacobian, and the mesh is that of the starting design.
     pub fn write(self, case: &Case, findings: &dyn Findings, folder: &Folder) -> Result<(), StudyError> {
         // Neither format has hanging nodes, so it is the mesh before any adaptation.
-        let write_mesh = |layout: fn(&Mesh, &[[f64; 2]]) -> String| {
+        let write_mesh = |layout: fn(&AnyMesh, &[f64]) -> String| {
             let placed = match findings.solution() {
                 Some(solution) => case.discrete.place(&solution.solved.placed.design).map_err(InputError::new)?,
                 None => case.start()?,
             };
-            folder.write_text(self.file_name(), &layout(&case.body.meshed.mesh, placed.nodes(0).as_chunks().0))
+            folder.write_text(self.file_name(), &in_own_axes(case, placed.nodes(0), layout))
         };
         match (self, findings.solution()) {
-            (Self::Gmsh, _) => write_mesh(Mesh::to_gmsh),
-            (Self::Su2, _) => write_mesh(Mesh::to_su2),
+            (Self::Gmsh, _) => write_mesh(AnyMesh::to_gmsh),
+            (Self::Su2, _) => write_mesh(AnyMesh::to_su2),
             (Self::Jacobian, Some(solution)) => folder.write(self.file_name(), |out| {
                 sprs::io::write_matrix_market_to_bufwrite(out, &solution.solved.jacobian(0))
             }),
@@ -75,9 +79,19 @@ impl Export {
     }
 }
 
+/// The file of the mesh with its nodes at these coordinates, in the axes that the user gave it in.
+pub(super) fn in_own_axes(case: &Case, coordinates: &[f64], layout: fn(&AnyMesh, &[f64]) -> String) -> String {
+    match &case.body.meshed.mesh {
+        AnyMesh::Space(mesh) if case.problem.domain.is_swapped() => {
+            layout(&Arc::new(mesh.mirrored()).into(), &swapped(coordinates))
+        }
+        mesh => layout(mesh, coordinates),
+    }
+}
+
 /// The files of a run that could also be among its inputs.
 pub(crate) fn may_replace(problem: &Problem, optimizing: bool, exports: &[Export]) -> Vec<&'static str> {
-    let designed = ["airfoil.dat", "mesh.msh"].into_iter().filter(|_| optimizing);
+    let designed = ["airfoil.dat", "mesh.msh", "sections.toml"].into_iter().filter(|_| optimizing);
     let flapped = problem.hinge.map(|_| "flapped.dat");
     exports.iter().map(|export| export.file_name()).chain(["surface.csv"]).chain(designed).chain(flapped).collect()
 }

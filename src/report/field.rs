@@ -1,8 +1,10 @@
 //! The flow field, sampled for the VTU file and for the picture.
 
+use std::io::{self, Write};
+
 use super::picture::Picture;
-use super::vtu::{Field, vtu};
-use crate::mesh::{CellShape, Mesh};
+use super::vtu::{Field, sample_points, vtu};
+use crate::mesh::{CellShape, Mesh, Topology};
 use crate::pde;
 use crate::physics::flow::{FREE_PRESSURE, Gas};
 use crate::study::Solution;
@@ -11,58 +13,76 @@ use crate::study::Solution;
 const FACET_PIXELS: f64 = 8.0;
 const MOST_FACETS: usize = 10;
 
-fn reference_points(shape: CellShape, order: usize) -> impl Iterator<Item = [f64; 2]> {
-    shape.lattice(order).into_iter().map(move |place| place.map(|i| i as f64 / order as f64))
-}
-
 /// Each cell with each of its reference points, as a VTU file of this order lists them.
-pub(super) fn lattice_points(mesh: &Mesh, order: usize) -> impl Iterator<Item = (usize, [f64; 2])> {
-    mesh.cells.iter().enumerate().flat_map(move |(k, cell)| reference_points(cell.shape, order).map(move |at| (k, at)))
+pub(super) fn lattice_points(mesh: &Topology, order: usize) -> impl Iterator<Item = (usize, [f64; 3])> {
+    mesh.cells
+        .iter()
+        .enumerate()
+        .flat_map(move |(k, cell)| sample_points(cell.shape, order).into_iter().map(move |at| (k, at)))
 }
 
-/// The text of `flow.vtu`.
-pub(super) fn vtu_file(solution: &Solution, point: usize) -> String {
+/// Writes `flow.vtu`.
+pub(super) fn vtu_file(out: &mut dyn Write, solution: &Solution, point: usize) -> io::Result<()> {
     let state = solution.solved.field(point);
-    let (mesh, mach) = (state.mesh(), solution.case.problem.points[point].mach);
-    let order = mesh.order.max(state.degree());
-    let sample = |field: pde::Field| -> Vec<Vec<f64>> {
-        lattice_points(mesh, order).map(|(cell, at)| field.at(cell, at)).collect()
+    let (mesh, mach, is_swapped) =
+        (state.mesh(), solution.case.problem.points[point].mach, solution.case.problem.domain.is_swapped());
+    let (order, dimension) = (mesh.order.max(state.degree()), mesh.dimension());
+    let points =
+        CellShape::ALL.map(|shape| if mesh.count(shape) > 0 { sample_points(shape, order) } else { Vec::new() });
+    let sample = |field: pde::Field| field.at_each(&points, dimension + 2);
+    let states = sample(state);
+    let gases = || {
+        states.chunks(dimension + 2).map(|state| match *state {
+            [density, x, y, energy] => Gas::<f64, 3>::of(&[density, x, y, 0.0, energy]),
+            _ => Gas::of(state),
+        })
     };
-    let gases: Vec<Gas<f64>> = sample(state).iter().map(|state| Gas::of(state)).collect();
-    let field = |name: &str, components, values| Field { name: name.to_owned(), components, values };
-    let scalar = |name, value: &dyn Fn(&Gas<f64>) -> f64| field(name, 1, gases.iter().map(value).collect());
+    let field = |name: &str, components, values: Vec<f64>| {
+        let values = if is_swapped && components == 3 { swapped(&values) } else { values };
+        Field { name: name.to_owned(), components, values }
+    };
+    let scalar = |name, value: &dyn Fn(Gas<f64, 3>) -> f64| field(name, 1, gases().map(value).collect());
     let mut fields = vec![
         scalar("density", &|gas| gas.density),
-        field("velocity", 2, gases.iter().flat_map(|gas| gas.velocity).collect()),
+        field("velocity", 3, gases().flat_map(|gas| gas.velocity).collect()),
         scalar("pressure", &|gas| gas.pressure),
-        scalar("mach", &local_mach),
+        scalar("mach", &|gas| local_mach(&gas)),
         scalar("cp", &|gas| (gas.pressure - FREE_PRESSURE) / (0.5 * mach * mach)),
     ];
-    if let Some(adjoint) = solution.adjoint(point) {
-        let values = sample(adjoint);
-        for (name, part) in [("adjoint_density", 0..1), ("adjoint_momentum", 1..3), ("adjoint_energy", 3..4)] {
+    if let Some(values) = solution.adjoint(point).map(sample) {
+        let parts = [0..1, 1..dimension + 1, dimension + 1..dimension + 2];
+        for (name, part) in ["adjoint_density", "adjoint_momentum", "adjoint_energy"].into_iter().zip(parts) {
             fields.push(field(
                 name,
                 part.len(),
-                values.iter().flat_map(|value| &value[part.clone()]).copied().collect(),
+                values.chunks(dimension + 2).flat_map(|value| &value[part.clone()]).copied().collect(),
             ));
         }
     }
     let degrees = field("degree", 1, state.degrees().iter().map(|&degree| degree as f64).collect());
     let errors = solution.solved.estimates.get(point).map(|estimate| field("cd_error", 1, estimate.shares.clone()));
     let at_cells: Vec<_> = [degrees].into_iter().chain(errors).collect();
-    vtu(mesh, solution.solved.placed.nodes(point).as_chunks().0, order, &fields, &at_cells)
+    let nodes = solution.solved.placed.nodes(point);
+    if !is_swapped {
+        return vtu(out, mesh, nodes, order, &fields, &at_cells);
+    }
+    vtu(out, mesh, &swapped(nodes), order, &fields, &at_cells)
+}
+
+/// Vectors in space, with y and z changing places.
+pub(super) fn swapped(vectors: &[f64]) -> Vec<f64> {
+    vectors.as_chunks().0.iter().flat_map(|&[x, y, z]| [x, z, y]).collect()
 }
 
 /// Zero where a polynomial overshoots to a negative temperature, as it may in the corner of a cell.
-fn local_mach(gas: &Gas<f64>) -> f64 {
+fn local_mach<const D: usize>(gas: &Gas<f64, D>) -> f64 {
     gas.mach().max(0.0)
 }
 
 /// The Mach number round the walls, or everywhere if there are none.
 pub(super) fn picture(solution: &Solution, point: usize) -> Picture {
     let state = solution.solved.field(point);
-    paint_flow(solution, point, &|cell, at| local_mach(&Gas::of(&state.at(cell, at))))
+    paint_flow(solution, point, &|cell, at| local_mach::<2>(&Gas::of(&state.at(cell, at))))
 }
 
 /// A function of the cell and the reference point in it.
@@ -70,7 +90,7 @@ pub(super) type Values<'a> = &'a dyn Fn(usize, [f64; 2]) -> f64;
 
 pub(super) fn paint_flow(solution: &Solution, point: usize, value: Values) -> Picture {
     paint(
-        solution.solved.field(0).mesh(),
+        solution.solved.field(0).mesh().plane(),
         solution.solved.placed.nodes(point).as_chunks().0,
         &solution.outlines(point).concat(),
         value,
@@ -80,7 +100,8 @@ pub(super) fn paint_flow(solution: &Solution, point: usize, value: Values) -> Pi
 pub(super) fn paint(mesh: &Mesh, nodes: &[[f64; 2]], walls: &[[f64; 2]], value: Values) -> Picture {
     let mut picture = Picture::around(if walls.is_empty() { nodes } else { walls }.iter().copied());
     let bases = [CellShape::Triangle, CellShape::Quad].map(|shape| {
-        let table = |facets| reference_points(shape, facets).map(|at| (at, shape.lagrange(mesh.order, at))).collect();
+        let table =
+            |facets| shape.points::<2>(facets).into_iter().map(|at| (at, shape.lagrange(mesh.order, at))).collect();
         (1..=MOST_FACETS).map(table).collect::<Vec<Vec<_>>>()
     });
     for (k, cell) in mesh.cells.iter().enumerate() {

@@ -4,7 +4,9 @@ use super::markup::{Cell, Table};
 use super::page::Page;
 use super::picture::Picture;
 use super::plot::{Plot, Scale};
-use super::{Answer, Findings, Folder, Object, Status, field, file_name, forces, layers, object};
+use super::{
+    Answer, Findings, Folder, Object, Status, field, file_name, forces, layers, object, wing_flow, wing_shape,
+};
 use crate::aero::{Case, Setting};
 use crate::study::{Solution, StudyError, WallPoint};
 
@@ -28,18 +30,23 @@ pub(super) fn publish(
 ) -> Result<(), StudyError> {
     let case = &solution.case;
     for (k, point) in case.problem.points.iter().enumerate() {
+        let name = if point.name.is_empty() { String::new() } else { format!(" at {}", point.name) };
+        page.section(&format!("Flow{name} ({}{})", if before.is_some() { "from " } else { "" }, point.description()));
+        if case.body.dimension() == 3 {
+            wing_flow::publish(solution, before, k, folder, page)?;
+            continue;
+        }
         let surface = solution.surface(k);
         folder.write_text(&file_name(case, k, "surface.csv"), &surface_table(&surface).csv())?;
-        let (vtu, pictures) = rayon::join(|| field::vtu_file(solution, k), || mach_cards(solution, before, k));
-        folder.write_text(&file_name(case, k, "flow.vtu"), &vtu)?;
+        let vtu = || folder.write(&file_name(case, k, "flow.vtu"), |out| field::vtu_file(out, solution, k));
+        let (written, pictures) = rayon::join(vtu, || mach_cards(solution, before, k));
+        written?;
         if let Some((shapes, flap)) = case.body.shapes().zip(case.body.flap.as_ref()) {
             let shape = case.shape(&solution.solved.placed.design);
             let turned = flap.turned(&shapes.airfoil(shape), shape, solution.setting(Setting::Flap, k));
             folder.write_text(&file_name(case, k, "flapped.dat"), &turned.selig())?;
         }
 
-        let name = if point.name.is_empty() { String::new() } else { format!(" at {}", point.name) };
-        page.section(&format!("Flow{name} ({}{})", if before.is_some() { "from " } else { "" }, point.description()));
         let earlier = before.map(|before| before.surface(k));
         let mut pressure = pressure(&surface, earlier.as_ref()).scales(Scale::Linear, Scale::Reversed);
         if let Some(target) = &case.problem.target {
@@ -152,10 +159,15 @@ impl Findings for Solution {
 
     fn arrays(&self) -> Object {
         let (case, points) = (&self.case, self.case.problem.points.iter().enumerate());
-        let surfaces: Object =
-            points.map(|(k, at)| (at.name.clone(), surface_table(&self.surface(k)).columns())).collect();
-        let outline =
-            case.body.shapes().map(|shapes| shapes.airfoil(case.shape(&self.solved.placed.design)).outline());
+        let surface = |k| {
+            if case.body.dimension() == 2 {
+                surface_table(&self.surface(k))
+            } else {
+                wing_flow::surface_table(case, &self.skin(k))
+            }
+        };
+        let surfaces: Object = points.map(|(k, at)| (at.name.clone(), surface(k).columns())).collect();
+        let outline = case.body.shapes().map(|shapes| shapes.airfoil(case.shape(&self.solved.placed.design)).outline());
         Answer::new(Status::Ok, "").with("surfaces", surfaces).with("coordinates", outline).fields
     }
 
@@ -163,8 +175,10 @@ impl Findings for Solution {
         page.section("Result");
         page.card("Quantities", &figures(self).html(), "");
         forces::table(self).inspect(|table| page.card("Forces on each wall", &table.html(), ""));
-        let shape = Plot::new("x", "y").true_to_scale().lines("", self.outlines(0));
-        page.card("Shape", &shape.svg(), "");
+        if self.case.body.dimension() == 2 {
+            page.card("Shape", &Plot::new("x", "y").true_to_scale().lines("", self.outlines(0)).svg(), "");
+        }
+        wing_shape::draw_planform(&self.case, self.case.shape(&self.solved.placed.design), page);
         publish(self, None, folder, page)?;
         publish_history(&self.case, folder, page)
     }

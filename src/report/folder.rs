@@ -14,12 +14,14 @@ const EARLIER: &str = "earlier";
 const LOCK: &str = ".aerograd-lock";
 
 /// The files that runs write. Nothing else in the folder is ever touched.
-const RESULTS: [&str; 13] = [
+const RESULTS: [&str; 15] = [
     store::FILE_NAME,
     "result.json",
     "report.html",
     "history.csv",
     "airfoil.dat",
+    "sections.toml",
+    "wing.stl",
     "sensitivity.csv",
     "polar.csv",
     "convergence.csv",
@@ -30,9 +32,16 @@ const RESULTS: [&str; 13] = [
     "jacobian.mtx",
 ];
 
-/// The files written for each operating point, as `STEM.EXTENSION` or `STEM.POINT.EXTENSION`.
-const POINT_RESULTS: [[&str; 2]; 5] =
-    [["surface", "csv"], ["flow", "vtu"], ["flapped", "dat"], ["polar", "pol"], ["polar", "dat"]];
+/// The files written for each operating point or section, as `STEM.EXTENSION` or `STEM.POINT.EXTENSION`.
+const POINT_RESULTS: [[&str; 2]; 7] = [
+    ["loading", "csv"],
+    ["section", "dat"],
+    ["surface", "csv"],
+    ["flow", "vtu"],
+    ["flapped", "dat"],
+    ["polar", "pol"],
+    ["polar", "dat"],
+];
 
 /// A folder that this run alone writes to.
 pub(crate) struct Folder {

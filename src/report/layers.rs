@@ -54,7 +54,13 @@ pub(super) fn bubbles(solution: &Solution) -> Object {
             None => json!({ "side": side, "separation": separation }),
         })
     };
-    let viscous = solution.case.problem.points.iter().enumerate().filter(|(_, point)| point.reynolds.is_some());
+    let viscous = solution
+        .case
+        .problem
+        .points
+        .iter()
+        .enumerate()
+        .filter(|(_, point)| point.reynolds.is_some() && solution.case.body.dimension() == 2);
     let list = |k: usize| solution.layers(k).into_iter().flat_map(of_layer).collect::<Value>();
     viscous.map(|(k, point)| (point.label("bubbles"), list(k))).collect()
 }

@@ -23,6 +23,8 @@ mod scalar;
 mod shape;
 mod unfinished;
 mod vtu;
+mod wing_flow;
+mod wing_shape;
 
 use answer::object;
 pub(crate) use answer::{Answer, Object, Status};

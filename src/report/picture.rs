@@ -34,6 +34,15 @@ impl Picture {
         Self { top_left, pixel, values: vec![f64::NAN; WIDTH * HEIGHT] }
     }
 
+    /// One that just holds these points.
+    pub fn of(points: impl Iterator<Item = [f64; 2]>) -> Self {
+        let [low, high] = bounds(points);
+        let pixel = 1.04 * ((high[0] - low[0]) / WIDTH as f64).max((high[1] - low[1]) / HEIGHT as f64);
+        let top_left =
+            [(low[0] + high[0] - WIDTH as f64 * pixel) / 2.0, (low[1] + high[1] + HEIGHT as f64 * pixel) / 2.0];
+        Self { top_left, pixel, values: vec![f64::NAN; WIDTH * HEIGHT] }
+    }
+
     fn in_pixels(&self, [x, y]: [f64; 2]) -> [f64; 2] {
         [(x - self.top_left[0]) / self.pixel, (self.top_left[1] - y) / self.pixel]
     }

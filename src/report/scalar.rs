@@ -4,6 +4,7 @@ use super::markup::{Cell, Table};
 use super::page::Page;
 use super::vtu::{Field, vtu};
 use super::{Answer, Findings, Folder, Object, Status, check, field, object};
+
 use crate::study::ScalarSolution;
 use crate::study::StudyError;
 
@@ -47,10 +48,11 @@ impl Findings for ScalarSolution {
         let (mesh, value) = (u.mesh(), |cell, at| u.at(cell, at)[0]);
         page.section("Result");
         page.card("Quantities", &self.table().html(), "");
-        page.card("Solution", &field::paint(mesh, &mesh.nodes, &[], &value).html("u"), "");
+        page.card("Solution", &field::paint(mesh.plane(), &mesh.plane().nodes, &[], &value).html("u"), "");
         let order = mesh.order.max(u.degree());
-        let values = field::lattice_points(mesh, order).map(|(cell, at)| value(cell, at)).collect();
+        let values = field::lattice_points(mesh, order).map(|(cell, at)| u.at(cell, at)[0]).collect();
         let field = Field { name: "u".to_owned(), components: 1, values };
-        folder.write_text("flow.vtu", &vtu(mesh, &mesh.nodes, order, &[field], &[]))
+
+        folder.write("flow.vtu", |out| vtu(out, mesh, mesh.coordinates(), order, &[field], &[]))
     }
 }

@@ -1,9 +1,10 @@
 //! The files and the cards of a designed shape.
 
-use super::Folder;
 use super::page::Page;
 use super::plot::Plot;
+use super::{Folder, wing_shape};
 use crate::aero::Case;
+
 use crate::study::{InputError, StudyError};
 
 /// Curvature is drawn up to this size, per chord. That of the nose would flatten all the rest.
@@ -11,6 +12,9 @@ const MOST_CURVATURE: f64 = 3.0;
 
 /// Writes a shape as an airfoil and, if the mesh was the user's, as that mesh, and draws it beside the first one.
 pub(super) fn publish_shape(case: &Case, shape: &[f64], folder: &Folder, page: &mut Page) -> Result<(), StudyError> {
+    if case.body.dimension() == 3 {
+        return wing_shape::publish(case, shape, folder, page);
+    }
     let (body, first) = (&case.body, &case.problem.design.values);
     let airfoils = body.shapes().map(|shapes| [shapes.airfoil(first), shapes.airfoil(shape)]);
     if let Some([_, airfoil]) = &airfoils {
@@ -19,7 +23,7 @@ pub(super) fn publish_shape(case: &Case, shape: &[f64], folder: &Folder, page: &
     page.section("Result");
     let Ok(nodes) = case.discrete.geometry.nodes(shape) else { return Ok(()) };
     if body.meshed.grid.is_none() {
-        folder.write_text("mesh.msh", &body.meshed.mesh.to_gmsh(nodes.as_chunks().0))?;
+        folder.write_text("mesh.msh", &body.meshed.mesh.to_gmsh(&nodes))?;
     }
     let initial = body.walls().outlines(&case.discrete.geometry.nodes(first).map_err(InputError::new)?);
     let plot = Plot::new("x", "y").true_to_scale().backdrop("initial", initial);

@@ -93,10 +93,7 @@ impl Airfoil {
 
     /// The text of a Selig coordinate file, in the airfoil's own axes.
     pub fn selig(&self) -> String {
-        // Other programs take a title that starts with a digit or a sign for a point, a comment or a formula.
-        let prefix = if self.name.starts_with(char::is_alphabetic) { "" } else { "Airfoil " };
-        let title = format!("{prefix}{}\n", self.name.replace(char::is_control, " "));
-        self.outline().iter().fold(title, |text, [x, y]| text + &format!("{x:15.12} {y:15.12}\n"))
+        selig(&self.name, &self.outline())
     }
 
     /// The parameter of each point that the curve was drawn through.
@@ -160,6 +157,14 @@ impl Airfoil {
     pub(super) fn redrawn(&self, spline: Spline) -> Self {
         Self { name: self.name.clone(), spline, nose: 0.0, chord: self.chord, is_fair: false }
     }
+}
+
+/// The text of a Selig coordinate file.
+pub(crate) fn selig(name: &str, outline: &[Point]) -> String {
+    // Other programs take a title that starts with a digit or a sign for a point, a comment or a formula.
+    let prefix = if name.starts_with(char::is_alphabetic) { "" } else { "Airfoil " };
+    let title = format!("{prefix}{}\n", name.replace(char::is_control, " "));
+    outline.iter().fold(title, |text, [x, y]| text + &format!("{x:15.12} {y:15.12}\n"))
 }
 
 /// Parameters from 0 to 1 that are closest at the trailing edge.

@@ -26,7 +26,7 @@ mod stations;
 mod tests;
 mod wing;
 
-pub(crate) use airfoil::Airfoil;
+pub(crate) use airfoil::{Airfoil, selig};
 pub(crate) use basis::ShapeKind;
 pub use error::ShapeError;
 pub(crate) use file::Section;

@@ -1,6 +1,6 @@
 //! The memory that solves take, known before anything is allocated.
 
-use super::linear::CYCLE;
+use super::linear::{CYCLE, LEAN_CYCLE};
 use super::solver::{Effort, FACTOR_SLACK, LINEAR_MODES, spare_values};
 use crate::dg::modes;
 use crate::linalg::MOST_FACTORS;
@@ -24,6 +24,15 @@ pub(crate) struct Footprint {
     matrices: f64,
     /// Those of the diagonal blocks times [`FILL`]: for the linear modes, and for all.
     fill: [f64; 2],
+    /// Whether it is in space, where `matrices` are all that the preconditioner keeps.
+    is_lean: bool,
+}
+
+/// Of a cell in space: its inverse and its links, then its share of the coarse level with its factors.
+fn lean_bytes(shape: CellShape, degree: usize, components: usize) -> f64 {
+    let [low, block] = [LINEAR_MODES + 1, usize::MAX].map(|most| (modes(shape, degree).min(most) * components) as f64);
+    let share = if shape == CellShape::Hexahedron && degree > 0 { 3.0 / ((degree + 1) as f64).powi(2) } else { 1.0 };
+    2.2 * block * block * (1.0 + share * shape.sides() as f64) + 120.0 * low * low + 1200.0 * components.pow(2) as f64
 }
 
 impl Footprint {
@@ -35,14 +44,19 @@ impl Footprint {
                 [LINEAR_MODES, usize::MAX].map(|most| (modes(shape, degree).min(most) * components) as f64);
             sum.cells += count;
             sum.unknowns += count * block;
+            if shape.dimension() == 3 {
+                sum.is_lean = true;
+                sum.matrices += count * lean_bytes(shape, degree, components);
+                continue;
+            }
             let link = block
                 * block
                 * if shape == CellShape::Quad && degree > 0 { 3.0 / ((degree + 1) as f64).powi(2) } else { 1.0 };
             sum.matrices +=
                 count * (4.0 * (block * block + link * shape.sides() as f64) + INCOMPLETE * (block + 8.0) * block);
             sum.fill = [
-                sum.fill[0] + count * low * low * FILL[(shape as usize).min(1)],
-                sum.fill[1] + count * block * block * FILL[(shape as usize).min(1)],
+                sum.fill[0] + count * low * low * FILL[shape as usize],
+                sum.fill[1] + count * block * block * FILL[shape as usize],
             ];
         }
         sum
@@ -58,6 +72,9 @@ impl Footprint {
     }
 
     fn linearization(&self, effort: Effort) -> f64 {
+        if self.is_lean {
+            return self.matrices;
+        }
         let affordable = (5.0 * effort.price() / (0.6 * self.cells.powf(0.84))).powf(2.0 / 3.0).min(1.0);
         let [linear, all] =
             self.fill.map(|fill| fill.min(affordable * self.fill[1]) * self.cells.max(16.0).log2().powi(2));
@@ -71,7 +88,7 @@ impl Footprint {
     }
 
     fn workspace(&self) -> f64 {
-        self.vectors(CYCLE as f64 + VECTORS) + BYTES_PER_CELL * self.cells
+        self.vectors(if self.is_lean { LEAN_CYCLE } else { CYCLE } as f64 + VECTORS) + BYTES_PER_CELL * self.cells
     }
 
     pub fn solve(&self) -> f64 {

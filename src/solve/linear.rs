@@ -7,8 +7,7 @@ use super::solver::Effort;
 use super::{SolveError, Solver};
 use crate::dg::{Chore, Inputs, Tally, Wanted};
 use crate::linalg::{
-    Convergence, Kept, Krylov, Transpose, add_scaled, difference, double, moved, norm, single,
-    weighted_norm,
+    Convergence, Kept, Krylov, Transpose, add_scaled, difference, double, moved, norm, single, weighted_norm,
 };
 
 /// The most iterations in a GMRES cycle. Longer cycles stall less, and cost memory and orthogonalisation.
@@ -65,7 +64,8 @@ impl Linearization {
         if kept < Kept::Factors {
             tally.count(Chore::Factorisation);
         }
-        let operator = Operator::new(solver, inputs, damping, effort, spent.map(|spent| spent.operator), kept).ok_or(SolveError::Singular)?;
+        let operator = Operator::new(solver, inputs, damping, effort, spent.map(|spent| spent.operator), kept)
+            .ok_or(SolveError::Singular)?;
         let (weights, weighs_adjoints) = (solver.weights.clone(), solver.tactics.weighs_adjoints);
         Ok(Self { operator, weights, weighs_adjoints, tally })
     }
@@ -78,7 +78,7 @@ impl Linearization {
     /// Roughly the norm of the change of state that would remove a residual.
     pub(super) fn error_size(&self, residual: &[f64]) -> f64 {
         let mut error = single(residual);
-        self.operator.precondition( Transpose::No, &mut error);
+        self.operator.precondition(Transpose::No, &mut error);
         error.iter().map(|&e| f64::from(e).powi(2)).sum::<f64>().sqrt()
     }
 
@@ -137,9 +137,14 @@ impl Linearization {
             let left = difference(&weighted, &double(&image(&single(&x))));
             let (correction, more) = space.solve(&left, tolerance / all.reduction, cycle, step);
             add_scaled(&mut x, 1.0, &correction);
-            all = Convergence { iterations: all.iterations + more.iterations, reduction: more.reduction * norm(&left) / norm(&weighted) };
+            all = Convergence {
+                iterations: all.iterations + more.iterations,
+                reduction: more.reduction * norm(&left) / norm(&weighted),
+            };
         }
-        if crate::knob("TALK", 0.0) > 0.0 { eprintln!("      solve {:?} {all:?} for {tolerance:.1e} {transpose:?}", t.elapsed()); }
+        if crate::knob("TALK", 0.0) > 0.0 {
+            eprintln!("      solve {:?} {all:?} for {tolerance:.1e} {transpose:?}", t.elapsed());
+        }
         (x, all)
     }
 
@@ -197,9 +202,9 @@ impl Solver {
     /// blocks are small, or if a trial finds that solves with it are slow.
     pub fn linearize_for_many(&self, inputs: &Inputs) -> Result<Linearization, SolveError> {
         if self.is_matrix_free() {
-return self.linearize(inputs);
-}
-let pattern = &self.discretization.pattern;
+            return self.linearize(inputs);
+        }
+        let pattern = &self.discretization.pattern;
         let has_large_blocks = pattern.unknowns() > SMALL_BLOCK * pattern.blocks();
         let light = has_large_blocks.then(|| self.linearize(inputs).ok()).flatten();
         let trial: Vec<_> = self.weights.iter().zip(0..).map(|(weight, k)| f64::sin(k.into()) / weight).collect();

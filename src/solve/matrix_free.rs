@@ -8,7 +8,9 @@ use std::sync::{Arc, Mutex};
 use super::Solver;
 use super::solver::Effort;
 use crate::dg::{Discretization, Inputs, RowWork, Wanted};
-use crate::linalg::{Kept, Krylov, LinkedMatrix, Pivots, Preconditioner, Transpose, double, minimum_discarded_fill, single};
+use crate::linalg::{
+    Kept, Krylov, LinkedMatrix, Pivots, Preconditioner, Transpose, double, minimum_discarded_fill, single,
+};
 
 struct Factors {
     pivots: Pivots,
@@ -30,7 +32,14 @@ pub(super) struct MatrixFree {
 }
 
 impl Factors {
-    fn new(solver: &Solver, inputs: &Inputs, damping: f64, effort: Effort, spent: Option<Self>, kept: Kept) -> Option<Self> {
+    fn new(
+        solver: &Solver,
+        inputs: &Inputs,
+        damping: f64,
+        effort: Effort,
+        spent: Option<Self>,
+        kept: Kept,
+    ) -> Option<Self> {
         let (discretization, constants, held) = (&solver.discretization, solver.constants(), solver.held_cells());
         let means = constants.discretization.transfer(discretization, inputs.state);
         let order = minimum_discarded_fill(&constants.assemble(&Inputs { state: &means, ..*inputs }, damping, None));
@@ -38,7 +47,13 @@ impl Factors {
         let shifts: Vec<_> = solver.shifts(damping).collect();
         let source = |task: usize, cells: &[usize], mut rows: Vec<&mut [f32]>| {
             let work = &mut works[task].lock().expect("each task has its own");
-            discretization.assemble_rows(inputs, solver.tactics.floor, cells, rows.iter_mut().map(|row| &mut **row).collect(), work);
+            discretization.assemble_rows(
+                inputs,
+                solver.tactics.floor,
+                cells,
+                rows.iter_mut().map(|row| &mut **row).collect(),
+                work,
+            );
             for (cell, row) in cells.iter().zip(rows) {
                 let size = discretization.pattern.size(*cell);
                 if held.contains(cell) {
@@ -47,7 +62,8 @@ impl Factors {
                 row[..size * size].iter_mut().step_by(size + 1).for_each(|entry| *entry += shifts[*cell] as f32);
             }
         };
-        let (pivots, matrix, coarse) = spent.map_or((None, None, None), |spent| (Some(spent.pivots), Some(spent.matrix), Some(spent.coarse)));
+        let (pivots, matrix, coarse) =
+            spent.map_or((None, None, None), |spent| (Some(spent.pivots), Some(spent.matrix), Some(spent.coarse)));
         let mut matrix = matrix.unwrap_or_else(|| LinkedMatrix::zeros(solver.leading().clone()));
         let pivots = Pivots::new(discretization.links().clone(), order, &source, &mut matrix, pivots)?;
         Some(Self { coarse: Preconditioner::new(solver.plan(effort), &matrix, coarse, kept)?, pivots, matrix })
@@ -55,17 +71,33 @@ impl Factors {
 }
 
 impl MatrixFree {
-    pub fn new(solver: &Solver, inputs: &Inputs, damping: f64, effort: Effort, spent: Option<Self>, kept: Kept) -> Option<Self> {
+    pub fn new(
+        solver: &Solver,
+        inputs: &Inputs,
+        damping: f64,
+        effort: Effort,
+        spent: Option<Self>,
+        kept: Kept,
+    ) -> Option<Self> {
         let t = std::time::Instant::now();
         let factors = match spent.map(|spent| spent.factors) {
             Some(factors) if kept >= Kept::Factors => factors,
             spent => Factors::new(solver, inputs, damping, effort, spent, kept)?,
         };
-        if crate::knob("TALK", 0.0) > 0.0 { eprintln!("      factors {:?} {kept:?} {effort:?} cfl {:.1e} cells {}", t.elapsed(), 1.0 / damping, solver.perimeters.len()); }
+        if crate::knob("TALK", 0.0) > 0.0 {
+            eprintln!(
+                "      factors {:?} {kept:?} {effort:?} cfl {:.1e} cells {}",
+                t.elapsed(),
+                1.0 / damping,
+                solver.perimeters.len()
+            );
+        }
         let (discretization, unknowns) = (solver.discretization.clone(), solver.discretization.unknowns());
-        let held = solver.held_cells().next().map_or(unknowns, |first| discretization.pattern.range(first).start)..unknowns;
+        let held =
+            solver.held_cells().next().map_or(unknowns, |first| discretization.pattern.range(first).start)..unknowns;
         let inputs = [inputs.state, inputs.nodes, inputs.parameters].map(<[f64]>::to_vec);
-        let inner = (crate::knob("INNER", 0.0) as usize, crate::knob("INNER_TOL", 0.1), crate::knob("MODE", 0.0) as usize);
+        let inner =
+            (crate::knob("INNER", 0.0) as usize, crate::knob("INNER_TOL", 0.1), crate::knob("MODE", 0.0) as usize);
         Some(Self { discretization, inputs, shifts: solver.shifts(damping).collect(), held, factors, inner })
     }
 
@@ -78,7 +110,11 @@ impl MatrixFree {
             single(&image)
         } else {
             wide[self.held.clone()].fill(0.0);
-            single(&discretization.adjoint(&inputs, &wide, &vec![0.0; discretization.model.integrals], Wanted::State).state)
+            single(
+                &discretization
+                    .adjoint(&inputs, &wide, &vec![0.0; discretization.model.integrals], Wanted::State)
+                    .state,
+            )
         };
         for (cell, &shift) in self.shifts.iter().enumerate().filter(|(_, shift)| **shift != 0.0) {
             let own = discretization.pattern.range(cell);
@@ -94,14 +130,18 @@ impl MatrixFree {
         let (mut low, mut correction) = (vec![0.0; leading.unknowns()], vec![0.0; x.len()]);
         places().for_each(|(start, own)| low[own.clone()].copy_from_slice(&x[start..][..own.len()]));
         if self.inner.0 > 0 {
-            low = single(&Krylov::default().solve(&double(&low), self.inner.1, self.inner.0, &mut |v| {
-                let mut z = v.to_vec();
-                coarse.apply(matrix, transpose, &mut z);
-                let image = matrix.product(transpose, &z);
-                [z, image]
-            }).0);
+            low = single(
+                &Krylov::default()
+                    .solve(&double(&low), self.inner.1, self.inner.0, &mut |v| {
+                        let mut z = v.to_vec();
+                        coarse.apply(matrix, transpose, &mut z);
+                        let image = matrix.product(transpose, &z);
+                        [z, image]
+                    })
+                    .0,
+            );
         } else {
-        coarse.apply(matrix, transpose, &mut low);
+            coarse.apply(matrix, transpose, &mut low);
         }
         places().for_each(|(start, own)| correction[start..][..own.len()].copy_from_slice(&low[own]));
         correction

@@ -27,7 +27,14 @@ impl Solver {
 
 impl Operator {
     /// `None` if it is singular. What is not `kept` of the `spent` one lends its memory.
-    pub fn new(solver: &Solver, inputs: &Inputs, damping: f64, effort: Effort, spent: Option<Self>, kept: Kept) -> Option<Self> {
+    pub fn new(
+        solver: &Solver,
+        inputs: &Inputs,
+        damping: f64,
+        effort: Effort,
+        spent: Option<Self>,
+        kept: Kept,
+    ) -> Option<Self> {
         if solver.is_matrix_free() {
             let spent = if let Some(Self::Free(spent)) = spent { Some(*spent) } else { None };
             return Some(Self::Free(Box::new(MatrixFree::new(solver, inputs, damping, effort, spent, kept)?)));

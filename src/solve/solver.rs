@@ -58,8 +58,8 @@ pub(crate) struct Solver {
     /// An unknown that keeps its value in all cells.
     pub(super) held_unknown: Option<usize>,
     plans: [OnceLock<Plan>; 3],
-leading: OnceLock<Arc<Links>>,
-constants: OnceLock<Box<Solver>>,
+    leading: OnceLock<Arc<Links>>,
+    constants: OnceLock<Box<Solver>>,
     lower: OnceLock<Option<Box<Solver>>>,
     coarser: OnceLock<Option<Box<Solver>>>,
 }
@@ -83,7 +83,9 @@ impl Solver {
             weights,
             held: 0,
             held_unknown: None,
-            plans: Default::default(), leading: OnceLock::new(), constants: OnceLock::new(),
+            plans: Default::default(),
+            leading: OnceLock::new(),
+            constants: OnceLock::new(),
             lower: OnceLock::new(),
             coarser: OnceLock::new(),
         }
@@ -99,7 +101,9 @@ impl Solver {
             tactics: self.tactics.clone(),
             held,
             held_unknown: self.held_unknown,
-            plans: Default::default(), leading: OnceLock::new(), constants: OnceLock::new(),
+            plans: Default::default(),
+            leading: OnceLock::new(),
+            constants: OnceLock::new(),
             lower: OnceLock::new(),
             coarser: OnceLock::new(),
         }
@@ -119,32 +123,39 @@ impl Solver {
     }
 
     /// What the pseudo-time term adds to the diagonal of each cell, at a CFL number of 1 / `damping`. The row of one that is held
-/// has nothing else.
-pub(super) fn shifts(&self, damping: f64) -> impl Iterator<Item = f64> {
-    let shift = move |(cell, perimeter)| if self.held_cells().contains(&cell) { 1.0 } else { perimeter * self.tactics.speed * damping };
-    self.perimeters.iter().enumerate().map(shift)
-}
+    /// has nothing else.
+    pub(super) fn shifts(&self, damping: f64) -> impl Iterator<Item = f64> {
+        let shift = move |(cell, perimeter)| {
+            if self.held_cells().contains(&cell) { 1.0 } else { perimeter * self.tactics.speed * damping }
+        };
+        self.perimeters.iter().enumerate().map(shift)
+    }
 
-pub(super) fn is_matrix_free(&self) -> bool {
-    self.discretization.mesh.dimension() == 3 && self.discretization.degree() > 0
-}
+    pub(super) fn is_matrix_free(&self) -> bool {
+        self.discretization.mesh.dimension() == 3 && self.discretization.degree() > 0
+    }
 
-/// The layout of the coarse level of a Jacobian that is not stored.
-pub(super) fn leading(&self) -> &Arc<Links> {
-    self.leading.get_or_init(|| Arc::new(self.discretization.links().leading(crate::knob("LEAD", 4.0) as usize)))
-}
+    /// The layout of the coarse level of a Jacobian that is not stored.
+    pub(super) fn leading(&self) -> &Arc<Links> {
+        self.leading.get_or_init(|| Arc::new(self.discretization.links().leading(crate::knob("LEAD", 4.0) as usize)))
+    }
 
-/// The solver of degree zero.
-pub(super) fn constants(&self) -> &Self {
-    self.constants.get_or_init(|| Box::new(Self { held: self.held, ..self.with_degrees(|_| 0) }))
-}
+    /// The solver of degree zero.
+    pub(super) fn constants(&self) -> &Self {
+        self.constants.get_or_init(|| Box::new(Self { held: self.held, ..self.with_degrees(|_| 0) }))
+    }
 
-pub(super) fn plan(&self, effort: Effort) -> &Plan { let Discretization { mesh, model, degrees, pattern, .. } = &*self.discretization;
-if self.is_matrix_free() {
-    let pattern = self.leading().pattern();
-    let levels = || [vec![model.components(); degrees.len()], (0..degrees.len()).map(|cell| pattern.size(cell)).collect()];
-    return self.plans[effort as usize].get_or_init(|| Plan::new(pattern, model.components(), &levels(), effort.price() * crate::knob("PRICE", 1.0), 0));
-}
+    pub(super) fn plan(&self, effort: Effort) -> &Plan {
+        let Discretization { mesh, model, degrees, pattern, .. } = &*self.discretization;
+        if self.is_matrix_free() {
+            let pattern = self.leading().pattern();
+            let levels = || {
+                [vec![model.components(); degrees.len()], (0..degrees.len()).map(|cell| pattern.size(cell)).collect()]
+            };
+            return self.plans[effort as usize].get_or_init(|| {
+                Plan::new(pattern, model.components(), &levels(), effort.price() * crate::knob("PRICE", 1.0), 0)
+            });
+        }
         let level = |most: &dyn Fn(CellShape) -> usize| -> Vec<usize> {
             let size = |(cell, &p): (&Cell, _)| modes(cell.shape, p).min(most(cell.shape)) * model.components();
             mesh.cells.iter().zip(degrees).map(size).collect()

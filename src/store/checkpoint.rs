@@ -205,7 +205,7 @@ mod tests {
     fn numbers_come_back_exactly_and_every_flipped_bit_and_every_cut_is_noticed() {
         let (folder, numbers) = (tempfile::tempdir().unwrap(), vec![0.1 + 0.2, 5e-324, -1.0 / 3.0]);
         let meshed =
-            &Meshed { mesh: Arc::new(rectangle(CellShape::Triangle, [1, 1], 2, |at| at).unwrap()), grid: None };
+            &Meshed { mesh: Arc::new(rectangle(CellShape::Triangle, [1, 1], 2, |at| at).unwrap()).into(), grid: None };
         let flows = Flows { design: numbers.clone(), states: Vec::new() };
         Checkpoint { folder: folder.path(), identity: Identity::new(), meshed, defaults: Defaults::Latest }
             .save(Some(Saved::Flows(flows)), Vec::new())

@@ -158,12 +158,16 @@ impl Run<'_> {
                 .iter()
                 .any(|point| point.loading.is_some())
                 .then(|| ("loading", digest(of_points(|point| json!(point.loading))))),
-            design.wing.map(|kind| ("shape of the wing", if kind == WingKind::Twist { "twist" } else { "ffd" }.to_owned())),
-match &problem.domain {
-Domain::File { mesh: AnyMesh::Space(_), reference, .. } => Some(("reference area", format!("{:.6e}", reference.area))),
-_ => None,
-},
-design.buildable.then(|| ("buildable", "true".to_owned())),
+            design
+                .wing
+                .map(|kind| ("shape of the wing", if kind == WingKind::Twist { "twist" } else { "ffd" }.to_owned())),
+            match &problem.domain {
+                Domain::File { mesh: AnyMesh::Space(_), reference, .. } => {
+                    Some(("reference area", format!("{:.6e}", reference.area)))
+                }
+                _ => None,
+            },
+            design.buildable.then(|| ("buildable", "true".to_owned())),
             design.max_movement.map(|most| ("limit on the movement", most.to_string())),
             self.sweep
                 .filter(|sweep| !sweep.reynolds.is_empty())

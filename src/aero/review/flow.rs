@@ -54,7 +54,7 @@ impl Solution {
 }
 
 fn is_meshed_here(solution: &Solution) -> bool {
-matches!(solution.case.problem.domain, Domain::Airfoil { .. } | Domain::Wing { .. })
+    matches!(solution.case.problem.domain, Domain::Airfoil { .. } | Domain::Wing { .. })
 }
 
 fn crossing(solution: &Solution, k: usize, _: &OperatingPoint) -> Option<String> {
@@ -65,11 +65,14 @@ fn coefficients(solution: &Solution, k: usize, point: &OperatingPoint) -> Option
     let (body, forces) = (&solution.case.body, solution.solved.integrals(k));
     let viscous = point.reynolds.map_or(0.0, |reynolds| 30.0 / reynolds.sqrt() + 10.0 / reynolds);
     let is_beyond = |&k: &usize| forces[k].abs() > LARGEST[k] + viscous || k == 0 && forces[k] < LEAST_DRAG;
-    let k = (0..3).find(is_beyond).filter(|_| body.outline().map_or(body.wing().is_some(), |outline| outline.walls.are_bodies()))?; let keys = match (is_meshed_here(solution), k) {
+    let k = (0..3)
+        .find(is_beyond)
+        .filter(|_| body.outline().map_or(body.wing().is_some(), |outline| outline.walls.are_bodies()))?;
+    let keys = match (is_meshed_here(solution), k) {
         (true, _) => "`flow.alpha` and `flow.model`, and try a finer `mesh.size` or a higher `mesh.degree`",
         (_, 2) => "`mesh.moment_center` and `mesh.reference_length`",
         _ if body.dimension() == 3 => "`mesh.reference_area`, `mesh.lift_axis`, `mesh.forces` and `flow.alpha`",
-_ => "`mesh.reference_length`, `mesh.forces` and `flow.alpha`",
+        _ => "`mesh.reference_length`, `mesh.forces` and `flow.alpha`",
     };
     Some(format!("{} is {:.4}, which no airfoil has; check {keys}", FORCES[k], forces[k]))
 }
@@ -86,7 +89,14 @@ fn false_drag(solution: &Solution, k: usize, point: &OperatingPoint) -> Option<S
 }
 
 fn stagnation(solution: &Solution, k: usize, point: &OperatingPoint) -> Option<String> {
-    let faces = solution.solved.discrete.geometry.mesh.boundary_faces.iter().filter(|face| solution.case.body.counted[face.boundary]);
+    let faces = solution
+        .solved
+        .discrete
+        .geometry
+        .mesh
+        .boundary_faces
+        .iter()
+        .filter(|face| solution.case.body.counted[face.boundary]);
     // Polynomials overshoot at points, so each face counts by its mean.
     let highest = faces.map(|face| solution.face_totals(k, face).cp).fold(0.0, f64::max);
     (highest > point.cp_range()[1]).then(|| {
@@ -117,22 +127,20 @@ fn lift_sign(solution: &Solution, k: usize, point: &OperatingPoint) -> Option<St
 fn tall_cells(solution: &Solution, k: usize, point: &OperatingPoint) -> Option<String> {
     let (body, modes) = (&solution.case.body, solution.solved.field(k).degree() + 1);
     let size = body.outline().map_or(Some(body.length), |outline| outline.walls.size())?;
-let (unit, geometry) = ((size / body.reference.length / point.reynolds?).sqrt(), &solution.solved.discrete.geometry);
+    let (unit, geometry) =
+        ((size / body.reference.length / point.reynolds?).sqrt(), &solution.solved.discrete.geometry);
     let (mut heights, most, words) = if point.is_turbulent() {
         (solution.wall_units(k), TALLEST_TURBULENT, "wall units")
     } else {
         let nodes = solution.solved.placed.nodes(k);
-let distances = Feet::new(&geometry.mesh, &geometry.sticky, nodes).distances(nodes);
+        let distances = Feet::new(&geometry.mesh, &geometry.sticky, nodes).distances(nodes);
         let heights = solution.wall_cells(k, |node| distances[node]).into_iter().map(|[_, height]| height / unit);
         (heights.collect(), TALLEST_LAMINAR, "times length / sqrt(Re)")
     };
     heights.sort_by(f64::total_cmp);
     let (usual, most) = (*heights.get(heights.len() / 2)?, most * (modes * modes) as f64);
-    let mesh = if is_meshed_here(solution) {
-        "more rows in `mesh.cells` or `mesh.size`"
-    } else {
-        "thinner cells in the mesh"
-    };
+    let mesh =
+        if is_meshed_here(solution) { "more rows in `mesh.cells` or `mesh.size`" } else { "thinner cells in the mesh" };
     (usual > most).then(|| {
         format!(
             "the cells at the wall are about {usual:.1} {words} high, where this degree resolves {most}, so friction is \

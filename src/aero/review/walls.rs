@@ -3,8 +3,8 @@
 use crate::aero::Case;
 use crate::aero::walls::Walls;
 use crate::linalg::plane::{cross, difference, distance};
-use crate::physics::flow::Condition;
 use crate::mesh::BoundaryFace;
+use crate::physics::flow::Condition;
 use crate::problem::{Angle, Domain};
 use crate::shape::Facet;
 
@@ -21,7 +21,11 @@ impl Case {
         if !matches!(self.problem.domain, Domain::File { .. }) {
             return;
         }
-        if self.body.dimension() == 2 { self.review_outline() } else { self.review_surface() }
+        if self.body.dimension() == 2 {
+            self.review_outline()
+        } else {
+            self.review_surface()
+        }
         let has = |condition| self.body.conditions.contains(&condition);
         if !(has(Condition::Farfield) || has(Condition::Inlet) && has(Condition::Outlet)) {
             self.log.warn("the stream needs a way in and a way out; give `[boundaries]` a `farfield`, or an `inlet` and an `outlet`");
@@ -31,7 +35,8 @@ impl Case {
     fn review_surface(&self) {
         let (body, mesh) = (&self.body, &self.body.meshed.mesh);
         let is_used = self.problem.points.iter().any(|point| point.reynolds.is_some()) || body.wing().is_some();
-        if is_used && !self.problem.states("mesh", "reference_length") && body.length.ln().abs() > SCALE_ERRORS[1].ln() {
+        if is_used && !self.problem.states("mesh", "reference_length") && body.length.ln().abs() > SCALE_ERRORS[1].ln()
+        {
             self.log.warn(format!(
                 "the walls are {} long, but `cm` and `flow.reynolds` are by a length of 1; set `mesh.reference_length` to the \
                  chord in the mesh's units",
@@ -45,13 +50,18 @@ impl Case {
             );
         }
         let is_level = |face: &&BoundaryFace| {
-            let corners: Vec<_> = mesh.cells[face.trace.cell].side_corners(mesh.order, face.trace.side).into_iter().map(|node| mesh.node(node)).collect();
+            let corners: Vec<_> = mesh.cells[face.trace.cell]
+                .side_corners(mesh.order, face.trace.side)
+                .into_iter()
+                .map(|node| mesh.node(node))
+                .collect();
             let [_, across, up] = Facet([corners[0], corners[1], corners[2]]).area();
             up.abs() > across.abs()
         };
-        let mut mirrors = mesh.boundary_faces.iter().filter(|face| body.conditions[face.boundary] == Condition::Symmetry).peekable();
+        let mut mirrors =
+            mesh.boundary_faces.iter().filter(|face| body.conditions[face.boundary] == Condition::Symmetry).peekable();
         let is_turned = self.problem.points.iter().any(|point| point.angle != Angle::Degrees(0.0));
-if is_turned && mirrors.peek().is_some() && mirrors.all(|face| is_level(&face)) {
+        if is_turned && mirrors.peek().is_some() && mirrors.all(|face| is_level(&face)) {
             self.log.warn("the plane of symmetry lies across the direction of lift, so the free stream runs into it; check `mesh.lift_axis`");
         }
     }
@@ -80,8 +90,10 @@ if is_turned && mirrors.peek().is_some() && mirrors.all(|face| is_level(&face)) 
         let (body, (sin, cos)) = (&self.body, alpha.to_radians().sin_cos());
         let is_own_mesh = matches!(self.problem.domain, Domain::File { .. });
         body.conditions.iter().zip(&body.meshed.mesh.boundaries).enumerate().find_map(|(k, (condition, name))| {
-            let walls =
-                Walls::new(body.meshed.mesh.plane(), &(0..body.conditions.len()).map(|other| other == k).collect::<Vec<_>>());
+            let walls = Walls::new(
+                body.meshed.mesh.plane(),
+                &(0..body.conditions.len()).map(|other| other == k).collect::<Vec<_>>(),
+            );
             // The mean cosine between the stream and the outward normal, over each piece that is not closed.
             let slants = walls.contours.iter().filter(|piece| !piece.closed).map(|piece| {
                 let points = walls.mesh.points(piece);

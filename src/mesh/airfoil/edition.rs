@@ -12,8 +12,8 @@ pub(crate) struct Edition {
     /// The cells around and outward of the medium size, by `[regime][transonic]`.
     pub cells: [[[f64; 2]; 2]; 3],
     /// The same for a wing, with those along its span: in inviscid, laminar and turbulent flow.
-pub wing_cells: [[[f64; 3]; 2]; 3],
-/// The former reach a far field at so many chords. A farther one adds so many rows for each factor of ten, and half as
+    pub wing_cells: [[[f64; 3]; 2]; 3],
+    /// The former reach a far field at so many chords. A farther one adds so many rows for each factor of ten, and half as
     /// many columns on each side of the wake.
     pub spanned: f64,
     pub rings_per_decade: f64,
@@ -106,8 +106,12 @@ impl Edition {
     /// release did not have.
     pub const FIRST: Self = Self {
         cells: [[[36.0, 13.0], [72.0, 16.0]], [[60.0, 24.0], [80.0, 26.0]], [[86.0, 20.0], [104.0, 22.0]]],
-        wing_cells: [[[28.0, 9.0, 7.0], [44.0, 10.0, 10.0]], [[32.0, 13.0, 6.0], [44.0, 14.0, 9.0]], [[44.0, 16.0, 6.0], [56.0, 17.0, 9.0]]],
-spanned: 500.0,
+        wing_cells: [
+            [[28.0, 9.0, 7.0], [44.0, 10.0, 10.0]],
+            [[32.0, 13.0, 6.0], [44.0, 14.0, 9.0]],
+            [[44.0, 16.0, 6.0], [56.0, 17.0, 9.0]],
+        ],
+        spanned: 500.0,
         rings_per_decade: 0.0,
         sizes: [0.76, 1.0, 1.5],
         transonic_mach: 0.62,

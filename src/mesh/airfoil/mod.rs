@@ -12,10 +12,10 @@ mod edition;
 mod grid;
 mod mesher;
 mod recipe;
-mod sheet;
-mod span;
 mod settings;
+mod sheet;
 mod spacing;
+mod span;
 #[cfg(test)]
 mod tests;
 mod unwrapped;

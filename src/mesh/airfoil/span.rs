@@ -33,13 +33,19 @@ impl WingSettings {
 
     /// The y of the cells' corners.
     pub(super) fn stations(&self, wing: &Wing) -> Vec<f64> {
-        let (span, scale) = (wing.span(), crate::knob("TIPS", TIP_SCALE) * wing.ribs[wing.ribs.len() - 1].chord.max(0.3 * wing.mean_rib().chord));
+        let (span, scale) = (
+            wing.span(),
+            crate::knob("TIPS", TIP_SCALE) * wing.ribs[wing.ribs.len() - 1].chord.max(0.3 * wing.mean_rib().chord),
+        );
         let even = EVEN[usize::from(self.section.flow.is_transonic(self.section.edition))];
         let demand = |y: f64| even * y / span - ((span - y + scale) / (span + scale)).ln();
         let place = |wanted: f64| {
-            (1..f64::MANTISSA_DIGITS).map(|k| span / 2f64.powi(k as i32)).fold(0.0, |y, step| if demand(y + step) <= wanted { y + step } else { y })
+            (1..f64::MANTISSA_DIGITS)
+                .map(|k| span / 2f64.powi(k as i32))
+                .fold(0.0, |y, step| if demand(y + step) <= wanted { y + step } else { y })
         };
-        let mut kinks: Vec<_> = wing.ribs.windows(3).map(|ribs| (bend(ribs), ribs[1].y)).filter(|kink| kink.0 > KINK).collect();
+        let mut kinks: Vec<_> =
+            wing.ribs.windows(3).map(|ribs| (bend(ribs), ribs[1].y)).filter(|kink| kink.0 > KINK).collect();
         kinks.sort_by(|a, b| b.0.total_cmp(&a.0));
         let (each, mut breaks) = (demand(span) / self.span as f64, vec![0.0, span]);
         for (_, y) in kinks {
@@ -60,7 +66,8 @@ impl WingSettings {
 /// How much the leading or the trailing edge turns at the middle of three ribs.
 fn bend(ribs: &[Rib]) -> f64 {
     let of_edge = |x: f64| {
-        let heading = |a: &Rib, b: &Rib| difference(b.place([x, 0.0]), a.place([x, 0.0])).map(|step| step.atan2(b.y - a.y));
+        let heading =
+            |a: &Rib, b: &Rib| difference(b.place([x, 0.0]), a.place([x, 0.0])).map(|step| step.atan2(b.y - a.y));
         length(difference(heading(&ribs[1], &ribs[2]), heading(&ribs[0], &ribs[1])))
     };
     of_edge(0.0).max(of_edge(1.0))

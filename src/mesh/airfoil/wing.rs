@@ -31,7 +31,9 @@ impl Mesh<3> {
 fn stack(wing: &Wing, settings: &WingSettings, sheets: &Sheets) -> Result<Mesh<3>, MeshError> {
     let (stations, Sheets { grids, twins, upper, on_wall, .. }) = (settings.stations(wing), sheets);
     let (order, count) = (grids[0].order, twins.len());
-    let inner = stations.windows(2).flat_map(|ends| (0..order).map(|k| between([ends[0]], [ends[1]], k as f64 / order as f64)[0]));
+    let inner = stations
+        .windows(2)
+        .flat_map(|ends| (0..order).map(|k| between([ends[0]], [ends[1]], k as f64 / order as f64)[0]));
     let layers = inner.chain([wing.span()]).flat_map(|y| sheets.at(y).into_iter().map(move |[x, z]| [x, y, z]));
     let mut nodes: Vec<_> = layers.collect();
     // The node of the C-grid that each stems from.
@@ -55,7 +57,8 @@ fn stack(wing: &Wing, settings: &WingSettings, sheets: &Sheets) -> Result<Mesh<3
     }
     let (lattice, mut cells) = (CellShape::Hexahedron.lattice(order), Vec::new());
     let mut add = |of_grid: &Cell, node: &dyn Fn(usize, usize) -> usize| {
-        let nodes = lattice.iter().map(|&[i, out, j]| node(of_grid.nodes[CellShape::Quad.place(order, [i, j])], out)).collect();
+        let nodes =
+            lattice.iter().map(|&[i, out, j]| node(of_grid.nodes[CellShape::Quad.place(order, [i, j])], out)).collect();
         cells.push(Cell { shape: CellShape::Hexahedron, nodes });
     };
     for first in (0..stations.len() - 1).map(|bay| bay * order) {
@@ -68,6 +71,7 @@ fn stack(wing: &Wing, settings: &WingSettings, sheets: &Sheets) -> Result<Mesh<3
         true => Some(2),
         false => Some(usize::from(!corners.iter().all(|&node| on_wall[stems[node]]))),
     };
-    let mesh = Mesh::connect(order, nodes, cells, ["wing", "farfield", "symmetry"].map(String::from).to_vec(), boundary)?;
+    let mesh =
+        Mesh::connect(order, nodes, cells, ["wing", "farfield", "symmetry"].map(String::from).to_vec(), boundary)?;
     mesh.check(&mesh.nodes).map(|()| mesh)
 }

@@ -24,7 +24,10 @@ impl Solution {
         let field = self.solved.field(0);
         let mesh = field.mesh().plane();
         mesh.cells.iter().enumerate().flat_map(move |(k, cell)| {
-            cell.nodes.iter().zip(cell.shape.points::<2>(mesh.order)).map(move |(&node, point)| (mesh.nodes[node], field.at(k, point)))
+            cell.nodes
+                .iter()
+                .zip(cell.shape.points::<2>(mesh.order))
+                .map(move |(&node, point)| (mesh.nodes[node], field.at(k, point)))
         })
     }
 

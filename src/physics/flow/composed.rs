@@ -25,7 +25,7 @@ pub(crate) struct Flow {
     pub reference: Reference,
     /// The size of the body. The models scale with it, and the Reynolds number in the parameters is by it.
     pub length: f64,
-pub dimension: usize,
+    pub dimension: usize,
 }
 
 fn traits(model: &Model) -> Traits {
@@ -40,7 +40,8 @@ impl Flow {
             viscosity,
             models: Vec::new(),
             reference: Reference::UNIT_CHORD,
-            length: 1.0, dimension: 2,
+            length: 1.0,
+            dimension: 2,
         }
     }
 
@@ -136,7 +137,11 @@ impl Flow {
 
     /// Where a solve starts, given a node's fields.
     pub fn first_guess(&self, parameters: &[f64], fields: &[f64]) -> Vec<f64> {
-        if self.dimension == 2 { self.start::<2>(parameters, Some(fields)) } else { self.start::<3>(parameters, Some(fields)) }
+        if self.dimension == 2 {
+            self.start::<2>(parameters, Some(fields))
+        } else {
+            self.start::<3>(parameters, Some(fields))
+        }
     }
 
     fn start<const D: usize>(&self, parameters: &[f64], fields: Option<&[f64]>) -> Vec<f64> {

@@ -36,12 +36,13 @@ impl<S: Scalar, const D: usize> Gas<S, D> {
         for d in 0..D {
             u[1 + d] = self.density * self.velocity[d];
         }
-        u[D + 1] = self.energy(); }
+        u[D + 1] = self.energy();
+    }
 
-pub fn into_state<const N: usize>(self, mut u: [S; N]) -> [S; N] {
-self.write(&mut u);
-u
-}
+    pub fn into_state<const N: usize>(self, mut u: [S; N]) -> [S; N] {
+        self.write(&mut u);
+        u
+    }
 
     /// The temperature over that of the free stream, which is also the squared speed of sound.
     pub fn temperature(&self) -> S {

@@ -62,7 +62,15 @@ pub(crate) fn vortex_change(parameters: &[f64], lift: f64) -> Vec<f64> {
 
 /// The vector with these parts along x and upward.
 pub(super) fn in_plane<S: Scalar, const D: usize>([along, up]: [S; 2]) -> [S; D] {
-    from_fn(|d| if d == 0 { along } else if d == D - 1 { up } else { S::zero() })
+    from_fn(|d| {
+        if d == 0 {
+            along
+        } else if d == D - 1 {
+            up
+        } else {
+            S::zero()
+        }
+    })
 }
 
 /// The parameters of [`FreeStream::parameters`], by name.
@@ -98,9 +106,9 @@ impl<S: Scalar, const D: usize> Stream<S, D> {
     pub fn far_gas(&self, [x, y]: [S; 2]) -> Gas<S, D> {
         let (free, across) = (self.gas(), (y * self.direction[0] - x * self.direction[1]) * self.mach.min(S::one()));
         if D > 2 {
-return free;
-}
-let swirl = self.circulation / ((x * x + y * y - across * across + 1e-12) * std::f64::consts::TAU);
+            return free;
+        }
+        let swirl = self.circulation / ((x * x + y * y - across * across + 1e-12) * std::f64::consts::TAU);
         let induced: [S; D] = in_plane([swirl * y, swirl * -x]);
         let suction = dot(free.velocity, induced);
         let velocity = from_fn(|d| free.velocity[d] + induced[d]);

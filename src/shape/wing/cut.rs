@@ -21,7 +21,8 @@ pub(crate) struct Cut {
 
 /// The lowest and the highest z at which some pieces pass an x, or the ends that come nearest to it.
 fn heights(pieces: impl Iterator<Item = [Point; 2]> + Clone, x: f64) -> [f64; 2] {
-    let [front, back] = pieces.clone().flatten().fold([f64::MAX, f64::MIN], |[front, back], at| [front.min(at[0]), back.max(at[0])]);
+    let [front, back] =
+        pieces.clone().flatten().fold([f64::MAX, f64::MIN], |[front, back], at| [front.min(at[0]), back.max(at[0])]);
     let x = x.max(front).min(back);
     let passing = pieces.filter(|[from, to]| (from[0] - x) * (to[0] - x) <= 0.0 && from[0] != to[0]);
     range(&passing.map(|[from, to]| between(from, to, (x - from[0]) / (to[0] - from[0]))).collect::<Vec<_>>(), 1)
@@ -38,9 +39,11 @@ impl Cut {
         };
         let columns: Vec<_> = (0..=STEPS).map(column).collect();
         let [nose, tail] = [0, STEPS].map(|k| between(columns[k][0], columns[k][1], 0.5));
-        let (upper, lower) = (columns[1..].iter().rev().map(|column| column[1]), columns[1..].iter().map(|column| column[0]));
+        let (upper, lower) =
+            (columns[1..].iter().rev().map(|column| column[1]), columns[1..].iter().map(|column| column[0]));
         let outline: Vec<_> = upper.chain([nose]).chain(lower).collect();
-        let is_sound = outline.as_flattened().iter().all(|x| x.is_finite()) && columns.iter().any(|[low, high]| high[1] - low[1] > 1e-6 * (back - front));
+        let is_sound = outline.as_flattened().iter().all(|x| x.is_finite())
+            && columns.iter().any(|[low, high]| high[1] - low[1] > 1e-6 * (back - front));
         is_sound.then_some(Self { y: y.abs(), nose, tail, outline })
     }
 
@@ -68,6 +71,10 @@ impl Cut {
     /// The outline with its nose at the origin and its tail at (1, 0).
     pub fn unit_outline(&self) -> Vec<Point> {
         let [run, rise] = difference(self.tail, self.nose).map(|x| x / self.chord().powi(2));
-        self.outline.iter().map(|&point| difference(point, self.nose)).map(|[x, z]| [x * run + z * rise, z * run - x * rise]).collect()
+        self.outline
+            .iter()
+            .map(|&point| difference(point, self.nose))
+            .map(|[x, z]| [x * run + z * rise, z * run - x * rise])
+            .collect()
     }
 }

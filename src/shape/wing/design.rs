@@ -44,13 +44,26 @@ fn places(kind: WingKind, count: usize, span: f64, last: f64, given: Vec<f64>) -
 impl WingShapes {
     /// Of the wall with these `facets` in a mesh with these `nodes`, and the `wing` that it was made from, if any. `None` if the
     /// wall has no sections along y.
-    pub fn new(kind: WingKind, count: usize, wing: Option<&Wing>, facets: &[Facet], nodes: &[[f64; 3]]) -> Option<Self> {
-        let [least, most] = range(&facets.iter().flat_map(|facet| facet.0).map(|[x, y, _]| [x, y]).collect::<Vec<_>>(), 1);
+    pub fn new(
+        kind: WingKind,
+        count: usize,
+        wing: Option<&Wing>,
+        facets: &[Facet],
+        nodes: &[[f64; 3]],
+    ) -> Option<Self> {
+        let [least, most] =
+            range(&facets.iter().flat_map(|facet| facet.0).map(|[x, y, _]| [x, y]).collect::<Vec<_>>(), 1);
         let (span, side) = (wing.map_or(most.max(-least), Wing::span), if most >= -least { 1.0 } else { -1.0 });
         let cuts: Vec<_> = match wing {
-            Some(wing) => places(kind, count, span, 1.0, wing.ribs.iter().map(|rib| rib.y).collect()).into_iter().map(|y| wing.cut(y)).collect(),
+            Some(wing) => places(kind, count, span, 1.0, wing.ribs.iter().map(|rib| rib.y).collect())
+                .into_iter()
+                .map(|y| wing.cut(y))
+                .collect(),
             None if !span.is_normal() => return None,
-            None => places(kind, count, span, LAST_CUT, Vec::new()).into_iter().filter_map(|y| Cut::through(facets, side * y.max(1e-6 * span))).collect(),
+            None => places(kind, count, span, LAST_CUT, Vec::new())
+                .into_iter()
+                .filter_map(|y| Cut::through(facets, side * y.max(1e-6 * span)))
+                .collect(),
         };
         if cuts.len() < 2 {
             return None;
@@ -58,7 +71,10 @@ impl WingShapes {
         let modes = Modes::new(kind, count, &cuts, span);
         let sites = nodes.iter().map(|&node| modes.site(node)).collect();
         let mut shapes = Self { cuts, span, modes, sites, volume: Linear { start: 0.0, slopes: vec![0.0; count] } };
-        let heights: Vec<_> = facets.iter().map(|facet| (facet.area()[2], between(between(facet.0[0], facet.0[1], 0.5), facet.0[2], 1.0 / 3.0))).collect();
+        let heights: Vec<_> = facets
+            .iter()
+            .map(|facet| (facet.area()[2], between(between(facet.0[0], facet.0[1], 0.5), facet.0[2], 1.0 / 3.0)))
+            .collect();
         shapes.volume = shapes.sum_of_heights(heights);
         Some(shapes)
     }
@@ -142,7 +158,11 @@ impl WingShapes {
         let all: Vec<_> = (0..=CHORD_STEPS).map(at).collect();
         let best = (1..CHORD_STEPS).max_by(|&a, &b| all[a].value().total_cmp(&all[b].value())).unwrap_or(1);
         let (slope, bend) = (all[best + 1] - all[best - 1], all[best] * 2.0 - all[best + 1] - all[best - 1]);
-        if bend.value() >= slope.value().abs() && bend.value() > 0.0 { all[best] + slope * slope / (bend * 8.0) } else { all[best - 1].max(all[best]).max(all[best + 1]) }
+        if bend.value() >= slope.value().abs() && bend.value() > 0.0 {
+            all[best] + slope * slope / (bend * 8.0)
+        } else {
+            all[best - 1].max(all[best]).max(all[best + 1])
+        }
     }
 
     /// They keep the two sides apart.

@@ -73,7 +73,12 @@ impl Wing {
     /// The mean aerodynamic chord, without twist, at its place.
     pub fn mean_rib(&self) -> Rib {
         let mean = |value: fn(&Rib) -> f64| self.weighed(|k| value(&self.ribs[k])) / self.area();
-        Rib { y: mean(|rib| rib.y), chord: mean(|rib| rib.chord), nose: [mean(|rib| rib.nose[0]), mean(|rib| rib.nose[1])], twist: 0.0 }
+        Rib {
+            y: mean(|rib| rib.y),
+            chord: mean(|rib| rib.chord),
+            nose: [mean(|rib| rib.nose[0]), mean(|rib| rib.nose[1])],
+            twist: 0.0,
+        }
     }
 
     /// Of the whole wing.

@@ -88,9 +88,11 @@ impl Modes {
         let boxed = [along, y.abs() / self.span, (height - bottom) / (top - bottom)];
         let beyond = boxed.map(|t| t - t.clamp(0.0, 1.0));
         // The rounded tip lies beyond the last cut.
-        let gap = length([beyond[0] * chord, beyond[1] * self.span, beyond[2] * (top - bottom) * chord]) - (top - bottom) * chord;
+        let gap = length([beyond[0] * chord, beyond[1] * self.span, beyond[2] * (top - bottom) * chord])
+            - (top - bottom) * chord;
         Site {
-            boxed: [0, 1, 2].map(|d| boxed[d] - beyond[d] + if d == 1 { 0.0 } else { OVERRUN * (beyond[d] / OVERRUN).tanh() }),
+            boxed: [0, 1, 2]
+                .map(|d| boxed[d] - beyond[d] + if d == 1 { 0.0 } else { OVERRUN * (beyond[d] / OVERRUN).tanh() }),
             arm: difference([x, z], between(nose, tail, 0.25)),
             chord,
             grip: 1.0 - step(gap / (chord + self.longest), [0.0, REACH]),
@@ -111,7 +113,11 @@ impl Modes {
     }
 
     /// Visits each amplitude that moves a site, with the x and z by which one unit of it does.
-    pub fn each(&self, &Site { boxed: [along, out, up], arm: [x, z], chord, grip }: &Site, mut visit: impl FnMut(usize, Point)) {
+    pub fn each(
+        &self,
+        &Site { boxed: [along, out, up], arm: [x, z], chord, grip }: &Site,
+        mut visit: impl FnMut(usize, Point),
+    ) {
         if grip == 0.0 {
             return;
         }
