@@ -33,7 +33,7 @@ impl LaminarCase {
         .expect("it meshes")
         .mesh;
         let flow = Flow::new(Some(Viscosity::Constant));
-        let model = flow_model(&flow, &[Condition::Wall, Condition::Farfield], &[true, false], &Integrands::NONE)
+        let model = flow_model::<2>(&flow, &[Condition::Wall, Condition::Farfield], &[true, false], &Integrands::NONE)
             .expect("it traces");
         let solver = Solver::new(
             Discretization::uniform(Arc::new(mesh), Arc::new(model), degree),
@@ -50,7 +50,7 @@ impl LaminarCase {
     fn inputs(&self) -> Inputs<'_> {
         Inputs {
             state: &self.state,
-            nodes: self.solver.discretization.mesh.nodes.as_flattened(),
+            nodes: self.solver.discretization.mesh.coordinates(),
             parameters: &self.parameters,
         }
     }
@@ -85,7 +85,7 @@ impl LaminarCase {
 
     /// Assembles the Jacobian anew.
     pub fn assemble(&mut self) {
-        let nodes = self.solver.discretization.mesh.nodes.as_flattened();
+        let nodes = self.solver.discretization.mesh.coordinates();
         self.solver.discretization.assemble(
             &Inputs { state: &self.state, nodes, parameters: &self.parameters },
             0.0,

@@ -47,6 +47,12 @@ pub(super) fn quantity<S: Scalar>(quantity: FlowQuantity, integrals: &[S], hinge
         FlowQuantity::RootBending => integrals[BENDING],
         // Lifting-line theory: the n-th harmonic has n times the drag of the first, which alone lifts.
         FlowQuantity::SpanEfficiency => {
+            if crate::knob("TALK", 0.0) > 1.0 {
+                eprintln!(
+                    "harm {:?}",
+                    integrals[HARMONICS].iter().map(|x| x.value() / integrals[LIFT].value()).collect::<Vec<_>>()
+                );
+            }
             let drags = integrals[HARMONICS].iter().zip((1..).step_by(2)).map(|(&size, n)| size * size * f64::from(n));
             integrals[LIFT].powi(2) / drags.sum::<S>()
         }

@@ -11,7 +11,7 @@ pub(super) fn points_for(mesh: &Topology, degree: usize) -> usize {
     if mesh.cells[0].shape.dimension() == 2 {
         degree + 2
     } else {
-        (degree + crate::knob("EXTRA", 2.0) as usize).max(mesh.order + degree.div_ceil(2))
+        (degree + 2).max(mesh.order + degree.div_ceil(2))
     }
 }
 

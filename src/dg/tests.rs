@@ -4,21 +4,61 @@ use num_dual::Dual64;
 
 use super::adjoint::Gradient;
 use super::basis::{cell, modes};
-use super::quadrature::cell_rule;
+use super::quadrature::Rule;
 use super::*;
 use crate::ad::{AdError, Scalar, Tape, slopes, tangents};
 use crate::linalg::{LinkedMatrix, Transpose, double, single};
-use crate::mesh::{CellShape, Mesh, rectangle};
+use crate::mesh::{AnyMesh, CellShape, Mesh, block, rectangle};
 use crate::physics::flow::{
     self, ArtificialViscosity, Condition, Flow, FreeStream, PARAMETERS, SpalartAllmaras, Viscosity,
 };
 use crate::physics::{Equation, Point};
 
-const SHAPES: [CellShape; 2] = [CellShape::Triangle, CellShape::Quad];
-
 pub(crate) fn wavy_square(shape: CellShape, cells: usize) -> Arc<Mesh> {
     let map = |[x, y]: [f64; 2]| [x + 0.06 * (5.0 * y + 1.0).sin(), y + 0.05 * (4.0 * x + y).sin()];
     Arc::new(rectangle(shape, [cells, cells], 3, map).unwrap())
+}
+
+/// A bent square or cube, with cells of any shape and of this order.
+pub(crate) fn wavy(shape: CellShape, cells: usize, order: usize) -> AnyMesh {
+    if shape.dimension() == 2 {
+        return wavy_square(shape, cells).into();
+    }
+    let map = |[x, y, z]: [f64; 3]| {
+        [
+            x + 0.05 * (3.0 * y + z + 1.0).sin(),
+            y + 0.04 * (3.0 * x + 2.0 * z).sin(),
+            z + 0.04 * (2.0 * x - 3.0 * y).sin(),
+        ]
+    };
+    Arc::new(block(shape, [cells; 3], order, map)).into()
+}
+
+fn in_dimensions_of(shape: CellShape, mut flow: Flow) -> Flow {
+    flow.dimension = shape.dimension();
+    flow
+}
+
+fn trace<const N: usize, const D: usize>(flow: &Flow, conditions: &[Condition]) -> Model {
+    let boundary =
+        |k: usize, wall: &_| if conditions[k].is_solid() { flow.reference.forces(wall).to_vec() } else { vec![] };
+    let integrands = Integrands::<D> {
+        count: 5,
+        volume: &|sample| vec![sample.state[0] * sample.gradient[1][0]],
+        boundary: &boundary,
+    };
+    Model::new::<_, N, D>(flow, conditions, PARAMETERS, flow.fields().len(), &integrands).unwrap()
+}
+
+/// The last two boundaries of a cube are far fields.
+fn model(flow: &Flow, conditions: [Condition; 4]) -> Arc<Model> {
+    let all = [&conditions[..], &[Condition::Farfield; 2]].concat();
+    Arc::new(match flow.components() {
+        4 => trace::<4, 2>(flow, &conditions),
+        6 => trace::<6, 2>(flow, &conditions),
+        5 => trace::<5, 3>(flow, &all),
+        _ => trace::<7, 3>(flow, &all),
+    })
 }
 
 fn random(seed: u64, length: usize, size: f64) -> Vec<f64> {
@@ -63,33 +103,23 @@ impl Case {
     }
 
     fn of(flow: Flow, mach: f64, shape: CellShape, conditions: [Condition; 4]) -> Self {
-        let mesh = wavy_square(shape, 5);
-        let boundary =
-            |k: usize, wall: &_| if conditions[k].is_solid() { flow.reference.forces(wall).to_vec() } else { vec![] };
-        let integrands = Integrands {
-            count: 5,
-            volume: &|sample| vec![sample.state[0] * sample.gradient[1][0]],
-            boundary: &boundary,
-        };
-        let trace = if flow.fields().is_empty() { Model::new::<_, 4> } else { Model::new::<_, 6> };
-        let model = trace(&flow, &conditions, PARAMETERS, flow.fields().len(), &integrands).unwrap();
-        let degrees = (0..mesh.cells.len()).map(|cell| [2, 2, 2, 2, 2, 0, 3][cell % 7]).collect();
-        let discretization = Discretization::new(mesh.clone(), Arc::new(model), degrees);
+        let (mesh, flow) = (wavy(shape, if shape.dimension() == 2 { 5 } else { 2 }, 2), in_dimensions_of(shape, flow));
+        let top = if shape.dimension() == 2 { [2, 2, 2, 2, 2, 0, 3] } else { [1, 1, 1, 1, 1, 0, 2] };
+        let degrees = (0..mesh.cells.len()).map(|cell| top[cell % 7]).collect();
+        let discretization = Discretization::new(mesh.clone(), model(&flow, conditions), degrees);
         let parameters = FreeStream { mach, alpha: 3.0, reynolds: if flow.is_turbulent() { 1e4 } else { 50.0 } }
             .parameters()
             .to_vec();
         let uniform = discretization.uniform_state(&flow.free_state(&parameters));
         let state = uniform.iter().zip(random(1, uniform.len(), 0.02)).map(|(u, noise)| u + noise).collect();
-        let nodes = mesh
-            .nodes
-            .iter()
-            .flat_map(|&[x, y]| [x, y, 0.1 + 0.1 * y, 0.2 + 0.1 * x].into_iter().take(2 + flow.fields().len()));
+        let fields = |at: &[f64]| [0.1 + 0.1 * at[1], 0.2 + 0.1 * at[0]].into_iter().take(flow.fields().len());
+        let nodes = mesh.coordinates().chunks(shape.dimension()).flat_map(|at| at.iter().copied().chain(fields(at)));
         let at = [state, nodes.collect(), parameters];
         let along = [(0, 1.0), (1, 0.02), (2, 1e-3)].map(|(k, size)| random(2 + k as u64, at[k].len(), size));
         Self { multipliers: random(5, uniform.len(), 1.0), discretization, at, along }
     }
 
-    fn all() -> [Self; 3] {
+    fn all() -> [Self; 5] {
         use Condition::*;
         let everything = Flow::new(Some(Viscosity::Sutherland))
             .with(flow::Model::Turbulence(SpalartAllmaras::FULLY_TURBULENT))
@@ -97,7 +127,9 @@ impl Case {
         [
             Self::new(CellShape::Triangle, [Wall, Outlet, Symmetry, Inlet]),
             Self::new(CellShape::Quad, [Wall, Farfield, Slip, Inlet]),
-            Self::of(everything, 0.85, CellShape::Quad, [Wall, Outlet, Farfield, Inlet]),
+            Self::of(everything.clone(), 0.85, CellShape::Quad, [Wall, Outlet, Farfield, Inlet]),
+            Self::new(CellShape::Prism, [Inlet, Outlet, Wall, Symmetry]),
+            Self::of(everything, 0.85, CellShape::Hexahedron, [Inlet, Outlet, Wall, Slip]),
         ]
     }
 
@@ -124,8 +156,9 @@ fn flat_gradient<S: Clone>(gradient: Gradient<S>) -> Vec<S> {
 
 #[test]
 fn bases_are_orthonormal_and_nested() {
-    for shape in SHAPES {
-        let (points, weights) = cell_rule(shape, 7);
+    for shape in CellShape::ALL {
+        let (points, weights) = Rule::of_cell(shape, 7).points();
+        assert!((weights.iter().sum::<f64>() - shape.measure()).abs() < 1e-14);
         let values: Vec<_> = points.iter().map(|&point| cell(shape, 5, point)).collect();
         for (i, j) in (0..modes(shape, 5)).flat_map(|i| (0..=i).map(move |j| (i, j))) {
             let mean =
@@ -138,20 +171,23 @@ fn bases_are_orthonormal_and_nested() {
 
 #[test]
 fn free_stream_is_preserved_on_curved_cells() {
-    let flow = Flow::new(Some(Viscosity::Constant));
     let conditions = [Condition::Farfield, Condition::Outlet, Condition::Farfield, Condition::Inlet];
-    let model = Arc::new(Model::new::<_, 4>(&flow, &conditions, PARAMETERS, 0, &Integrands::NONE).unwrap());
     let parameters = FreeStream { mach: 0.5, alpha: 7.0, reynolds: 1000.0 }.parameters();
-    for (shape, degree) in SHAPES.into_iter().flat_map(|shape| (0..=5).map(move |degree| (shape, degree))) {
-        let mesh = wavy_square(shape, 3);
-        let discretization = Discretization::uniform(mesh.clone(), model.clone(), degree);
-        let state = discretization.uniform_state(&flow.free_state(&parameters));
-        let outputs = discretization.evaluate(&Inputs {
-            state: &state,
-            nodes: mesh.nodes.as_flattened(),
-            parameters: &parameters,
-        });
-        assert!(outputs.residual.iter().all(|r| r.abs() < 1e-13), "{shape:?} at degree {degree}");
+    for shape in CellShape::ALL {
+        let (flow, is_plane) = (in_dimensions_of(shape, Flow::new(Some(Viscosity::Constant))), shape.dimension() == 2);
+        let model = model(&flow, if is_plane { conditions } else { [Condition::Farfield; 4] });
+        for (degree, order) in (0..=if is_plane { 5 } else { 3 }).flat_map(|degree| [(degree, 2), (degree, 4)]) {
+            let mesh = wavy(shape, 5 - shape.dimension(), order);
+            let discretization = Discretization::uniform(mesh.clone(), model.clone(), degree);
+            let state = discretization.uniform_state(&flow.free_state(&parameters));
+            let outputs =
+                discretization.evaluate(&Inputs { state: &state, nodes: mesh.coordinates(), parameters: &parameters });
+            let tolerance = if is_plane { 1e-13 } else { 1e-11 };
+            assert!(
+                outputs.residual.iter().all(|r| r.abs() < tolerance),
+                "{shape:?} of order {order} at degree {degree}"
+            );
+        }
     }
 }
 
@@ -225,6 +261,10 @@ fn jacobian_times_a_vector_is_the_tangent() {
         let mut matrix = LinkedMatrix::zeros(discretization.links().clone());
         matrix.rows_mut().into_iter().for_each(|row| row.fill(7.0));
         discretization.assemble(&at, 0.0, &mut matrix);
+        let mut alone = matrix.rows_mut()[3].to_vec();
+        alone.fill(7.0);
+        discretization.assemble_rows(&at, 0.0, &[3], vec![&mut alone], &mut RowWork::default());
+        assert_close(&double(&alone), &double(matrix.rows_mut()[3]), 1e-6);
         let [plain, transposed] =
             [Transpose::No, Transpose::Yes].map(|side| double(&matrix.product(side, &single(&case.along[0]))));
         assert_close(&plain, &product, 1e-6);
@@ -257,7 +297,7 @@ fn boundary_samples_integrate_to_the_forces() {
     let mut lift = 0.0;
     for face in discretization.mesh.boundary_faces.iter().filter(|face| face.boundary == 0) {
         for pair in discretization.boundary_samples(&at, face, &t).windows(2) {
-            let [a, b] = [0, 1].map(|k| pair[k].inner.at.position);
+            let [a, b]: [[f64; 2]; 2] = [0, 1].map(|k| pair[k].inner.at.position);
             lift += (flow.reference.forces(&pair[0])[1] + flow.reference.forces(&pair[1])[1]) / 2.0
                 * (a[0] - b[0]).hypot(a[1] - b[1]);
         }
@@ -280,7 +320,7 @@ fn physics_that_branches_on_a_value_is_refused() {
 #[test]
 fn a_field_of_a_coarser_mesh_goes_up_unchanged_and_comes_back() {
     let flow = Flow::new(None);
-    let model = Model::new::<_, 4>(&flow, &[Condition::Farfield; 4], PARAMETERS, 0, &Integrands::NONE).unwrap();
+    let model = Model::new::<_, 4, 2>(&flow, &[Condition::Farfield; 4], PARAMETERS, 0, &Integrands::NONE).unwrap();
     let quadratic = Discretization::uniform(wavy_square(CellShape::Quad, 5), Arc::new(model), 2);
     let (coarse, fine) = (quadratic.coarsened(&[0, 1]).unwrap(), quadratic.with_degrees(|_| 3));
     let field = random(1, coarse.unknowns(), 1.0);

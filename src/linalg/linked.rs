@@ -25,7 +25,7 @@ pub(super) struct Link {
     pub restrictions: [Arc<Restriction>; 2],
     pub panels: [Panel; 2],
     /// Where its values start in the row, which begins with the diagonal block.
-    offset: usize,
+    pub offset: usize,
     /// Where the traces of its column lie among those of all links.
     seen: usize,
 }
@@ -139,38 +139,6 @@ impl Links {
         self.starts[row + 1] - self.starts[row]
     }
 
-    /// The layout for the matrix of no more than so many leading modes of each block. Its blocks are whole.
-    pub fn leading(&self, most: usize) -> Self {
-        let modes: Vec<_> = self.modes.iter().map(|&modes| modes.min(most)).collect();
-        let whole =
-            |modes: usize| Arc::new(Restriction::new(modes, modes, (0..modes).map(|k| vec![(k, 1.0)]).collect()));
-        let wholes: Vec<_> = (1..=most).map(whole).collect();
-        let pairs =
-            (0..modes.len()).flat_map(|i| self.pattern.neighbours(i).filter(move |&j| j > i).map(move |j| [i, j]));
-        let pairs: Vec<_> = pairs.map(|pair| (pair, pair.map(|i| wholes[modes[i] - 1].clone()))).collect();
-        let sizes: Vec<_> = modes.iter().map(|modes| modes * self.components).collect();
-        let pattern = Arc::new(Pattern::new(&sizes, pairs.iter().map(|pair| pair.0)));
-        Self::new(pattern, self.components, pairs.iter().map(|(pair, restrictions)| (*pair, restrictions)))
-    }
-
-    pub fn pattern(&self) -> &Pattern {
-        &self.pattern
-    }
-
-    /// Overwrites row `i` of such a matrix with the leading part of that row of the `whole`.
-    pub(super) fn take_leading(&self, i: usize, row: &mut [f32], whole: &Self, values: &[f32]) {
-        let size = self.pattern.size(i);
-        row.fill(0.0);
-        row[..size * size]
-            .copy_from_slice(Dense::corner(Columns { values, stride: whole.pattern.size(i) }, size, size).entries());
-        for own in self.row(i) {
-            for link in whole.row(i).iter().filter(|link| link.column == own.column) {
-                let block = link.block(values, [size, self.pattern.size(own.column)], self.components);
-                row[own.offset..].iter_mut().zip(block.entries()).for_each(|(sum, term)| *sum += term);
-            }
-        }
-    }
-
     pub(super) fn mirror(&self, link: &Link) -> &Link {
         &self.row(link.column)[link.mirror]
     }
@@ -190,10 +158,6 @@ impl LinkedMatrix {
     #[cfg(feature = "bench")]
     pub fn bytes(&self) -> usize {
         size_of_val(&self.values[..])
-    }
-
-    pub fn pattern(&self) -> &Pattern {
-        &self.links.pattern
     }
 
     /// The values of each block row.

@@ -3,20 +3,24 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::LinkedMatrix;
 use super::dense::Dense;
+use super::{LinkedMatrix, Pattern};
 
-/// The minimum-discarded-fill order of Persson and Peraire for ILU(0): always eliminate the block
-/// whose dropped fill is least. It follows the flow where convection rules, and thin cells where
-/// diffusion does. Couplings are judged by the first mode of each block.
-pub(crate) fn minimum_discarded_fill(matrix: &LinkedMatrix) -> Vec<usize> {
-    let (pattern, leading) = (&matrix.links.pattern, matrix.links.components);
-    let couplings = |i: usize| -> Vec<(usize, f32)> {
+/// For each link of each row, its column and how strongly the row depends on that, judged by the first mode of each block.
+pub(super) fn couplings(matrix: &LinkedMatrix) -> Vec<Vec<(usize, f32)>> {
+    let leading = matrix.links.components;
+    let of_row = |i: usize| {
         let Some(inverse) = Dense::inverse(matrix.diagonal(i), leading) else { return Vec::new() };
         let strength = |link| inverse.times(&matrix.block(i, link, [leading; 2])).entries().iter().map(|x| x * x).sum();
         matrix.links.row(i).iter().map(|link| (link.column, strength(link))).collect()
     };
-    let couplings: Vec<_> = (0..pattern.blocks()).map(couplings).collect();
+    (0..matrix.links.pattern.blocks()).map(of_row).collect()
+}
+
+/// The minimum-discarded-fill order of Persson and Peraire for ILU(0): always eliminate the block
+/// whose dropped fill is least. It follows the flow where convection rules, and thin cells where
+/// diffusion does.
+pub(super) fn minimum_discarded_fill(pattern: &Pattern, couplings: &[Vec<(usize, f32)>]) -> Vec<usize> {
     let coupling = |i: usize, k: usize| couplings[i].iter().find(|(j, _)| *j == k).map_or(0.0, |(_, c)| *c);
     // The bits of a float that is not negative sort as the float does.
     let fill = |k: usize, done: &[bool]| -> u32 {

@@ -1,5 +1,5 @@
 //! The inverses of a matrix's diagonal blocks, chained by its links: block ILU(0) in the form (D + L) D⁻¹ (D + U), in which
-//! only the pivots D differ from the matrix .
+//! only the pivots D differ from the matrix.
 //!
 //! The matrix is never whole in memory. Its rows are asked for a few at a time, and kept in sixteen bits an entry.
 
@@ -12,8 +12,12 @@ use super::block::{Columns, STRIP};
 use super::dense::Dense;
 use super::linked::Link;
 use super::narrow::Narrow;
-use super::{LinkedMatrix, Links, Transpose, split};
+use super::ordering::{couplings, minimum_discarded_fill};
+use super::{LinkedMatrix, Links, Means, Transpose, split};
 
+/// The bytes that links may take for each unknown. Past that the weakest are left out: whole, as a penalty without the rest
+/// of its link makes pivots indefinite.
+const LINK_BYTES: usize = 330;
 /// The values that one thread assembles at a time. More fill the lanes better where faces are of many kinds.
 const VALUES_A_TASK: usize = 3 << 20;
 /// The least work, in entries of pivots, that is worth handing to another thread in a solve.
@@ -39,11 +43,13 @@ struct Schedule {
     order: Vec<usize>,
     waves: Vec<Range<usize>>,
     places: Vec<Place>,
+    /// For each row, a bit for each link that is kept.
+    kept: Vec<u8>,
 }
 
 pub(crate) struct Pivots {
     schedule: Schedule,
-    /// For each block its inverse pivot, and then the panels of each of its links.
+    /// For each block its inverse pivot, and then the panels of each link that it keeps.
     storage: Vec<f32>,
 }
 
@@ -55,14 +61,35 @@ fn length(link: &Link) -> usize {
     shapes(link).iter().map(|shape| shape.length()).sum()
 }
 
+/// See [`Schedule::kept`].
+fn strongest(links: &Links, couplings: &[Vec<(usize, f32)>]) -> Vec<u8> {
+    let strength =
+        |i: usize, link: &Link| couplings[i].iter().find(|(j, _)| *j == link.column).map_or(0.0, |pair| pair.1);
+    let mut all: Vec<_> = (0..couplings.len())
+        .flat_map(|i| links.row(i).iter().enumerate().map(move |(k, link)| (strength(i, link), i, k)))
+        .collect();
+    all.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let (mut kept, mut room) = (
+        vec![0; couplings.len()],
+        crate::knob("LINKS", LINK_BYTES as f64) as usize * links.pattern.unknowns() / size_of::<f32>(),
+    );
+    for (_, i, k) in all {
+        let Some(left) = room.checked_sub(length(&links.row(i)[k])) else { break };
+(kept[i], room) = (kept[i] | 1 << k, left);
+    }
+    kept
+}
+
 impl Schedule {
-    fn new(links: Arc<Links>, mut order: Vec<usize>) -> Self {
+    fn new(links: Arc<Links>, guide: &LinkedMatrix) -> Self {
+        let couplings = couplings(guide);
+        let (mut order, kept) = (minimum_discarded_fill(&links.pattern, &couplings), strongest(&links, &couplings));
         let mut wave_of = vec![0; order.len()];
         for &i in &order {
             wave_of[i] = 1 + links.pattern.neighbours(i).map(|j| wave_of[j]).max().unwrap_or(0);
         }
         order.sort_by_key(|&i| wave_of[i]);
-        let mut schedule = Self { links, places: vec![Place::default(); order.len()], order, waves: Vec::new() };
+        let mut schedule = Self { links, kept, places: vec![Place::default(); order.len()], order, waves: Vec::new() };
         let mut next = Place::default();
         for wave in schedule.order.chunk_by(|&i, &j| wave_of[i] == wave_of[j]) {
             schedule.waves.push(next.rank..next.rank + wave.len());
@@ -81,7 +108,12 @@ impl Schedule {
 
     /// Where link number `k` of a row is stored, from the start of that row.
     fn offset(&self, i: usize, k: usize) -> usize {
-        self.pivot(i).length() + self.links.row(i)[..k].iter().map(length).sum::<usize>()
+        self.pivot(i).length()
+            + (0..k).filter(|&k| self.keeps(i, k)).map(|k| length(&self.links.row(i)[k])).sum::<usize>()
+    }
+
+    fn keeps(&self, i: usize, k: usize) -> bool {
+self.kept[i] >> k & 1 == 1
     }
 
     fn length(&self, i: usize) -> usize {
@@ -97,12 +129,12 @@ impl Schedule {
             link.core(panels.each_ref().map(|panel| panel.at(0, 0)))
         };
         let mut pivot = Dense::corner(Columns { values, stride: size }, size, size);
-        for (k, link) in self.links.row(i).iter().enumerate() {
+        for (k, link) in self.links.row(i).iter().enumerate().filter(|&(k, _)| self.keeps(i, k)) {
             let (stored, [first, second], panels) = (&mut own[self.offset(i, k)..], shapes(link), link.values(values));
             first.write(panels[0], stored);
             second.write(panels[1], &mut stored[first.length()..]);
             let (j, [near, far]) = (link.column, &link.restrictions);
-            if self.places[j].rank > self.places[i].rank {
+            if self.places[j].rank > self.places[i].rank  || !self.keeps(j, link.mirror) {
                 continue;
             }
             // It takes the rounded factors, so that their product has the matrix's own diagonal.
@@ -126,25 +158,26 @@ impl Schedule {
 }
 
 impl Pivots {
-    /// Eliminates as if in the given order, and fills `leading` with the leading part of each block. `None` if a pivot is
-    /// singular. The `spent` factors lend their memory.
+    /// The order and the links are chosen by the `guide`, a matrix with the same neighbours. It also fills in the `means`.
+    /// `None` if a pivot is singular. The `spent` factors lend their memory.
     pub fn new(
         links: Arc<Links>,
-        order: Vec<usize>,
+        guide: &LinkedMatrix,
         source: Source,
-        leading: &mut LinkedMatrix,
+        means: &mut Means,
         spent: Option<Self>,
     ) -> Option<Self> {
-        let (schedule, threads, coarse) =
-            (Schedule::new(links, order), rayon::current_num_threads(), leading.links.clone());
-        let (Schedule { links, order, places, waves }, mut leading) = (&schedule, leading.rows_mut());
+        let (schedule, threads) = (Schedule::new(links, guide), rayon::current_num_threads());
+        let (Schedule { links, order, places, waves, .. }, mut means) = (&schedule, means.rows_mut());
         let mut storage = spent.map_or_else(Vec::new, |spent| spent.storage);
-        storage.resize(order.iter().map(|&i| schedule.length(i)).sum(), 0.0);
+        let length: usize = order.iter().map(|&i| schedule.length(i)).sum();
+        storage.reserve_exact(length.saturating_sub(storage.len()));
+        storage.resize(length, 0.0);
         let longest = order.iter().map(|&i| links.length(i)).max().unwrap_or(1);
         let each = (VALUES_A_TASK / longest).min(order.len().div_ceil(threads)).next_multiple_of(STRIP).max(STRIP);
         let mut window = vec![0.0; each * threads * longest + STRIP];
         for (cells, first) in order.chunks(each * threads).zip((0..).step_by(each * threads)) {
-            let mut coarse_rows: Vec<_> = cells.iter().map(|&i| std::mem::take(&mut leading[i])).collect();
+            let mut coarse_rows: Vec<_> = cells.iter().map(|&i| std::mem::take(&mut means[i])).collect();
             let tasks = window.par_chunks_mut(each * longest).zip(cells.par_chunks(each)).enumerate();
             tasks.for_each(|(task, (values, cells))| {
                 source(task, cells, values.chunks_mut(longest).take(cells.len()).collect())
@@ -160,7 +193,7 @@ impl Pivots {
                     wave.clone().into_par_iter().zip(own).zip(&mut coarse_rows[wave.start - first..wave.end - first]);
                 jobs.try_for_each(|((rank, own), coarse_row)| {
                     let (i, values) = (order[rank], &window[(rank - first) * longest..]);
-                    coarse.take_leading(i, coarse_row, links, values);
+                    Means::take(links, i, coarse_row, values);
                     schedule.eliminate(i, values, earlier, own)
                 })?;
             }
@@ -207,10 +240,12 @@ impl Pivots {
                         right.swap_with_slice(x);
                     }
                     for (k, link) in links.row(i).iter().enumerate() {
-                        if (places[link.column].rank < wave.start) == is_forward {
+                        let (row, stored) =
+                            if transpose == Transpose::No { (i, k) } else { (link.column, link.mirror) };
+                        if (places[link.column].rank < wave.start) == is_forward && schedule.keeps(row, stored)  {
                             let values =
                                 &known[places[link.column].unknowns - offset..][..links.pattern.size(link.column)];
-                            self.subtract([i, k], transpose, values, right, scratch);
+                            self.subtract(link, [row, stored], transpose, values, right, scratch);
                             is_due = true;
                         }
                     }
@@ -229,20 +264,20 @@ impl Pivots {
         );
     }
 
-    /// Takes the block of link `k` of row `i`, in the matrix or its transpose, times `x` from `y`.
+    /// Takes the block of a link, in the matrix or its transpose, times `x` from `y`. It is stored as link `k` of a `row`.
     fn subtract(
         &self,
-        [i, k]: [usize; 2],
+        link: &Link,
+        [row, k]: [usize; 2],
         transpose: Transpose,
         x: &[f32],
         y: &mut [f32],
         [padded, seen, tested]: &mut [Vec<f32>; 3],
     ) {
-        let (schedule @ Schedule { links, places, .. }, link) = (&self.schedule, &self.schedule.links.row(i)[k]);
+        let schedule @ Schedule { links, places, .. } = &self.schedule;
         padded[..x.len()].copy_from_slice(x);
         link.restrictions[1].forward.apply(links.components, padded, seen);
         tested.fill(0.0);
-        let (row, k) = if transpose == Transpose::No { (i, k) } else { (link.column, link.mirror) };
         let (mut stored, mut column) = (&self.storage[places[row].stored + schedule.offset(row, k)..], 0);
         for shape in shapes(&links.row(row)[k]) {
             let (rows, columns) = (0..shape.rows, column..column + shape.columns);

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::direct::Front;
 use super::dissection::Dissection;
 use super::incomplete::Incomplete;
-use super::ordering::minimum_discarded_fill;
+use super::ordering::{couplings, minimum_discarded_fill};
 use super::{LinkedMatrix, Pattern, Transpose};
 
 /// The most values in an exact factorisation: half a gigabyte.
@@ -93,7 +93,13 @@ impl Preconditioner {
             drop(spare);
             return Some(Self { smoother: None, coarse: Some(coarse()?) });
         }
-        let smoother = || Incomplete::new(matrix, minimum_discarded_fill(matrix), spare.unwrap_or_default());
+        let smoother = || {
+            Incomplete::new(
+                matrix,
+                minimum_discarded_fill(&matrix.links.pattern, &couplings(matrix)),
+                spare.unwrap_or_default(),
+            )
+        };
         let (coarse, smoother) = rayon::join(coarse, smoother);
         Some(Self { smoother: Some(smoother?), coarse })
     }

@@ -13,8 +13,10 @@ use crate::linalg::{
 /// The most iterations in a GMRES cycle. Longer cycles stall less, and cost memory and orthogonalisation.
 pub(super) const CYCLE: usize = 100;
 /// The same without a stored matrix, where the cycle would take most of the memory, and how many such count as one.
-pub(super) const LEAN_CYCLE: usize = 40;
-const LEAN_CYCLES: usize = 4;
+pub(super) const LEAN_CYCLE: usize = 32;
+const LEAN_CYCLES: usize = 5;
+/// None follows one that leaves more of the residual than this.
+const STALLED: f64 = 0.9;
 /// The most cycles in a solve to full accuracy.
 const CYCLES: usize = 30;
 /// What one cycle with the single-precision matrix is asked for. Rounding voids more.
@@ -131,7 +133,7 @@ impl Linearization {
         let cycle = crate::knob("CYCLE", LEAN_CYCLE as f64) as usize;
         let (mut x, mut all) = space.solve(&weighted, tolerance, cycle, step);
         for _ in 1..LEAN_CYCLES {
-            if all.reduction <= tolerance {
+            if all.reduction <= tolerance || all.reduction > STALLED {
                 break;
             }
             let left = difference(&weighted, &double(&image(&single(&x))));
@@ -144,6 +146,7 @@ impl Linearization {
         }
         if crate::knob("TALK", 0.0) > 0.0 {
             eprintln!("      solve {:?} {all:?} for {tolerance:.1e} {transpose:?}", t.elapsed());
+ if let Operator::Free(f) = &self.operator { if all.iterations > 40 && crate::knob("TALK", 0.0) > 1.0 { f.blame(&difference(&weighted, &double(&image(&single(&x))))); } }
         }
         (x, all)
     }

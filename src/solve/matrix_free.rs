@@ -1,6 +1,6 @@
 //! A Jacobian that is never stored. Its products are tangents and adjoint products of the residual.
 //!
-//! The preconditioner solves on the leading modes of all cells, and then goes through the cells with their inverses.
+//! The preconditioner solves for the means of all cells, and then goes through the cells with their inverses.
 
 use std::ops::Range;
 use std::sync::{Arc, Mutex};
@@ -8,13 +8,12 @@ use std::sync::{Arc, Mutex};
 use super::Solver;
 use super::solver::Effort;
 use crate::dg::{Discretization, Inputs, RowWork, Wanted};
-use crate::linalg::{
-    Kept, Krylov, LinkedMatrix, Pivots, Preconditioner, Transpose, double, minimum_discarded_fill, single,
-};
+use crate::linalg::{Kept, LinkedMatrix, Means, Pivots, Preconditioner, Transpose, double, single};
 
 struct Factors {
     pivots: Pivots,
-    /// Of the leading modes.
+    means: Means,
+    /// Of the means alone.
     matrix: LinkedMatrix,
     coarse: Preconditioner,
 }
@@ -28,21 +27,13 @@ pub(super) struct MatrixFree {
     /// The unknowns that keep their values.
     held: Range<usize>,
     factors: Factors,
-    inner: (usize, f64, usize),
 }
 
 impl Factors {
-    fn new(
-        solver: &Solver,
-        inputs: &Inputs,
-        damping: f64,
-        effort: Effort,
-        spent: Option<Self>,
-        kept: Kept,
-    ) -> Option<Self> {
+    fn new(solver: &Solver, inputs: &Inputs, damping: f64, spent: Option<Self>) -> Option<Self> {
         let (discretization, constants, held) = (&solver.discretization, solver.constants(), solver.held_cells());
-        let means = constants.discretization.transfer(discretization, inputs.state);
-        let order = minimum_discarded_fill(&constants.assemble(&Inputs { state: &means, ..*inputs }, damping, None));
+        let flat = constants.discretization.transfer(discretization, inputs.state);
+        let mut matrix = constants.assemble(&Inputs { state: &flat, ..*inputs }, damping, None);
         let works: Vec<Mutex<RowWork>> = (0..rayon::current_num_threads()).map(|_| Mutex::default()).collect();
         let shifts: Vec<_> = solver.shifts(damping).collect();
         let source = |task: usize, cells: &[usize], mut rows: Vec<&mut [f32]>| {
@@ -62,31 +53,31 @@ impl Factors {
                 row[..size * size].iter_mut().step_by(size + 1).for_each(|entry| *entry += shifts[*cell] as f32);
             }
         };
-        let (pivots, matrix, coarse) =
-            spent.map_or((None, None, None), |spent| (Some(spent.pivots), Some(spent.matrix), Some(spent.coarse)));
-        let mut matrix = matrix.unwrap_or_else(|| LinkedMatrix::zeros(solver.leading().clone()));
-        let pivots = Pivots::new(discretization.links().clone(), order, &source, &mut matrix, pivots)?;
-        Some(Self { coarse: Preconditioner::new(solver.plan(effort), &matrix, coarse, kept)?, pivots, matrix })
+        let (pivots, means, coarse) =
+            spent.map_or((None, None, None), |spent| (Some(spent.pivots), Some(spent.means), Some(spent.coarse)));
+        let mut means = means.unwrap_or_else(|| Means::zeros(discretization.links().clone()));
+        let pivots = Pivots::new(discretization.links().clone(), &matrix, &source, &mut means, pivots)?;
+        drop(works);
+        means.restrict(&mut matrix);
+        Some(Self {
+            coarse: Preconditioner::new(constants.plan(Effort::Least), &matrix, coarse, Kept::Nothing)?,
+            pivots,
+            means,
+            matrix,
+        })
     }
 }
 
 impl MatrixFree {
-    pub fn new(
-        solver: &Solver,
-        inputs: &Inputs,
-        damping: f64,
-        effort: Effort,
-        spent: Option<Self>,
-        kept: Kept,
-    ) -> Option<Self> {
+    pub fn new(solver: &Solver, inputs: &Inputs, damping: f64, spent: Option<Self>, kept: Kept) -> Option<Self> {
         let t = std::time::Instant::now();
         let factors = match spent.map(|spent| spent.factors) {
             Some(factors) if kept >= Kept::Factors => factors,
-            spent => Factors::new(solver, inputs, damping, effort, spent, kept)?,
+            spent => Factors::new(solver, inputs, damping, spent)?,
         };
         if crate::knob("TALK", 0.0) > 0.0 {
             eprintln!(
-                "      factors {:?} {kept:?} {effort:?} cfl {:.1e} cells {}",
+                "      factors {:?} {kept:?}  cfl {:.1e} cells {}",
                 t.elapsed(),
                 1.0 / damping,
                 solver.perimeters.len()
@@ -96,12 +87,18 @@ impl MatrixFree {
         let held =
             solver.held_cells().next().map_or(unknowns, |first| discretization.pattern.range(first).start)..unknowns;
         let inputs = [inputs.state, inputs.nodes, inputs.parameters].map(<[f64]>::to_vec);
-        let inner =
-            (crate::knob("INNER", 0.0) as usize, crate::knob("INNER_TOL", 0.1), crate::knob("MODE", 0.0) as usize);
-        Some(Self { discretization, inputs, shifts: solver.shifts(damping).collect(), held, factors, inner })
+        Some(Self { discretization, inputs, shifts: solver.shifts(damping).collect(), held, factors })
     }
 
-    pub fn product(&self, transpose: Transpose, x: &[f32]) -> Vec<f32> {
+    pub fn blame(&self, r: &[f64]) {
+  let d = &self.discretization; let n = d.model.components(); let total: f64 = r.iter().map(|x| x*x).sum();
+  let by: Vec<f64> = (0..n).map(|c| r.iter().skip(c).step_by(n).map(|x| x*x).sum::<f64>() / total).collect();
+  let mut all: Vec<_> = (0..d.degrees.len()).map(|c| (d.pattern.range(c).map(|k| r[k]*r[k]).sum::<f64>() / total, c)).collect();
+  all.sort_by(|a, b| b.0.total_cmp(&a.0));
+  let at = |c: usize| { let o = &d.mesh.cells[c].nodes; [0, 1, 2].map(|k| o.iter().map(|&n| d.mesh.node(n)[k]).sum::<f64>() / o.len() as f64) };
+  eprint!("   LIN {by:.2?}"); for &(s, c) in &all[..3] { eprint!(" {s:.2} {:.3?}", at(c)); } eprintln!();
+}
+pub fn product(&self, transpose: Transpose, x: &[f32]) -> Vec<f32> {
         let ([state, nodes, parameters], discretization, mut wide) = (&self.inputs, &self.discretization, double(x));
         let inputs = Inputs { state, nodes, parameters };
         let mut image = if transpose == Transpose::No {
@@ -123,38 +120,23 @@ impl MatrixFree {
         image
     }
 
-    fn coarse(&self, transpose: Transpose, x: &[f32]) -> Vec<f32> {
-        let Factors { matrix, coarse, .. } = &self.factors;
-        let (whole, leading) = (&self.discretization.pattern, matrix.pattern());
-        let places = || (0..whole.blocks()).map(|cell| (whole.range(cell).start, leading.range(cell)));
-        let (mut low, mut correction) = (vec![0.0; leading.unknowns()], vec![0.0; x.len()]);
-        places().for_each(|(start, own)| low[own.clone()].copy_from_slice(&x[start..][..own.len()]));
-        if self.inner.0 > 0 {
-            low = single(
-                &Krylov::default()
-                    .solve(&double(&low), self.inner.1, self.inner.0, &mut |v| {
-                        let mut z = v.to_vec();
-                        coarse.apply(matrix, transpose, &mut z);
-                        let image = matrix.product(transpose, &z);
-                        [z, image]
-                    })
-                    .0,
-            );
-        } else {
-            coarse.apply(matrix, transpose, &mut low);
-        }
-        places().for_each(|(start, own)| correction[start..][..own.len()].copy_from_slice(&low[own]));
-        correction
-    }
-
     /// Replaces `x` by the approximate solution for the right-hand side `x`.
     pub fn precondition(&self, transpose: Transpose, x: &mut [f32]) {
-        if self.inner.2 == 1 {
-            return self.factors.pivots.solve(transpose, x);
+        let (Factors { pivots, means: columns, matrix, coarse }, pattern) =
+            (&self.factors, &self.discretization.pattern);
+        
+let count = self.discretization.model.components();
+        let firsts = || (0..pattern.blocks()).flat_map(|cell| pattern.range(cell).take(count));
+        let mut means: Vec<_> = firsts().map(|k| x[k]).collect();
+        if transpose == Transpose::No {
+            coarse.apply(matrix, transpose, &mut means);
+            columns.subtract(&means, x);
+            pivots.solve(transpose, x);
+        } else {
+            pivots.solve(transpose, x);
+            columns.subtract_transposed(x, &mut means);
+            coarse.apply(matrix, transpose, &mut means);
         }
-        let correction = self.coarse(transpose, x);
-        x.iter_mut().zip(self.product(transpose, &correction)).for_each(|(x, image)| *x -= image);
-        self.factors.pivots.solve(transpose, x);
-        x.iter_mut().zip(correction).for_each(|(x, correction)| *x += correction);
+        firsts().zip(means).for_each(|(k, mean)| x[k] += mean);
     }
 }

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::Tactics;
 use crate::dg::{Discretization, modes};
-use crate::linalg::{Links, Plan, add_scaled, weighted_norm};
+use crate::linalg::{Plan, add_scaled, weighted_norm};
 use crate::mesh::{Cell, CellShape};
 
 /// How much to spend on a preconditioner.
@@ -58,7 +58,7 @@ pub(crate) struct Solver {
     /// An unknown that keeps its value in all cells.
     pub(super) held_unknown: Option<usize>,
     plans: [OnceLock<Plan>; 3],
-    leading: OnceLock<Arc<Links>>,
+
     constants: OnceLock<Box<Solver>>,
     lower: OnceLock<Option<Box<Solver>>>,
     coarser: OnceLock<Option<Box<Solver>>>,
@@ -84,7 +84,7 @@ impl Solver {
             held: 0,
             held_unknown: None,
             plans: Default::default(),
-            leading: OnceLock::new(),
+
             constants: OnceLock::new(),
             lower: OnceLock::new(),
             coarser: OnceLock::new(),
@@ -102,7 +102,7 @@ impl Solver {
             held,
             held_unknown: self.held_unknown,
             plans: Default::default(),
-            leading: OnceLock::new(),
+
             constants: OnceLock::new(),
             lower: OnceLock::new(),
             coarser: OnceLock::new(),
@@ -135,11 +135,6 @@ impl Solver {
         self.discretization.mesh.dimension() == 3 && self.discretization.degree() > 0
     }
 
-    /// The layout of the coarse level of a Jacobian that is not stored.
-    pub(super) fn leading(&self) -> &Arc<Links> {
-        self.leading.get_or_init(|| Arc::new(self.discretization.links().leading(crate::knob("LEAD", 4.0) as usize)))
-    }
-
     /// The solver of degree zero.
     pub(super) fn constants(&self) -> &Self {
         self.constants.get_or_init(|| Box::new(Self { held: self.held, ..self.with_degrees(|_| 0) }))
@@ -147,15 +142,6 @@ impl Solver {
 
     pub(super) fn plan(&self, effort: Effort) -> &Plan {
         let Discretization { mesh, model, degrees, pattern, .. } = &*self.discretization;
-        if self.is_matrix_free() {
-            let pattern = self.leading().pattern();
-            let levels = || {
-                [vec![model.components(); degrees.len()], (0..degrees.len()).map(|cell| pattern.size(cell)).collect()]
-            };
-            return self.plans[effort as usize].get_or_init(|| {
-                Plan::new(pattern, model.components(), &levels(), effort.price() * crate::knob("PRICE", 1.0), 0)
-            });
-        }
         let level = |most: &dyn Fn(CellShape) -> usize| -> Vec<usize> {
             let size = |(cell, &p): (&Cell, _)| modes(cell.shape, p).min(most(cell.shape)) * model.components();
             mesh.cells.iter().zip(degrees).map(size).collect()

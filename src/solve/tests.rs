@@ -6,14 +6,19 @@ use super::iterate::Equations;
 use super::limiter::{avert_vacuum, make_physical};
 use super::*;
 use crate::ad::{Scalar, Tangent};
-use crate::dg::tests::wavy_square;
+use crate::dg::tests::{wavy, wavy_square};
 use crate::dg::{Discretization, Inputs, Integrands, Model};
 use crate::linalg::difference;
-use crate::mesh::{CellShape, Mesh, rectangle};
+use crate::mesh::{AnyMesh, CellShape, rectangle};
 use crate::physics::flow::{Condition, Flow, FreeStream, PARAMETERS, Viscosity};
 use crate::physics::{Equation, Point, Sample};
 
-pub(crate) fn solver(mesh: &Arc<Mesh>, model: &Arc<Model>, degree: usize, uniform: &[f64]) -> Solver {
+pub(crate) fn solver(
+    mesh: &(impl Clone + Into<AnyMesh>),
+    model: &Arc<Model>,
+    degree: usize,
+    uniform: &[f64],
+) -> Solver {
     Solver::new(Discretization::uniform(mesh.clone(), model.clone(), degree), Arc::new(Tactics::plain(uniform)))
 }
 
@@ -27,91 +32,114 @@ pub(crate) fn solve(solver: &Solver, nodes: &[f64], parameters: &[f64]) -> Solut
 /// Navier-Stokes at a viscosity, with the source that makes [`exact`] its solution.
 struct Manufactured(Flow, f64);
 
-fn exact<S: Scalar>([x, y]: [S; 2]) -> [S; 4] {
-    let wave = |a: f64, b: f64| (x * a + y * b).sin() * 0.1;
-    [wave(2.0, 1.0) + 1.0, wave(1.0, -3.0) + 0.4, wave(-2.0, 2.0) + 0.2, wave(3.0, 1.0) + 2.0]
+fn exact<S: Scalar, const N: usize, const D: usize>(position: [S; D]) -> [S; N] {
+    let waves = [
+        ([2.0, 1.0, 1.0], 1.0),
+        ([1.0, -3.0, 1.0], 0.4),
+        ([-2.0, 2.0, -1.0], 0.2),
+        ([1.0, 1.0, 2.0], 0.1),
+        ([3.0, 1.0, -1.0], 2.0),
+    ];
+    from_fn(|c| waves[if c == N - 1 { 4 } else { c }])
+        .map(|(rates, mean)| (0..D).map(|d| position[d] * rates[d]).sum::<S>().sin() * 0.1 + mean)
 }
 
-fn seeded<S: Scalar>(position: [S; 2]) -> [Tangent<S, 2>; 2] {
+fn seeded<S: Scalar, const D: usize>(position: [S; D]) -> [Tangent<S, D>; D] {
     from_fn(|d| Tangent::new(position[d], from_fn(|k| S::constant(f64::from(k == d)))))
 }
 
-impl Equation<4> for Manufactured {
+impl<const N: usize, const D: usize> Equation<N, D> for Manufactured {
     type Boundary = ();
 
-    fn flux<S: Scalar>(&self, at: &Point<S>, u: [S; 4]) -> [[S; 2]; 4] {
+    fn flux<S: Scalar>(&self, at: &Point<S, D>, u: [S; N]) -> [[S; D]; N] {
         self.0.flux(at, u)
     }
-    fn numerical_flux<S: Scalar>(&self, at: &Point<S>, inner: [S; 4], outer: [S; 4], normal: [S; 2]) -> [S; 4] {
+    fn numerical_flux<S: Scalar>(&self, at: &Point<S, D>, inner: [S; N], outer: [S; N], normal: [S; D]) -> [S; N] {
         self.0.numerical_flux(at, inner, outer, normal)
     }
-    fn diffusive_flux<S: Scalar>(&self, at: &Point<S>, u: [S; 4], gradient: [[S; 2]; 4]) -> [[S; 2]; 4] {
+    fn diffusive_flux<S: Scalar>(&self, at: &Point<S, D>, u: [S; N], gradient: [[S; D]; N]) -> [[S; D]; N] {
         self.0.diffusive_flux(at, u, gradient)
     }
-    fn boundary_state<S: Scalar>(&self, at: &Point<S>, _: &(), _: [S; 4], _: [S; 2]) -> [S; 4] {
+    fn boundary_state<S: Scalar>(&self, at: &Point<S, D>, _: &(), _: [S; N], _: [S; D]) -> [S; N] {
         exact(at.position)
     }
     /// The divergence of the textbook's flux, written apart from the code under test.
-    fn source<S: Scalar>(&self, at: &Point<S>, _: [S; 4], _: [[S; 2]; 4]) -> [S; 4] {
-        let [density, x_momentum, y_momentum, energy] = exact(seeded(seeded(at.position)));
-        let velocity = [x_momentum / density, y_momentum / density];
-        let pressure = (energy - (x_momentum * velocity[0] + y_momentum * velocity[1]) * 0.5) * 0.4;
-        let heat = (pressure / density * (1.4 / 0.4 * self.1 / 0.72)).slope;
-        let dilatation = velocity[0].slope[0] + velocity[1].slope[1];
-        let flux = |j: usize| {
-            let tension = |i: usize| {
-                let isotropic = (pressure.value + dilatation * (2.0 / 3.0 * self.1)) * f64::from(i == j);
-                (velocity[i].slope[j] + velocity[j].slope[i]) * self.1 - isotropic
-            };
-            let (work, speed) = (velocity[0].value * tension(0) + velocity[1].value * tension(1), velocity[j].value);
-            [
-                density.value * speed,
-                x_momentum.value * speed - tension(0),
-                y_momentum.value * speed - tension(1),
-                energy.value * speed - work - heat[j],
-            ]
+    fn source<S: Scalar>(&self, at: &Point<S, D>, _: [S; N], _: [[S; D]; N]) -> [S; N] {
+        let u: [_; N] = exact(seeded(seeded(at.position)));
+        let velocity: [_; D] = from_fn(|d| u[1 + d] / u[0]);
+        let pressure = (0..D).fold(u[N - 1], |energy, d| energy - u[1 + d] * velocity[d] * 0.5) * 0.4;
+        let heat = (pressure / u[0] * (1.4 / 0.4 * self.1 / 0.72)).slope;
+        let dilatation: Tangent<S, D> = (0..D).map(|d| velocity[d].slope[d]).sum();
+        let tension = |i: usize, j: usize| {
+            let isotropic = (pressure.value + dilatation * (2.0 / 3.0 * self.1)) * f64::from(i == j);
+            (velocity[i].slope[j] + velocity[j].slope[i]) * self.1 - isotropic
         };
-        from_fn(|c| flux(0)[c].slope[0] + flux(1)[c].slope[1])
+        let flux = |c: usize, j: usize| match u[c].value * velocity[j].value {
+            carried if c == 0 => carried,
+            carried if c <= D => carried - tension(c - 1, j),
+            carried => (0..D).fold(carried - heat[j], |flux, i| flux - velocity[i].value * tension(i, j)),
+        };
+        from_fn(|c| (0..D).map(|j| flux(c, j).slope[j]).sum())
     }
 }
 
-/// Checks that the error falls at an order above the degree plus `excess`, on triangles and quadrilaterals.
-fn assert_manufactured_order(viscosity: f64, excess: f64) {
-    let error = |sample: &Sample<_>| {
-        vec![exact(sample.at.position).iter().zip(&sample.state).map(|(&a, &b)| Scalar::powi(a - b, 2)).sum()]
+/// Checks that the error falls from one mesh to the other at an order above the degree plus `excess`, on each shape.
+fn assert_manufactured_order<const N: usize, const D: usize>(
+    viscosity: f64,
+    excess: f64,
+    top: usize,
+    cells: [usize; 2],
+) {
+    let error = |sample: &Sample<_, D>| {
+        vec![
+            exact::<_, N, D>(sample.at.position).iter().zip(&sample.state).map(|(&a, &b)| Scalar::powi(a - b, 2)).sum(),
+        ]
     };
-    let integrands = Integrands { count: 1, volume: &error, ..Integrands::NONE };
-    let equation = Manufactured(Flow::new(Some(Viscosity::Constant)), viscosity);
-    let model = Arc::new(Model::new(&equation, &[(); 4], PARAMETERS, 0, &integrands).unwrap());
+    let (integrands, mut flow) =
+        (Integrands { count: 1, volume: &error, ..Integrands::NONE }, Flow::new(Some(Viscosity::Constant)));
+    flow.dimension = D;
+    let model =
+        Arc::new(Model::new::<_, N, D>(&Manufactured(flow, viscosity), &[(); 6], PARAMETERS, 0, &integrands).unwrap());
     let parameters = FreeStream { mach: 0.5, alpha: 0.0, reynolds: 0.5 / viscosity }.parameters();
-    for (shape, degree) in
-        [CellShape::Quad, CellShape::Triangle].into_iter().flat_map(|shape| (1..=4).map(move |p| (shape, p)))
-    {
-        let [coarse, fine] = [8, 16].map(|cells| {
-            let mesh = wavy_square(shape, cells);
-            let solver = solver(&mesh, &model, degree, &[1.0, 0.4, 0.2, 2.0]);
-            solve(&solver, mesh.nodes.as_flattened(), &parameters).integrals[0].sqrt()
+    let shapes = CellShape::ALL.into_iter().filter(|shape| shape.dimension() == D);
+    for (shape, degree) in shapes.flat_map(|shape| (1..=top).map(move |p| (shape, p))) {
+        let [coarse, fine] = cells.map(|cells| {
+            let mesh = wavy(shape, cells, 2);
+            let solver = solver(&mesh, &model, degree, &exact::<_, N, D>([0.0; D]));
+            solve(&solver, mesh.coordinates(), &parameters).integrals[0].sqrt()
         });
-        let order = (coarse / fine).log2();
+        let order = (coarse / fine).ln() / (cells[1] as f64 / cells[0] as f64).ln();
+        println!("{shape:?} at degree {degree}: order {order:.2}");
         assert!(order > degree as f64 + excess, "{shape:?} at degree {degree}: order {order}");
     }
 }
 
 #[test]
+fn manufactured_flow_converges_at_order_p_plus_one_on_each_solid() {
+    assert_manufactured_order::<5, 3>(1e-4, 0.7, 2, [3, 5]);
+}
+
+#[test]
+#[ignore = "a long validation"]
+fn manufactured_flow_on_finer_solids() {
+    assert_manufactured_order::<5, 3>(1e-4, 0.8, 3, [5, 8]);
+}
+
+#[test]
 fn manufactured_navier_stokes_converges_at_order_p_plus_one() {
-    assert_manufactured_order(1e-4, 0.8);
+    assert_manufactured_order::<4, 2>(1e-4, 0.8, 4, [8, 16]);
 }
 
 /// Where the penalty outweighs upwinding, even degrees approach order p + 1 only slowly, from p + 1/2.
 #[test]
 fn manufactured_creeping_flow_converges_above_order_p_plus_one_half() {
-    assert_manufactured_order(0.2, 0.5);
+    assert_manufactured_order::<4, 2>(0.2, 0.5, 4, [8, 16]);
 }
 
 /// The Euler equations on nine linear cells, with the parameters and the state of their free stream.
 fn free_stream() -> (Solver, Vec<f64>, Vec<f64>) {
     let (mesh, flow) = (Arc::new(rectangle(CellShape::Quad, [3, 3], 1, |at| at).unwrap()), Flow::new(None));
-    let model = Model::new::<_, 4>(&flow, &[Condition::Farfield; 4], PARAMETERS, 0, &Integrands::NONE).unwrap();
+    let model = Model::new::<_, 4, 2>(&flow, &[Condition::Farfield; 4], PARAMETERS, 0, &Integrands::NONE).unwrap();
     let parameters = FreeStream { mach: 0.4, alpha: 0.0, reynolds: 1.0 }.parameters().to_vec();
     let uniform = flow.free_state(&parameters);
     let solver = solver(&mesh, &Arc::new(model), 1, &uniform);
@@ -129,8 +157,7 @@ fn a_start_with_negative_density_in_one_cell_still_converges() {
     let (solver, parameters, exact) = free_stream();
     let mut state = exact.clone();
     state[density_slope(&solver, 0)] = state[0];
-    let guess =
-        Inputs { state: &state, nodes: solver.discretization.mesh.nodes.as_flattened(), parameters: &parameters };
+    let guess = Inputs { state: &state, nodes: solver.discretization.mesh.coordinates(), parameters: &parameters };
     assert!(solver.discretization.evaluate(&guess).residual.iter().any(|entry| entry.is_nan()));
     let solution = solver.solve_warm(&guess, None, &Settings::default(), &mut |_| ControlFlow::Continue(()));
     assert!(solution.unwrap().state.iter().zip(exact).all(|(found, exact)| (found - exact).abs() < 1e-9));
@@ -139,7 +166,7 @@ fn a_start_with_negative_density_in_one_cell_still_converges() {
 #[test]
 fn the_limiter_flattens_only_the_cells_at_fault_and_keeps_their_means() {
     let (solver, parameters, mut gentle) = free_stream();
-    let nodes = solver.discretization.mesh.nodes.as_flattened();
+    let nodes = solver.discretization.mesh.coordinates();
     let equations = Equations { solver: &solver, nodes, parameters, steering: None };
     (0..9).for_each(|cell| gentle[density_slope(&solver, cell)] = 0.01);
     let with_slope = |slope: f64| {

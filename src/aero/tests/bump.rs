@@ -29,7 +29,8 @@ fn entropy_error_falls_at_order_p_plus_one() {
     let error = |sample: &Sample<_>| vec![Scalar::powi(entropy(&sample.state) / free - 1.0, 2)];
     let integrands = Integrands { count: 1, volume: &error, ..Integrands::NONE };
     let conditions = [Condition::Slip, Condition::Outlet, Condition::Symmetry, Condition::Inlet];
-    let model = Arc::new(flow_model(&flow, &conditions, &conditions.map(Condition::is_solid), &integrands).unwrap());
+    let model =
+        Arc::new(flow_model::<2>(&flow, &conditions, &conditions.map(Condition::is_solid), &integrands).unwrap());
     for shape in [CellShape::Quad, CellShape::Triangle] {
         for degree in 1..=3 {
             let [coarse, fine] = [6, 12].map(|rows| {
@@ -53,7 +54,7 @@ fn adjoint_gradient_of_drag_equals_tangent_and_differences() {
     let conditions = [Condition::Wall, Condition::Outlet, Condition::Symmetry, Condition::Farfield];
     let parameters = FreeStream { mach: 0.4, alpha: 0.0, reynolds: 200.0 }.parameters();
     let model =
-        Arc::new(flow_model(&flow, &conditions, &conditions.map(Condition::is_solid), &Integrands::NONE).unwrap());
+        Arc::new(flow_model::<2>(&flow, &conditions, &conditions.map(Condition::is_solid), &Integrands::NONE).unwrap());
     let (solver, nodes) = (solver(&mesh, &model, 2, &flow.free_state(&parameters)), mesh.nodes.as_flattened());
     let motion: Vec<_> = mesh.nodes.iter().flat_map(|[x, y]| [0.0, (0.8 - y) * (-4.0 * x * x).exp()]).collect();
 

@@ -34,7 +34,8 @@ fn solve_airfoil(
         AirfoilMesh::new(&airfoil, &MeshSettings { cells, farfield: 100.0, flow: hints, edition: &Edition::LATEST })
             .unwrap()
             .mesh;
-    let (distances, sizes) = (wall_distance(&mesh, &[true, false], &mesh.nodes), cell_sizes(&mesh));
+    let (distances, sizes) =
+        (wall_distance(&mesh, &[true, false], &mesh.nodes), cell_sizes(&Arc::new(mesh.clone()).into()));
     let fields = |k: usize| {
         let values = flow
             .fields()
@@ -44,7 +45,8 @@ fn solve_airfoil(
     };
     let nodes: Vec<_> =
         mesh.nodes.iter().enumerate().flat_map(|(k, &node)| node.into_iter().chain(fields(k))).collect();
-    let model = flow_model(&flow, &[Condition::Wall, Condition::Farfield], &[true, false], &Integrands::NONE).unwrap();
+    let model =
+        flow_model::<2>(&flow, &[Condition::Wall, Condition::Farfield], &[true, false], &Integrands::NONE).unwrap();
     let solver =
         Solver::new(Discretization::uniform(Arc::new(mesh), Arc::new(model), degree), Arc::new(tactics(&flow, &[])));
     let parameters = FreeStream { mach, alpha, reynolds: reynolds.unwrap_or(1.0) }.parameters();

@@ -5,9 +5,9 @@ use super::grid::Grid;
 use super::spacing::Columns;
 use super::unwrapped::Unwrapped;
 use super::{FlowHints, MeshSettings};
-use crate::linalg::space::{between, length};
+use crate::linalg::space::{between, difference, length};
 use crate::mesh::{CellShape, Mesh, MeshError};
-use crate::shape::{Point, Rib, Wing};
+use crate::shape::{Point, Rib, Wing, range};
 
 /// Away from the wall each grid takes on the mean chord and loses its twist, halfway at this many chords. Grid lines along
 /// the span would otherwise fan out with the taper.
@@ -20,6 +20,8 @@ pub(super) struct Sheets<'a> {
     /// For each node, the one that stands for it on the other side. Those ahead of the nose and in the middle of the wake are
     /// their own.
     pub twins: Vec<usize>,
+    /// For each node, how far its grid line ends short of the span, in chords. That leaves room for the rounded tip.
+    insets: Vec<f64>,
     /// The cells of the upper side.
     pub upper: Vec<usize>,
     pub on_wall: Vec<bool>,
@@ -45,7 +47,9 @@ impl<'a> Sheets<'a> {
         };
         let grids = wing.ribs.iter().zip(&wing.airfoils).map(grid).collect::<Result<Vec<_>, MeshError>>()?;
         let (first, rows) = (&grids[0], model.base_rows);
-        let (mut twins, mut upper) = (vec![0; first.nodes.len()], Vec::new());
+        // The feet are the nodes where the grid lines leave the wall or the wake.
+        let (mut twins, mut feet, mut upper) =
+            (vec![0; first.nodes.len()], (0..first.nodes.len()).collect::<Vec<_>>(), Vec::new());
         for (cell, own) in first.cells.iter().enumerate() {
             let (twin, axis) = match cell.checked_sub(around * outward) {
                 None => ((around - 1 - cell / outward) * outward + cell % outward, 0),
@@ -53,6 +57,9 @@ impl<'a> Sheets<'a> {
             };
             upper.extend((twin < cell).then_some(cell));
             for (&node, mut place) in own.nodes.iter().zip(CellShape::Quad.lattice::<2>(order)) {
+                if axis == 0 {
+                    feet[node] = first.cells[cell - cell % outward].nodes[place[0]];
+                }
                 place[axis] = order - place[axis];
                 twins[node] = first.cells[twin].nodes[CellShape::Quad.place(order, place)];
             }
@@ -60,17 +67,34 @@ impl<'a> Sheets<'a> {
         let on_wall = first.on_boundary(|boundary| boundary == 0);
         let walls = grids.iter().flat_map(|grid| grid.nodes.iter().zip(&on_wall).filter(|(_, is)| **is));
         let depth = walls.map(|(&node, _)| off_chord(node)).fold(0.0, f64::max);
-        Ok(Self { wing, grids, twins, upper, on_wall, depth })
+        let tip = &grids[grids.len() - 1].nodes;
+        // Its place along the chord, and half the distance to its twin.
+        let gauge = |node: usize| {
+            let [own, twin] = [node, twins[node]].map(|node| tip[node]);
+            [0.5 * (own[0] + twin[0]), 0.5 * length(difference(own, twin))]
+        };
+        let wall: Vec<_> = (0..tip.len()).filter(|&node| on_wall[node]).map(gauge).collect();
+        let tail = range(&wall, 0)[1];
+        let inset = |&foot: &usize| {
+            let from = gauge(foot)[0].min(tail - 1e-9);
+            wall.iter().filter(|[x, _]| *x >= from).map(|[_, radius]| *radius).fold(0.0, f64::max)
+        };
+        Ok(Self { wing, insets: feet.iter().map(inset).collect(), grids, twins, upper, on_wall, depth })
     }
 
-    /// The x and z of each node at a y.
-    pub fn at(&self, y: f64) -> Vec<Point> {
-        let ((k, share), rib, mean) = (self.wing.bay(y), self.wing.rib(y), self.wing.mean_rib().chord);
-        let place = |(&from, &to): (&Point, &Point)| {
-            let point = between(from, to, share);
+    /// Each node of the sheet at a y. Near the tip it bends inboard.
+    pub fn at(&self, y: f64) -> impl Iterator<Item = [f64; 3]> {
+        let (wing, mean) = (self.wing, self.wing.mean_rib().chord);
+        let (span, tip) = (wing.span(), wing.ribs[wing.ribs.len() - 1].chord);
+        let reach = span.min(tip);
+        let bend = reach * (1.0 - (span - y) / reach).max(0.0).powi(2);
+        self.insets.iter().enumerate().map(move |(node, inset)| {
+            let y = y - bend * inset;
+            let ((k, share), rib) = (wing.bay(y), wing.rib(y));
+            let point = between(self.grids[k].nodes[node], self.grids[k + 1].nodes[node], share);
             let own = 1.0 / (1.0 + ((off_chord(point) - self.depth).max(0.0) / LIKENESS).powi(2));
-            rib.resized(mean * (rib.chord / mean).powf(own), rib.twist * own).place(point)
-        };
-        self.grids[k].nodes.iter().zip(&self.grids[k + 1].nodes).map(place).collect()
+            let [x, z] = rib.resized(mean * (rib.chord / mean).powf(own), rib.twist * own).place(point);
+            [x, y, z]
+        })
     }
 }

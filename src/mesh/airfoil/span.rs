@@ -23,7 +23,7 @@ pub(crate) struct WingSettings {
 impl WingSettings {
     /// The cells round the tip, from the upper side to the lower.
     pub(super) fn tip(&self) -> usize {
-        crate::knob("CAP", (self.span.div_ceil(2)).clamp(2, 6) as f64) as usize
+        crate::knob("CAP", self.span.div_ceil(2).clamp(2, 6) as f64) as usize
     }
 
     /// About how many there are in all.

@@ -23,6 +23,10 @@ const VISCOSITY_ONSET: f64 = 0.01;
 /// The squared Mach numbers between which the sensor comes on. This spares stagnation points.
 const NEARLY_SONIC: [f64; 2] = [0.4, 0.9];
 
+/// In space the blur reaches so many chords across the stream at most. Far cells are long and thin there, and a blur over
+/// their length would stall the linear solves.
+const WIDEST_BLUR: f64 = 0.05;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct ArtificialViscosity {
     /// Whether the sensor is off where the gas turns faster than it is compressed (Ducros and others, Journal of
@@ -61,6 +65,11 @@ impl Transport for ArtificialViscosity {
         along[D + 1] += Gas::<_, D>::of(&from_fn::<_, N, _>(|c| Tangent::new(u[c], [along[c]]))).pressure.slope[0];
         let mut artificial = along.map(|along| gas.velocity.map(|speed| speed * viscosity * along));
         artificial[at.own] = gradient[at.own].map(|slope| slope * resolution(at));
+        if D == 3 {
+            let across = ((resolution(at) / crate::knob("BLUR", WIDEST_BLUR)).powi(2) + 1.0).recip();
+            let along = dot(gas.velocity, artificial[at.own]) / gas.temperature() * (-across + 1.0);
+            artificial[at.own] = from_fn(|d| artificial[at.own][d] * across + gas.velocity[d] * along);
+        }
         *flux = from_fn(|c| from_fn(|d| flux[c][d] + artificial[c][d]));
     }
 

@@ -87,7 +87,7 @@ impl Modes {
         let height = (z - between(nose, tail, along)[1]) / chord;
         let boxed = [along, y.abs() / self.span, (height - bottom) / (top - bottom)];
         let beyond = boxed.map(|t| t - t.clamp(0.0, 1.0));
-        // The rounded tip lies beyond the last cut.
+        // A rounded tip may lie beyond the last cut.
         let gap = length([beyond[0] * chord, beyond[1] * self.span, beyond[2] * (top - bottom) * chord])
             - (top - bottom) * chord;
         Site {
