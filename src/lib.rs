@@ -54,7 +54,3 @@ pub mod script;
 
 #[cfg(feature = "bench")]
 pub mod bench;
-
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
-}

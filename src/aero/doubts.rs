@@ -67,9 +67,10 @@ impl Optimum {
         let error = error(&self.initial).max(last.unwrap_or(0.0));
         let gain = (self.objective - self.initial_objective).abs();
         if gain < error {
+            let adapt = if self.initial.case.body.dimension() == 2 { "`mesh.cd_tolerance`, or " } else { "" };
             self.initial.case.log.warn(format!(
                 "the gain of {gain:.1e} is smaller than the objective's estimated error of {error:.1e}, so it may not \
-                 be real; set `mesh.cd_tolerance`, or a higher `mesh.degree` or `mesh.size`"
+                 be real; set {adapt}a higher `mesh.degree` or `mesh.size`"
             ));
         }
     }

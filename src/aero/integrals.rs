@@ -23,8 +23,9 @@ const TRANSITION: usize = MISFIT + 1;
 const HINGE: usize = TRANSITION + 4;
 const FIRST_CUSTOM: usize = HINGE + 2;
 const BENDING: usize = SUCTION + 2;
-/// The loading is resolved into so many symmetric harmonics.
-const HARMONICS: std::ops::Range<usize> = BENDING + 1..FIRST_CUSTOM;
+/// The loading is resolved into so many symmetric harmonics. Higher ones show only the suction under the tip's vortex, which
+/// lifting-line theory does not cover.
+const HARMONICS: std::ops::Range<usize> = BENDING + 1..BENDING + 5;
 
 /// `cp_min` is the mean of cp with the weight ((CEILING - cp) / 4)^SHARPNESS. A higher power comes closer to
 /// the true minimum, but bends the optimisation problem more sharply.
@@ -47,12 +48,6 @@ pub(super) fn quantity<S: Scalar>(quantity: FlowQuantity, integrals: &[S], hinge
         FlowQuantity::RootBending => integrals[BENDING],
         // Lifting-line theory: the n-th harmonic has n times the drag of the first, which alone lifts.
         FlowQuantity::SpanEfficiency => {
-            if crate::knob("TALK", 0.0) > 1.0 {
-                eprintln!(
-                    "harm {:?}",
-                    integrals[HARMONICS].iter().map(|x| x.value() / integrals[LIFT].value()).collect::<Vec<_>>()
-                );
-            }
             let drags = integrals[HARMONICS].iter().zip((1..).step_by(2)).map(|(&size, n)| size * size * f64::from(n));
             integrals[LIFT].powi(2) / drags.sum::<S>()
         }

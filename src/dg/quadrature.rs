@@ -8,11 +8,7 @@ use crate::mesh::{CellShape, Topology};
 /// nonlinear fluxes.
 /// In space there are also enough to integrate the metric exactly, so that a uniform flow stays uniform.
 pub(super) fn points_for(mesh: &Topology, degree: usize) -> usize {
-    if mesh.cells[0].shape.dimension() == 2 {
-        degree + 2
-    } else {
-        (degree + 2).max(mesh.order + degree.div_ceil(2))
-    }
+    if mesh.cells[0].shape.dimension() == 2 { degree + 2 } else { (degree + 2).max(mesh.order + degree.div_ceil(2)) }
 }
 
 /// The points and weights of the `n`-point Gauss rule on [0, 1].

@@ -22,6 +22,7 @@ const LEAST_ROOM: f64 = 0.25;
 /// Directions Z for one matrix A, with A Z = Q R. They are in single precision, so a solve gains five digits at most.
 #[derive(Default)]
 pub(crate) struct Krylov {
+    /// An empty one is the column of Q before its own.
     directions: Vec<Vec<f32>>,
     /// Q, and the columns of R.
     basis: Vec<Vec<f32>>,
@@ -29,8 +30,13 @@ pub(crate) struct Krylov {
 }
 
 impl Krylov {
-    /// Solves A x = b until the residual has fallen by `tolerance`, or the space has `limit` directions. `step` maps a
-    /// vector v to z ≈ A⁻¹ v and to A z.
+    /// How many directions with their images it takes the memory of.
+    fn size(&self) -> usize {
+        (self.basis.len() + self.directions.iter().filter(|z| !z.is_empty()).count()) / 2
+    }
+
+    /// Solves A x = b until the residual has fallen by `tolerance`, or the space has the size `limit`. `step` maps a
+    /// vector v to z ≈ A⁻¹ v and to A z. It leaves z empty to mean v itself, which often takes no memory.
     pub fn solve(
         &mut self,
         b: &[f64],
@@ -42,15 +48,18 @@ impl Krylov {
         if first == 0.0 {
             return (x, Convergence { iterations: 0, reduction: 0.0 });
         }
-        if self.basis.len() as f64 > (1.0 - LEAST_ROOM) * limit as f64 {
+        if self.size() as f64 > (1.0 - LEAST_ROOM) * limit as f64 {
             *self = Self::default();
         }
         let (mut residual, known): (Vec<_>, _) = (b.iter().map(|b| (b / first) as f32).collect(), self.basis.len());
         let mut shares: Vec<_> = self.basis.iter().map(|q| remove_component(&mut residual, q)).collect();
         let (mut left, mut before) = (length(&residual), f64::INFINITY);
-        while left > tolerance && self.basis.len() < limit {
-            let [direction, mut image] =
-                step(self.basis.last().filter(|_| left > PROGRESS * before).unwrap_or(&residual));
+        while left > tolerance && self.size() < limit {
+            let latest = self.basis.last().filter(|_| left > PROGRESS * before);
+            let [mut direction, mut image] = step(latest.unwrap_or(&residual));
+            if direction.is_empty() && latest.is_none() {
+                direction.clone_from(&residual);
+            }
             let mut column: Vec<_> = self.basis.iter().map(|q| remove_component(&mut image, q)).collect();
             let outside = length(&image);
             if !(outside.is_normal() && outside > INDEPENDENT * norm(&column)) {
@@ -67,7 +76,8 @@ impl Krylov {
         for (k, column) in self.columns.iter().enumerate().rev() {
             let weight = shares[k] / column[k];
             (0..k).for_each(|i| shares[i] -= weight * column[i]);
-            x.iter_mut().zip(&self.directions[k]).for_each(|(x, &z)| *x += first * weight * f64::from(z));
+            let direction = if self.directions[k].is_empty() { &self.basis[k - 1] } else { &self.directions[k] };
+            x.iter_mut().zip(direction).for_each(|(x, &z)| *x += first * weight * f64::from(z));
         }
         (x, Convergence { iterations: self.basis.len() - known, reduction: left })
     }

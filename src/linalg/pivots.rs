@@ -15,9 +15,9 @@ use super::narrow::Narrow;
 use super::ordering::{couplings, minimum_discarded_fill};
 use super::{LinkedMatrix, Links, Means, Transpose, split};
 
-/// The bytes that links may take for each unknown. Past that the weakest are left out: whole, as a penalty without the rest
-/// of its link makes pivots indefinite.
-const LINK_BYTES: usize = 330;
+/// The bytes that links may take for each unknown, and in any case for each block. Past that the weakest are left out: whole,
+/// as a penalty without the rest of its link makes pivots indefinite.
+const LINK_BYTES: [usize; 2] = [330, 36_000];
 /// The values that one thread assembles at a time. More fill the lanes better where faces are of many kinds.
 const VALUES_A_TASK: usize = 3 << 20;
 /// The least work, in entries of pivots, that is worth handing to another thread in a solve.
@@ -69,13 +69,11 @@ fn strongest(links: &Links, couplings: &[Vec<(usize, f32)>]) -> Vec<u8> {
         .flat_map(|i| links.row(i).iter().enumerate().map(move |(k, link)| (strength(i, link), i, k)))
         .collect();
     all.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let (mut kept, mut room) = (
-        vec![0; couplings.len()],
-        crate::knob("LINKS", LINK_BYTES as f64) as usize * links.pattern.unknowns() / size_of::<f32>(),
-    );
+    let bytes: usize = (0..couplings.len()).map(|i| Pivots::link_bytes(links.pattern.size(i))).sum();
+    let (mut kept, mut room) = (vec![0; couplings.len()], bytes / size_of::<f32>());
     for (_, i, k) in all {
         let Some(left) = room.checked_sub(length(&links.row(i)[k])) else { break };
-(kept[i], room) = (kept[i] | 1 << k, left);
+        (kept[i], room) = (kept[i] | 1 << k, left);
     }
     kept
 }
@@ -113,7 +111,7 @@ impl Schedule {
     }
 
     fn keeps(&self, i: usize, k: usize) -> bool {
-self.kept[i] >> k & 1 == 1
+        self.kept[i] >> k & 1 == 1
     }
 
     fn length(&self, i: usize) -> usize {
@@ -134,7 +132,7 @@ self.kept[i] >> k & 1 == 1
             first.write(panels[0], stored);
             second.write(panels[1], &mut stored[first.length()..]);
             let (j, [near, far]) = (link.column, &link.restrictions);
-            if self.places[j].rank > self.places[i].rank  || !self.keeps(j, link.mirror) {
+            if self.places[j].rank > self.places[i].rank || !self.keeps(j, link.mirror) {
                 continue;
             }
             // It takes the rounded factors, so that their product has the matrix's own diagonal.
@@ -158,6 +156,11 @@ self.kept[i] >> k & 1 == 1
 }
 
 impl Pivots {
+    /// The most that the links of a block of this size take, on average.
+    pub fn link_bytes(size: usize) -> usize {
+        (LINK_BYTES[0] * size).max(LINK_BYTES[1])
+    }
+
     /// The order and the links are chosen by the `guide`, a matrix with the same neighbours. It also fills in the `means`.
     /// `None` if a pivot is singular. The `spent` factors lend their memory.
     pub fn new(
@@ -242,7 +245,7 @@ impl Pivots {
                     for (k, link) in links.row(i).iter().enumerate() {
                         let (row, stored) =
                             if transpose == Transpose::No { (i, k) } else { (link.column, link.mirror) };
-                        if (places[link.column].rank < wave.start) == is_forward && schedule.keeps(row, stored)  {
+                        if (places[link.column].rank < wave.start) == is_forward && schedule.keeps(row, stored) {
                             let values =
                                 &known[places[link.column].unknowns - offset..][..links.pattern.size(link.column)];
                             self.subtract(link, [row, stored], transpose, values, right, scratch);

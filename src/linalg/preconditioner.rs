@@ -28,15 +28,17 @@ pub(crate) struct Plan {
 
 impl Plan {
     /// `levels` lists choices for the number of coarse unknowns in each block, poorest first. The richest is
-    /// taken whose exact factorisation needs at most `price` times the flops of a dense ILU(0), and fits [`MOST_FACTORS`].
-    /// The poorest is worth any price: without a coarse level, iterations grow with the mesh. Those after the second may
-    /// hold no more than so many `spare` values.
-    pub fn new(pattern: &Pattern, components: usize, levels: &[Vec<usize>], price: f64, spare: usize) -> Self {
+    /// taken whose exact factorisation fits [`MOST_FACTORS`], and needs at most its price times the flops of a dense ILU(0).
+    /// The `prices` are for the poorest and for the others. Those after the second may hold no more than so many `spare`
+    /// values.
+    pub fn new(pattern: &Pattern, components: usize, levels: &[Vec<usize>], prices: [f64; 2], spare: usize) -> Self {
         let tree = Dissection::new(pattern);
-        let budget = price * (0..pattern.blocks()).map(|i| 5.0 * (pattern.size(i) as f64).powi(3)).sum::<f64>();
+        let incomplete = (0..pattern.blocks()).map(|i| 5.0 * (pattern.size(i) as f64).powi(3)).sum::<f64>();
         let affordable = |&(level, sizes): &(usize, &Vec<usize>)| {
             let [flops, values] = tree.cost(sizes);
-            (level == 0 || flops <= budget) && values <= MOST_FACTORS as f64 && (level < 2 || values <= spare as f64)
+            flops <= prices[level.min(1)] * incomplete
+                && values <= MOST_FACTORS as f64
+                && (level < 2 || values <= spare as f64)
         };
         let level = |(_, sizes): (usize, &Vec<usize>)| {
             let (mut places, mut end) = (vec![0..0; sizes.len()], 0);

@@ -64,7 +64,7 @@ fn relative_error(found: &[f32], expected: &[f32]) -> f64 {
 fn plan(matrix: &LinkedMatrix, modes: usize) -> Plan {
     let pattern = &matrix.links.pattern;
     let sizes = (0..pattern.blocks()).map(|i| pattern.size(i).min(modes * COMPONENTS)).collect();
-    Plan::new(pattern, COMPONENTS, &[sizes], f64::INFINITY, usize::MAX)
+    Plan::new(pattern, COMPONENTS, &[sizes], [f64::INFINITY; 2], usize::MAX)
 }
 
 /// How far a plan's preconditioner is from the inverse, and from that of the transpose, when its memory has served before.

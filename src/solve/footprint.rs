@@ -3,7 +3,7 @@
 use super::linear::{CYCLE, LEAN_CYCLE};
 use super::solver::{Effort, FACTOR_SLACK, LINEAR_MODES, spare_values};
 use crate::dg::modes;
-use crate::linalg::MOST_FACTORS;
+use crate::linalg::{MOST_FACTORS, Pivots};
 use crate::mesh::{CellShape, Topology};
 
 /// The vectors of Newton's method, and what the mesh, the batches and the output take for each cell.
@@ -28,11 +28,11 @@ pub(crate) struct Footprint {
     is_lean: bool,
 }
 
-/// Of a cell in space: its inverse and its links, then its share of the coarse level with its factors.
+/// Of a cell in space: its inverse and its links, the columns of the means, and its share of the coarse level and the mesh.
 fn lean_bytes(shape: CellShape, degree: usize, components: usize) -> f64 {
-    let [low, block] = [LINEAR_MODES + 1, usize::MAX].map(|most| (modes(shape, degree).min(most) * components) as f64);
-    let share = if shape == CellShape::Hexahedron && degree > 0 { 3.0 / ((degree + 1) as f64).powi(2) } else { 1.0 };
-    2.2 * block * block * (1.0 + share * shape.sides() as f64) + 120.0 * low * low + 1200.0 * components.pow(2) as f64
+    let (block, count, sides) = ((modes(shape, degree) * components) as f64, components as f64, shape.sides() as f64);
+    let links = (2.2 * block * sides).min(Pivots::link_bytes(block as usize) as f64 / block);
+    block * (2.2 * block + links + 4.0 * count * (1.0 + 0.5 * sides)) + 1000.0 * count * count
 }
 
 impl Footprint {

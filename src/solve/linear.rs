@@ -14,7 +14,7 @@ use crate::linalg::{
 pub(super) const CYCLE: usize = 100;
 /// The same without a stored matrix, where the cycle would take most of the memory, and how many such count as one.
 pub(super) const LEAN_CYCLE: usize = 32;
-const LEAN_CYCLES: usize = 5;
+const LEAN_CYCLES: usize = 4;
 /// None follows one that leaves more of the residual than this.
 const STALLED: f64 = 0.9;
 /// The most cycles in a solve to full accuracy.
@@ -118,35 +118,38 @@ impl Linearization {
             image.iter_mut().zip(weights).for_each(|(image, &w)| *image *= w as f32);
             image
         };
-        let step = &mut |v: &[f32]| {
+        let direction = |v: &[f32]| {
             let mut z = v.to_vec();
             z.iter_mut().zip(weights).for_each(|(z, &w)| *z /= w as f32);
             self.operator.precondition(transpose, &mut z);
-            let image = image(&z);
-            [z, image]
+            z
         };
         let tolerance = tolerance.max(CYCLE_TOLERANCE);
         if matches!(self.operator, Operator::Stored(_)) {
-            return space.solve(&weighted, tolerance, CYCLE, step);
+            return space.solve(&weighted, tolerance, CYCLE, &mut |v| {
+                let z = direction(v);
+                let image = image(&z);
+                [z, image]
+            });
         }
-        let t = std::time::Instant::now();
-        let cycle = crate::knob("CYCLE", LEAN_CYCLE as f64) as usize;
-        let (mut x, mut all) = space.solve(&weighted, tolerance, cycle, step);
+        // The space is that of the preconditioned matrix, so it holds up to twice as many iterations.
+        let mut cycle = |right: &[f64], tolerance: f64| {
+            let (y, convergence) =
+                space.solve(right, tolerance, LEAN_CYCLE, &mut |v| [Vec::new(), image(&direction(v))]);
+            (double(&direction(&single(&y))), convergence)
+        };
+        let (mut x, mut all) = cycle(&weighted, tolerance);
         for _ in 1..LEAN_CYCLES {
             if all.reduction <= tolerance || all.reduction > STALLED {
                 break;
             }
             let left = difference(&weighted, &double(&image(&single(&x))));
-            let (correction, more) = space.solve(&left, tolerance / all.reduction, cycle, step);
+            let (correction, more) = cycle(&left, tolerance / all.reduction);
             add_scaled(&mut x, 1.0, &correction);
             all = Convergence {
                 iterations: all.iterations + more.iterations,
                 reduction: more.reduction * norm(&left) / norm(&weighted),
             };
-        }
-        if crate::knob("TALK", 0.0) > 0.0 {
-            eprintln!("      solve {:?} {all:?} for {tolerance:.1e} {transpose:?}", t.elapsed());
- if let Operator::Free(f) = &self.operator { if all.iterations > 40 && crate::knob("TALK", 0.0) > 1.0 { f.blame(&difference(&weighted, &double(&image(&single(&x))))); } }
         }
         (x, all)
     }

@@ -30,7 +30,7 @@ pub(super) struct MatrixFree {
 }
 
 impl Factors {
-    fn new(solver: &Solver, inputs: &Inputs, damping: f64, spent: Option<Self>) -> Option<Self> {
+    fn new(solver: &Solver, inputs: &Inputs, damping: f64, effort: Effort, spent: Option<Self>) -> Option<Self> {
         let (discretization, constants, held) = (&solver.discretization, solver.constants(), solver.held_cells());
         let flat = constants.discretization.transfer(discretization, inputs.state);
         let mut matrix = constants.assemble(&Inputs { state: &flat, ..*inputs }, damping, None);
@@ -60,7 +60,7 @@ impl Factors {
         drop(works);
         means.restrict(&mut matrix);
         Some(Self {
-            coarse: Preconditioner::new(constants.plan(Effort::Least), &matrix, coarse, Kept::Nothing)?,
+            coarse: Preconditioner::new(constants.plan(effort.min(Effort::Light)), &matrix, coarse, Kept::Nothing)?,
             pivots,
             means,
             matrix,
@@ -69,20 +69,18 @@ impl Factors {
 }
 
 impl MatrixFree {
-    pub fn new(solver: &Solver, inputs: &Inputs, damping: f64, spent: Option<Self>, kept: Kept) -> Option<Self> {
-        let t = std::time::Instant::now();
+    pub fn new(
+        solver: &Solver,
+        inputs: &Inputs,
+        damping: f64,
+        effort: Effort,
+        spent: Option<Self>,
+        kept: Kept,
+    ) -> Option<Self> {
         let factors = match spent.map(|spent| spent.factors) {
             Some(factors) if kept >= Kept::Factors => factors,
-            spent => Factors::new(solver, inputs, damping, spent)?,
+            spent => Factors::new(solver, inputs, damping, effort, spent)?,
         };
-        if crate::knob("TALK", 0.0) > 0.0 {
-            eprintln!(
-                "      factors {:?} {kept:?}  cfl {:.1e} cells {}",
-                t.elapsed(),
-                1.0 / damping,
-                solver.perimeters.len()
-            );
-        }
         let (discretization, unknowns) = (solver.discretization.clone(), solver.discretization.unknowns());
         let held =
             solver.held_cells().next().map_or(unknowns, |first| discretization.pattern.range(first).start)..unknowns;
@@ -90,15 +88,7 @@ impl MatrixFree {
         Some(Self { discretization, inputs, shifts: solver.shifts(damping).collect(), held, factors })
     }
 
-    pub fn blame(&self, r: &[f64]) {
-  let d = &self.discretization; let n = d.model.components(); let total: f64 = r.iter().map(|x| x*x).sum();
-  let by: Vec<f64> = (0..n).map(|c| r.iter().skip(c).step_by(n).map(|x| x*x).sum::<f64>() / total).collect();
-  let mut all: Vec<_> = (0..d.degrees.len()).map(|c| (d.pattern.range(c).map(|k| r[k]*r[k]).sum::<f64>() / total, c)).collect();
-  all.sort_by(|a, b| b.0.total_cmp(&a.0));
-  let at = |c: usize| { let o = &d.mesh.cells[c].nodes; [0, 1, 2].map(|k| o.iter().map(|&n| d.mesh.node(n)[k]).sum::<f64>() / o.len() as f64) };
-  eprint!("   LIN {by:.2?}"); for &(s, c) in &all[..3] { eprint!(" {s:.2} {:.3?}", at(c)); } eprintln!();
-}
-pub fn product(&self, transpose: Transpose, x: &[f32]) -> Vec<f32> {
+    pub fn product(&self, transpose: Transpose, x: &[f32]) -> Vec<f32> {
         let ([state, nodes, parameters], discretization, mut wide) = (&self.inputs, &self.discretization, double(x));
         let inputs = Inputs { state, nodes, parameters };
         let mut image = if transpose == Transpose::No {
@@ -124,8 +114,8 @@ pub fn product(&self, transpose: Transpose, x: &[f32]) -> Vec<f32> {
     pub fn precondition(&self, transpose: Transpose, x: &mut [f32]) {
         let (Factors { pivots, means: columns, matrix, coarse }, pattern) =
             (&self.factors, &self.discretization.pattern);
-        
-let count = self.discretization.model.components();
+
+        let count = self.discretization.model.components();
         let firsts = || (0..pattern.blocks()).flat_map(|cell| pattern.range(cell).take(count));
         let mut means: Vec<_> = firsts().map(|k| x[k]).collect();
         if transpose == Transpose::No {

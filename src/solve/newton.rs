@@ -113,36 +113,6 @@ fn iterate(run: &mut PseudoTime, settings: &Settings, observer: Observer) -> Res
             solve_patch(run, cfl);
         }
         steps += 1;
-        if crate::knob("TALK", 0.0) > 1.0 {
-            let s = run.equations.solver;
-            let d = &s.discretization;
-            let n = d.model.components();
-            let mut all: Vec<_> = (0..d.degrees.len())
-                .map(|c| {
-                    (d.pattern.range(c).map(|k| (run.now.outputs.residual[k] * s.weights[k]).powi(2)).sum::<f64>(), c)
-                })
-                .collect();
-            all.sort_by(|a, b| b.0.total_cmp(&a.0));
-            let at = |c: usize| {
-                let o = &d.mesh.cells[c].nodes;
-                [0, 1, 2].map(|k| o.iter().map(|&n| d.mesh.node(n)[k]).sum::<f64>() / o.len() as f64)
-            };
-            let low = (0..run.now.positive.len())
-                .min_by(|&a, &b| {
-                    (run.now.positive[a] * [1.0, 1.4][a % 2]).total_cmp(&(run.now.positive[b] * [1.0, 1.4][b % 2]))
-                })
-                .unwrap();
-            eprint!("   len {} low {:.3} {:.4?} |", report.length, run.now.positive[low], at(low / 2));
-            for &(r, c) in &all[..2] {
-                let k = d
-                    .pattern
-                    .range(c)
-                    .max_by(|&a, &b| run.now.outputs.residual[a].abs().total_cmp(&run.now.outputs.residual[b].abs()))
-                    .unwrap();
-                eprint!(" {:.2} c{} {:.4?}", r / run.now.norm.powi(2), (k - d.pattern.range(c).start) % n, at(c));
-            }
-            eprintln!();
-        }
         let (iterations, integrals) = (report.linear.iterations, &run.now.outputs.integrals);
         if observer(&Progress { degree, step: steps, residual: run.residual(), cfl, iterations, integrals }).is_break()
         {

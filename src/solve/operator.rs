@@ -37,7 +37,7 @@ impl Operator {
     ) -> Option<Self> {
         if solver.is_matrix_free() {
             let spent = if let Some(Self::Free(spent)) = spent { Some(*spent) } else { None };
-            return Some(Self::Free(Box::new(MatrixFree::new(solver, inputs, damping, spent, kept)?)));
+            return Some(Self::Free(Box::new(MatrixFree::new(solver, inputs, damping, effort, spent, kept)?)));
         }
         let (matrix, factors) = if let Some(Self::Stored(spent)) = spent { Some(*spent) } else { None }.unzip();
         let matrix = solver.assemble(inputs, damping, matrix);

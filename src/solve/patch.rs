@@ -10,13 +10,13 @@ use super::pseudo_time::PseudoTime;
 
 /// The core of a patch leaves out this share of the residual's norm.
 const LEFT_OUT: f64 = 0.3;
-/// The layers of cells round the core that move with it. One more is held.
-const LAYERS: usize = 3;
+/// The layers of cells round the core that move with it, in the plane and in space. One more is held.
+const LAYERS: [usize; 2] = [3, 2];
 /// A patch with more than this share of all cells does not pay.
 const LARGEST_SHARE: f64 = 0.25;
-/// Its residual has to fall by this factor within so many steps.
+/// Its residual has to fall by this factor within so many steps, in the plane and in space.
 const GOAL: f64 = 0.1;
-const MOST_STEPS: usize = 10;
+const MOST_STEPS: [usize; 2] = [10, 20];
 /// The residual of the whole may rise by this factor. What appears in the held cells is the next step's to remove, and
 /// is nearly linear.
 const MOST_GROWTH: f64 = 5.0;
@@ -39,7 +39,7 @@ pub(super) fn solve_patch(whole: &mut PseudoTime, cfl: f64) {
         if local.residual() <= goal {
             break;
         }
-        if steps == MOST_STEPS || local.control.is_stuck() {
+        if steps == MOST_STEPS[solver.discretization.mesh.dimension() - 2] || local.control.is_stuck() {
             return;
         }
         local.step(goal);
@@ -71,7 +71,7 @@ fn patch(solver: &Solver, now: &Iterate) -> Option<(Vec<usize>, usize)> {
         (taken[cell], left) = (true, left - squares[cell]);
     }
     let mut layer = 0..cells.len();
-    for _ in 0..=LAYERS {
+    for _ in 0..=LAYERS[solver.discretization.mesh.dimension() - 2] {
         for k in layer.clone() {
             cells.extend(pattern.neighbours(cells[k]).filter(|&next| !std::mem::replace(&mut taken[next], true)));
         }

@@ -9,9 +9,9 @@ use crate::linalg::{Plan, add_scaled, weighted_norm};
 use crate::mesh::{Cell, CellShape};
 
 /// How much to spend on a preconditioner.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Effort {
-    /// For short steps in pseudo-time: ILU(1) over an exact solve on the constant modes.
+    /// For short steps in pseudo-time: ILU(1), in the plane over an exact solve on the constant modes.
     Least,
     /// For a few solves: ILU(1) over an exact solve on the linear or the constant modes.
     Light,
@@ -31,6 +31,9 @@ impl Effort {
         }
     }
 }
+
+/// The [price](Effort::price) of an exact solve on the constants in space, where its flops grow with the square of the cells.
+const SOLID_PRICE: f64 = 4e3;
 
 /// The constant and the two linear modes. A quadrilateral's bilinear one would double the cost of their factorisation,
 /// and save a tenth of the iterations.
@@ -149,8 +152,15 @@ impl Solver {
         let top = if effort == Effort::Thorough { self.discretization.degree() } else { 0 };
         let full = (1..=top).map(|degree| level(&|shape| modes(shape, degree)));
         let levels = || [level(&|_| 1), level(&|_| LINEAR_MODES)].into_iter().chain(full).collect::<Vec<_>>();
-        self.plans[effort as usize]
-            .get_or_init(|| Plan::new(pattern, model.components(), &levels(), effort.price(), spare_values() as usize))
+        // In the plane the constants are worth any price: without a coarse level, iterations grow with the mesh.
+        let poorest = match effort {
+            _ if mesh.dimension() == 2 => f64::INFINITY,
+            Effort::Least => 0.0,
+            _ => SOLID_PRICE,
+        };
+        self.plans[effort as usize].get_or_init(|| {
+            Plan::new(pattern, model.components(), &levels(), [poorest, effort.price()], spare_values() as usize)
+        })
     }
 
     /// The same with each cell's degree changed.

@@ -9,8 +9,8 @@ use crate::linalg::space::{between, difference, length};
 use crate::mesh::{CellShape, Mesh, MeshError};
 use crate::shape::{Point, Rib, Wing, range};
 
-/// Away from the wall each grid takes on the mean chord and loses its twist, halfway at this many chords. Grid lines along
-/// the span would otherwise fan out with the taper.
+/// Away from the wall each grid takes on the mean chord, loses its twist and moves to an even spacing, halfway at this many
+/// chords. Grid lines along the span would otherwise fan out with the taper, and far cells would be slivers.
 const LIKENESS: f64 = 2.0;
 
 pub(super) struct Sheets<'a> {
@@ -82,14 +82,16 @@ impl<'a> Sheets<'a> {
         Ok(Self { wing, insets: feet.iter().map(inset).collect(), grids, twins, upper, on_wall, depth })
     }
 
-    /// Each node of the sheet at a y. Near the tip it bends inboard.
-    pub fn at(&self, y: f64) -> impl Iterator<Item = [f64; 3]> {
+    /// Each node of the sheet that meets the wall at a y, and stands at an `even` y far from it. Near the tip it bends inboard.
+    pub fn at(&self, y: f64, even: f64) -> impl Iterator<Item = [f64; 3]> {
         let (wing, mean) = (self.wing, self.wing.mean_rib().chord);
         let (span, tip) = (wing.span(), wing.ribs[wing.ribs.len() - 1].chord);
-        let reach = span.min(tip);
+        let (reach, at_wall) = (span.min(tip), y);
         let bend = reach * (1.0 - (span - y) / reach).max(0.0).powi(2);
         self.insets.iter().enumerate().map(move |(node, inset)| {
             let y = y - bend * inset;
+            let off = (off_chord(self.grids[self.grids.len() - 1].nodes[node]) - self.depth).max(0.0);
+            let y = y + (even - at_wall) * (1.0 - 1.0 / (1.0 + (off / LIKENESS).powi(2)));
             let ((k, share), rib) = (wing.bay(y), wing.rib(y));
             let point = between(self.grids[k].nodes[node], self.grids[k + 1].nodes[node], share);
             let own = 1.0 / (1.0 + ((off_chord(point) - self.depth).max(0.0) / LIKENESS).powi(2));

@@ -21,9 +21,9 @@ pub(crate) struct WingSettings {
 }
 
 impl WingSettings {
-    /// The cells round the tip, from the upper side to the lower.
+    /// The cells round the tip, from the upper side to the lower. A boundary layer separates there, and needs more.
     pub(super) fn tip(&self) -> usize {
-        crate::knob("CAP", self.span.div_ceil(2).clamp(2, 6) as f64) as usize
+        self.span.div_ceil(2).clamp(2 + usize::from(self.section.flow.reynolds.is_some()), 6)
     }
 
     /// About how many there are in all.
@@ -33,10 +33,8 @@ impl WingSettings {
 
     /// The y of the cells' corners.
     pub(super) fn stations(&self, wing: &Wing) -> Vec<f64> {
-        let (span, scale) = (
-            wing.span(),
-            crate::knob("TIPS", TIP_SCALE) * wing.ribs[wing.ribs.len() - 1].chord.max(0.3 * wing.mean_rib().chord),
-        );
+        let (span, scale) =
+            (wing.span(), TIP_SCALE * wing.ribs[wing.ribs.len() - 1].chord.max(0.3 * wing.mean_rib().chord));
         let even = EVEN[usize::from(self.section.flow.is_transonic(self.section.edition))];
         let demand = |y: f64| even * y / span - ((span - y + scale) / (span + scale)).ln();
         let place = |wanted: f64| {

@@ -1,7 +1,7 @@
 //! The mesh of a wing: C-grids from the root to the tip, where the upper half of the last swings round into the lower.
 //!
-//! That closes the tip with half a body of revolution, which ends at the span, and wraps the layers of the wall round it. Cells that touch the axis
-//! of the swing are hexahedra with a collapsed side or edge.
+//! That closes the tip with half a body of revolution, which ends at the span, and wraps the layers of the wall round it.
+//! Cells that touch the axis of the swing are hexahedra with a collapsed side or edge.
 
 use std::f64::consts::PI;
 
@@ -21,7 +21,7 @@ impl Mesh<3> {
         settings.section.check()?;
         let [around, outward] = settings.section.cells;
         let section = MeshSettings { cells: [around.next_multiple_of(2), outward], ..settings.section };
-        
+
         let attempt = |style: Style| stack(wing, settings, &Sheets::new(wing, &section, style, ORDER)?);
         let [first, others @ ..] = section.edition.styles;
         others.into_iter().fold(attempt(first), |result, style| result.or_else(|_| attempt(style)))
@@ -34,12 +34,13 @@ fn stack(wing: &Wing, settings: &WingSettings, sheets: &Sheets) -> Result<Mesh<3
     let inner = stations
         .windows(2)
         .flat_map(|ends| (0..order).map(|k| between([ends[0]], [ends[1]], k as f64 / order as f64)[0]));
-    let layers = inner.chain([wing.span()]).flat_map(|y| sheets.at(y));
+    let even = |layer: usize| wing.span() * layer as f64 / (order * (stations.len() - 1)) as f64;
+    let layers = inner.chain([wing.span()]).enumerate().flat_map(|(layer, y)| sheets.at(y, even(layer)));
     let mut nodes: Vec<_> = layers.collect();
     // The node of the C-grid that each stems from.
     let mut stems: Vec<_> = (0..nodes.len()).map(|node| node % count).collect();
     let (last, steps, mut swings) = (nodes.len() - count, order * settings.tip(), vec![Vec::new(); count]);
-    
+
     let [before, tip] = [wing.ribs[wing.ribs.len() - 2], wing.ribs[wing.ribs.len() - 1]];
     let sweep = ((tip.nose[0] - before.nose[0]) / (tip.y - before.y)).clamp(-1.0, 1.0);
     for &node in upper.iter().flat_map(|&cell| &grids[0].cells[cell].nodes) {
@@ -49,12 +50,9 @@ fn stack(wing: &Wing, settings: &WingSettings, sheets: &Sheets) -> Result<Mesh<3
             continue;
         }
         let ([from, to], first) = (ends.map(|end| nodes[end]), nodes.len());
-        
+
         for (sin, cos) in (1..steps).map(|k| (PI * k as f64 / steps as f64).sin_cos()) {
-            let ([x, y, z], out) = (
-                between(from, to, 0.5 - 0.5 * cos),
-                0.5 * length(difference(from, to)) * sin,
-            );
+            let ([x, y, z], out) = (between(from, to, 0.5 - 0.5 * cos), 0.5 * length(difference(from, to)) * sin);
             nodes.push([x + sweep * out, y + out, z]);
         }
         stems.resize(nodes.len(), node);

@@ -66,7 +66,7 @@ impl Transport for ArtificialViscosity {
         let mut artificial = along.map(|along| gas.velocity.map(|speed| speed * viscosity * along));
         artificial[at.own] = gradient[at.own].map(|slope| slope * resolution(at));
         if D == 3 {
-            let across = ((resolution(at) / crate::knob("BLUR", WIDEST_BLUR)).powi(2) + 1.0).recip();
+            let across = ((resolution(at) / (WIDEST_BLUR * at.length)).powi(2) + 1.0).recip();
             let along = dot(gas.velocity, artificial[at.own]) / gas.temperature() * (-across + 1.0);
             artificial[at.own] = from_fn(|d| artificial[at.own][d] * across + gas.velocity[d] * along);
         }

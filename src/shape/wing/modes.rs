@@ -14,8 +14,10 @@ use crate::shape::{Point, range};
 const TURNS: usize = 8;
 /// The field fades over so many chords, the local and the largest together. Further strains the cells less.
 const REACH: f64 = 1.5;
-/// Outside the box its coordinates go on for this share of its size.
-const OVERRUN: f64 = 0.2;
+/// Outside the box its coordinates go on for this share of its length and of its height. Polynomials soon run wild there.
+const OVERRUN: [f64; 2] = [0.03, 0.2];
+/// Over this share of the chord behind the tail, the two layers of the box come to move as one.
+const CLOSING: f64 = 0.1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum WingKind {
@@ -90,9 +92,10 @@ impl Modes {
         // A rounded tip may lie beyond the last cut.
         let gap = length([beyond[0] * chord, beyond[1] * self.span, beyond[2] * (top - bottom) * chord])
             - (top - bottom) * chord;
+        let held = |d: usize, overrun: f64| boxed[d] - beyond[d] + overrun * (beyond[d] / overrun).tanh();
+        let (level, apart) = (-bottom / (top - bottom), 1.0 / (1.0 + (beyond[0].max(0.0) / CLOSING).powi(2)));
         Site {
-            boxed: [0, 1, 2]
-                .map(|d| boxed[d] - beyond[d] + if d == 1 { 0.0 } else { OVERRUN * (beyond[d] / OVERRUN).tanh() }),
+            boxed: [held(0, OVERRUN[0]), boxed[1] - beyond[1], level + (held(2, OVERRUN[1]) - level) * apart],
             arm: difference([x, z], between(nose, tail, 0.25)),
             chord,
             grip: 1.0 - step(gap / (chord + self.longest), [0.0, REACH]),
@@ -131,12 +134,13 @@ impl Modes {
             }
             return;
         }
-        // Rows from the root out, each with its upper layer and then its lower. The leading edge stays.
+        // Rows from the root out, each with its upper layer and then its lower. The leading edge stays, and so does the
+        // trailing edge of the root, which would otherwise stand in for the angle of attack.
         let (rows, mut next) = ((self.count as f64 / 3.0).sqrt().round().max(1.0) as usize, 0);
         for (row, by_span) in bernstein(rows - 1, out).enumerate() {
             let points = (self.count + rows - 1 - row) / rows;
             for (points, by_height) in [(points.div_ceil(2), up), (points / 2, 1.0 - up)] {
-                for by_chord in bernstein(points, along).skip(1) {
+                for by_chord in bernstein(points + usize::from(row == 0), along).skip(1).take(points) {
                     visit(next, [0.0, by_span * by_height * by_chord * chord * grip]);
                     next += 1;
                 }
