@@ -11,6 +11,8 @@ mod machine;
 mod process;
 mod release;
 mod su2;
+mod subdivide;
+mod wings;
 mod xfoil;
 
 const LAMINAR: &str = "problems/naca0012-laminar";
@@ -23,7 +25,7 @@ fn row(what: &str, target: &str, measured: String) {
 
 fn main() {
     let chosen: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let parts: [(&str, fn()); 13] = [
+    let parts: [(&str, fn()); 16] = [
         ("cold", flows::cold),
         ("lift", flows::lift),
         ("transition", flows::transition),
@@ -36,6 +38,9 @@ fn main() {
         ("kernels", kernels::measure),
         ("accuracy", accuracy::laminar),
         ("accuracy", accuracy::turbulent),
+        ("rectangle", wings::rectangle),
+        ("twist", wings::twist),
+        ("onera", wings::onera),
         ("million", flows::million),
     ];
     println!("| what | target | measured |\n| --- | --- | --- |");

@@ -1,4 +1,4 @@
-//! NACA 0012 in SU2, on a C-grid from a sheared parabolic map and with settings tuned for each case.
+//! Runs SU2. NACA 0012 is solved on a C-grid from a sheared parabolic map and with settings tuned for each case.
 
 use std::fmt::Write;
 use std::process::Command;
@@ -20,17 +20,26 @@ pub const TURBULENT: Case = Case { settings: include_str!("turbulent.cfg"), firs
 impl Case {
     /// The cost and the drag on 512 x 256 cells; `None` where no `SU2_CFD` is installed.
     pub fn solve(&self) -> Option<(Cost, f64)> {
-        let folder = tempfile::tempdir().expect("a scratch folder");
-        for (name, text) in [("mesh.su2", &c_grid(self, 512)[..]), ("case.cfg", self.settings)] {
-            std::fs::write(folder.path().join(name), text).expect("the scratch folder takes files");
-        }
-        let (cost, _) =
-            measure(Command::new("SU2_CFD").arg("case.cfg").env("OMP_NUM_THREADS", "1").current_dir(&folder))?;
-        let history = std::fs::read_to_string(folder.path().join("history.csv")).expect("SU2 leaves a history");
-        let (names, last) = history.lines().next().zip(history.lines().last()).expect("the history has rows");
-        let drag = names.split(',').zip(last.split(',')).find(|(name, _)| name.trim() == "\"CD\"");
-        Some((cost, drag.and_then(|(_, value)| value.trim().parse().ok()).expect("the history has the drag")))
+        run(&c_grid(self, 512), self.settings, 1).map(|(cost, [_, drag])| (cost, drag))
     }
+}
+
+/// The cost, the lift and the drag on so many ranks; `None` where it is not installed.
+pub fn run(mesh: &str, settings: &str, ranks: usize) -> Option<(Cost, [f64; 2])> {
+    let folder = tempfile::tempdir().expect("a scratch folder");
+    for (name, text) in [("mesh.su2", mesh), ("case.cfg", settings)] {
+        std::fs::write(folder.path().join(name), text).expect("the scratch folder takes files");
+    }
+    let words = ["mpirun", "-n", &ranks.to_string(), "SU2_CFD", "case.cfg"];
+    let words = if ranks > 1 { &words[..] } else { &words[3..] };
+    let (cost, _) = measure(Command::new(words[0]).args(&words[1..]).env("OMP_NUM_THREADS", "1").current_dir(&folder))?;
+    let history = std::fs::read_to_string(folder.path().join("history.csv")).expect("SU2 leaves a history");
+    let (names, last) = history.lines().next().zip(history.lines().last()).expect("the history has rows");
+    let force = |wanted: &str| {
+        let found = names.split(',').zip(last.split(',')).find(|(name, _)| name.trim() == wanted);
+        found.and_then(|(_, value)| value.trim().parse().ok()).expect("the history has the forces")
+    };
+    Some((cost, ["\"CL\"", "\"CD\""].map(force)))
 }
 
 /// The upper half of the grid, as lines that run outward from the nose to the end of the wake.

@@ -134,6 +134,34 @@ fn gmres_reaches_the_residual_that_it_claims_and_goes_on_in_its_space() {
 }
 
 #[test]
+fn gmres_without_stored_directions_finds_the_same_solution() {
+    let mut matrix = random_matrix(&grid([6, 5]));
+    // Slow enough that some directions are images.
+    matrix.shift_diagonal((0..30).map(|_| -1.5));
+    let [stored, lean] = [true, false].map(|stores| {
+        let step = &mut |v: &[f32]| [if stores { v.to_vec() } else { Vec::new() }, matrix.product(Transpose::No, v)];
+        Krylov::default().solve(&double(&vector(&matrix)), 1e-3, 200, step).0
+    });
+    assert_eq!(stored, lean);
+}
+
+#[test]
+fn pivots_are_exact_on_a_chain() {
+    let mut matrix = random_matrix(&grid([3, 1]));
+    let rows: Vec<_> = matrix.rows_mut().into_iter().map(|row| row.to_vec()).collect();
+    let source = |_: usize, cells: &[usize], own: Vec<&mut [f32]>| {
+        cells.iter().zip(own).for_each(|(&i, row)| row[..rows[i].len()].copy_from_slice(&rows[i]));
+    };
+    let means = &mut Means::zeros(matrix.links.clone());
+    let pivots = Pivots::new(matrix.links.clone(), &matrix, &source, means, None).unwrap();
+    for transpose in BOTH {
+        let mut x = plain_product(&matrix, transpose, &vector(&matrix));
+        pivots.solve(transpose, &mut x);
+        assert!(relative_error(&x, &vector(&matrix)) < EXACT, "{transpose:?}");
+    }
+}
+
+#[test]
 fn a_singular_pivot_is_reported() {
     let matrix = LinkedMatrix::zeros(random_matrix(&grid([3, 1])).links);
     assert!(Preconditioner::new(&Plan::default(), &matrix, None, Kept::Nothing).is_none());

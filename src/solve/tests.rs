@@ -120,7 +120,7 @@ fn manufactured_flow_converges_at_order_p_plus_one_on_each_solid() {
 }
 
 #[test]
-#[ignore = "a long validation"]
+#[ignore = "validation"]
 fn manufactured_flow_on_finer_solids() {
     assert_manufactured_order::<5, 3>(1e-4, 0.8, 3, [5, 8]);
 }

@@ -15,7 +15,7 @@ use crate::xfoil::{self, rows};
 const LIFTS: std::ops::RangeInclusive<f64> = 0.2..=1.15;
 const NEAR: f64 = 0.05;
 
-fn measured(name: &str) -> PathBuf {
+pub fn measured(name: &str) -> PathBuf {
     let folder = std::env::var_os("AEROGRAD_TUNNEL").expect("AEROGRAD_TUNNEL names the folder of the measurements");
     std::path::absolute(folder).unwrap().join(name)
 }

@@ -1,8 +1,8 @@
 use super::edition::ORDER;
 use super::*;
 use crate::linalg::moved;
-use crate::mesh::MeshError;
-use crate::shape::{Airfoil, Parametrisation, Section, ShapeKind, TrailingEdge};
+use crate::mesh::{Mesh, MeshError};
+use crate::shape::{Airfoil, Parametrisation, Rib, Section, ShapeKind, TrailingEdge, Wing};
 
 const LAMINAR: FlowHints = FlowHints { reynolds: Some(5000.0), regime: Regime::Laminar, mach: 0.5, alpha: 0.0 };
 const TURBULENT: FlowHints = FlowHints { reynolds: Some(2e7), regime: Regime::Turbulent, mach: 0.73, alpha: 3.0 };
@@ -136,5 +136,33 @@ fn settings_out_of_range_are_refused_by_their_key() {
             &MeshSettings { cells: [40, 12], farfield, flow: LAMINAR, edition: &Edition::LATEST },
         )
         .unwrap();
+    }
+}
+
+#[test]
+fn wings_of_any_planform_mesh_with_a_closed_tip_at_their_span() {
+    let rib = |[y, chord, x, z, twist]: [f64; 5]| Rib { y, chord, nose: [x, z], twist };
+    let root = [0.0, 1.0, 0.0, 0.0, 2.0];
+    for (digits, outboard) in [
+        ("0012", &[[15.0, 0.3, 0.2, 1.0, -2.0]][..]),
+        ("0006", &[[0.6, 0.1, 0.9, 0.0, 0.0]]),
+        ("4415", &[[0.5, 1.0, 0.0, 0.0, 2.0]]),
+        ("2412", &[[3.0, 0.6, -1.2, -0.3, 6.0]]),
+        ("23012", &[[1.0, 0.6, 0.6, 0.1, 1.0], [3.5, 0.2, 2.0, 0.4, -4.0]]),
+    ] {
+        let ribs: Vec<_> = [&[root], outboard].concat().into_iter().map(rib).collect();
+        let wing = Wing { airfoils: vec![naca(digits); ribs.len()], ribs };
+        for flow in [INVISCID, TURBULENT] {
+            let [around, outward, span] = MeshSize::Coarse.wing_cells(&flow, &Edition::LATEST);
+            let section = MeshSettings { cells: [around, outward], farfield: 150.0, flow, edition: &Edition::LATEST };
+            let mesh = Mesh::of_wing(&wing, &WingSettings { section, span })
+                .unwrap_or_else(|error| panic!("{digits} {flow:?}: {error}"));
+            let facets = mesh.facets(&[true, false, false], &mesh.nodes);
+            let reach = facets.iter().flat_map(|facet| facet.0).map(|[_, y, _]| y).fold(0.0, f64::max);
+            assert!((reach / wing.span() - 1.0).abs() < 0.01, "{digits}: {reach}");
+            // Only the root is open.
+            let [x, z] = [0, 2].map(|d| facets.iter().map(|facet| facet.area()[d]).sum::<f64>());
+            assert!(x.abs() < 1e-9 && z.abs() < 1e-9, "{digits}: {x} {z}");
+        }
     }
 }

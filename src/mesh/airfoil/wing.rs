@@ -5,15 +5,12 @@
 
 use std::f64::consts::PI;
 
-use super::edition::Style;
+use super::edition::{ORDER, Style};
 use super::sheet::Sheets;
 use super::{MeshSettings, WingSettings};
 use crate::linalg::space::{between, difference, length};
 use crate::mesh::{Cell, CellShape, Mesh, MeshError};
 use crate::shape::Wing;
-
-/// Of the cells' mappings.
-const ORDER: usize = 3;
 
 impl Mesh<3> {
     /// With the boundaries `wing`, `farfield` and `symmetry`. No cell of the result is folded.
