@@ -10,7 +10,7 @@ use crate::study::Job;
 
 const EXIT_CODES: &str = "Exit codes: 0 the tolerance was met, 1 it ran but fell short, 2 the input was refused.";
 
-/// Airfoil design by discontinuous Galerkin flow, exact adjoints and one-shot optimisation.
+/// Airfoil and wing design by discontinuous Galerkin flow, exact adjoints and one-shot optimisation.
 #[derive(Debug, Parser)]
 #[command(name = "aerograd", version, after_help = EXIT_CODES, args_override_self = true)]
 pub(super) struct Arguments {

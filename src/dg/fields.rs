@@ -11,8 +11,8 @@ use crate::ad::{Scalar, Single};
 use crate::mesh::{BoundaryFace, CellShape, Patch, resized};
 use crate::physics::BoundarySample;
 
-/// The quadrature points of a kind of cell, each with the basis functions there times its share of the cell.
-type Projector = Vec<([f64; 3], Vec<f64>)>;
+/// The quadrature points of a kind of cell, each with its weight and the basis functions there.
+type Projector = Vec<([f64; 3], f64, Vec<f64>)>;
 
 impl Discretization {
     /// The state that has the same value everywhere.
@@ -52,15 +52,13 @@ impl Discretization {
         let (shape, degree) = (self.mesh.cells[cell].shape, self.degrees[cell]);
         let projector = known.entry((shape, degree)).or_insert_with(|| {
             let (points, weights) = Rule::of_cell(shape, points_for(&self.mesh, degree)).points();
-            let shares = |point, weight: f64| {
-                basis::cell(shape, degree, point).iter().map(|f| f * weight / shape.measure()).collect()
-            };
-            points.into_iter().zip(weights).map(|(point, weight)| (point, shares(point, weight))).collect()
+            points.into_iter().zip(weights).map(|(at, weight)| (at, weight, basis::cell(shape, degree, at))).collect()
         });
-        for (point, shares) in projector {
+        let measure: f64 = projector.iter().map(|(_, weight, _)| weight).sum();
+        for (point, weight, functions) in &*projector {
             let value = function(*point);
-            for (mode, share) in coefficients.chunks_mut(self.model.components()).zip(shares) {
-                mode.iter_mut().zip(&value).for_each(|(sum, value)| *sum += value * *share);
+            for (mode, f) in coefficients.chunks_mut(self.model.components()).zip(functions) {
+                mode.iter_mut().zip(&value).for_each(|(sum, value)| *sum += value * f * weight / measure);
             }
         }
     }

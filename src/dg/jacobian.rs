@@ -101,7 +101,7 @@ impl Work<'_, Lanes> {
 
 impl<P: Packing> Work<'_, P> {
     /// Takes the pointwise derivatives, and visits the test functions of each side, or `only` of one, with the trial
-    ///  functions of each.
+    /// functions of each.
     fn for_each_block(
         &mut self,
         inputs: &Inputs<P::Item>,

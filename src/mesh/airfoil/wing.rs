@@ -19,20 +19,27 @@ impl Mesh<3> {
         let [around, outward] = settings.section.cells;
         let section = MeshSettings { cells: [around.next_multiple_of(2), outward], ..settings.section };
 
-        let attempt = |style: Style| stack(wing, settings, &Sheets::new(wing, &section, style, ORDER)?);
+        let attempt = |style: Style| {
+            let sheets = Sheets::new(wing, &section, style, ORDER)?;
+            stack(wing, settings, &sheets, true).or_else(|_| stack(wing, settings, &sheets, false))
+        };
         let [first, others @ ..] = section.edition.styles;
         others.into_iter().fold(attempt(first), |result, style| result.or_else(|_| attempt(style)))
     }
 }
 
-fn stack(wing: &Wing, settings: &WingSettings, sheets: &Sheets) -> Result<Mesh<3>, MeshError> {
+/// It `spreads` the far cells evenly along the span, which may fold long cells in the wake of a sharply swept wing.
+fn stack(wing: &Wing, settings: &WingSettings, sheets: &Sheets, spreads: bool) -> Result<Mesh<3>, MeshError> {
     let (stations, Sheets { grids, twins, upper, on_wall, .. }) = (settings.stations(wing), sheets);
     let (order, count) = (grids[0].order, twins.len());
     let inner = stations
         .windows(2)
         .flat_map(|ends| (0..order).map(|k| between([ends[0]], [ends[1]], k as f64 / order as f64)[0]));
     let even = |layer: usize| wing.span() * layer as f64 / (order * (stations.len() - 1)) as f64;
-    let layers = inner.chain([wing.span()]).enumerate().flat_map(|(layer, y)| sheets.at(y, even(layer)));
+    let layers = inner
+        .chain([wing.span()])
+        .enumerate()
+        .flat_map(|(layer, y)| sheets.at(y, if spreads { even(layer) } else { y }));
     let mut nodes: Vec<_> = layers.collect();
     // The node of the C-grid that each stems from.
     let mut stems: Vec<_> = (0..nodes.len()).map(|node| node % count).collect();
