@@ -99,15 +99,16 @@ class Result:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Surface:
-    """The columns of `surface.csv`."""
+    """The columns of `surface.csv`. Only that of a wing has `z`."""
 
     x: Array
     y: Array
     cp: Array
     cf: Array
+    z: Array | None = None
 
     def __repr__(self) -> str:
-        return f"Surface(x, y, cp, cf at {len(self.x)} points)"
+        return f"Surface(x, y, {'' if self.z is None else 'z, '}cp, cf at {len(self.x)} points)"
 
 
 def _of_point(fields: dict[str, Any], point: str) -> dict[str, Any]:

@@ -147,3 +147,16 @@ def test_bad_input_is_refused_by_name(source, keys, cause):
 def test_a_bad_sweep_is_refused(keys):
     with pytest.raises(ag.InputError, match="alpha"):
         ag.polar("naca0012", **keys, **FLOW)
+
+
+def test_a_wing_has_a_surface_in_space_and_gradients_by_its_twist(root):
+    study = ag.Study(root / "problems" / "wing-twist.toml", cells=[16, 5, 3], degree=1, alpha=4, progress=False)
+    found = study.solve()
+    assert found.coordinates is None and found.surface.y.max() == pytest.approx(3, rel=0.01)
+    assert found.surface.z.max() == pytest.approx(0.06, rel=0.1) and "z, cp" in repr(found.surface)
+    lift, slopes = study.value_and_gradient(of="cl")
+    assert lift == pytest.approx(found.cl) and slopes.sum() == pytest.approx(lift / 4, rel=0.05)
+    study.minimize(lambda flow: flow.cd + 0.1 * flow.root_bending)
+    assert study.value() == pytest.approx(found.cd + 0.1 * found.root_bending)
+    with pytest.raises(ag.InputError, match="two dimensions"):
+        study.minimize(lambda flow: flow.wall_integral(lambda p: p.cp**2)).value()

@@ -83,18 +83,22 @@ impl<'a> Sheets<'a> {
     }
 
     /// Each node of the sheet that meets the wall at a y, and stands at an `even` y far from it. Near the tip it bends inboard.
-    pub fn at(&self, y: f64, even: f64) -> impl Iterator<Item = [f64; 3]> {
+    /// The far nodes go a share `alike` of the way to their [likeness](LIKENESS).
+    pub fn at(&self, y: f64, even: f64, alike: f64) -> impl Iterator<Item = [f64; 3]> {
         let (wing, mean) = (self.wing, self.wing.mean_rib().chord);
         let (span, tip) = (wing.span(), wing.ribs[wing.ribs.len() - 1].chord);
         let (reach, at_wall) = (span.min(tip), y);
-        let bend = reach * (1.0 - (span - y) / reach).max(0.0).powi(2);
+        // A stub too short for its tip gets longer, as its sheets would cross.
+        let bend = tip.min(0.4 * reach / self.depth) * (1.0 - (span - y) / reach).max(0.0).powi(2);
+        let own = move |point: Point| {
+            1.0 - alike + alike / (1.0 + ((off_chord(point) - self.depth).max(0.0) / LIKENESS).powi(2))
+        };
         self.insets.iter().enumerate().map(move |(node, inset)| {
             let y = y - bend * inset;
-            let off = (off_chord(self.grids[self.grids.len() - 1].nodes[node]) - self.depth).max(0.0);
-            let y = y + (even - at_wall) * (1.0 - 1.0 / (1.0 + (off / LIKENESS).powi(2)));
+            let y = y + (even - at_wall) * (1.0 - own(self.grids[self.grids.len() - 1].nodes[node]));
             let ((k, share), rib) = (wing.bay(y), wing.rib(y));
             let point = between(self.grids[k].nodes[node], self.grids[k + 1].nodes[node], share);
-            let own = 1.0 / (1.0 + ((off_chord(point) - self.depth).max(0.0) / LIKENESS).powi(2));
+            let own = own(point);
             let [x, z] = rib.resized(mean * (rib.chord / mean).powf(own), rib.twist * own).place(point);
             [x, y, z]
         })

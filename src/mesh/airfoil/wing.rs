@@ -21,25 +21,23 @@ impl Mesh<3> {
 
         let attempt = |style: Style| {
             let sheets = Sheets::new(wing, &section, style, ORDER)?;
-            stack(wing, settings, &sheets, true).or_else(|_| stack(wing, settings, &sheets, false))
+            // Behind a small tip, long cells grow so fast towards the mean chord that they may fold.
+            let stack = |alike: f64| stack(wing, settings, &sheets, alike);
+            stack(1.0).or_else(|_| stack(0.5)).or_else(|_| stack(0.0))
         };
         let [first, others @ ..] = section.edition.styles;
         others.into_iter().fold(attempt(first), |result, style| result.or_else(|_| attempt(style)))
     }
 }
 
-/// It `spreads` the far cells evenly along the span, which may fold long cells in the wake of a sharply swept wing.
-fn stack(wing: &Wing, settings: &WingSettings, sheets: &Sheets, spreads: bool) -> Result<Mesh<3>, MeshError> {
+fn stack(wing: &Wing, settings: &WingSettings, sheets: &Sheets, alike: f64) -> Result<Mesh<3>, MeshError> {
     let (stations, Sheets { grids, twins, upper, on_wall, .. }) = (settings.stations(wing), sheets);
     let (order, count) = (grids[0].order, twins.len());
     let inner = stations
         .windows(2)
         .flat_map(|ends| (0..order).map(|k| between([ends[0]], [ends[1]], k as f64 / order as f64)[0]));
     let even = |layer: usize| wing.span() * layer as f64 / (order * (stations.len() - 1)) as f64;
-    let layers = inner
-        .chain([wing.span()])
-        .enumerate()
-        .flat_map(|(layer, y)| sheets.at(y, if spreads { even(layer) } else { y }));
+    let layers = inner.chain([wing.span()]).enumerate().flat_map(|(layer, y)| sheets.at(y, even(layer), alike));
     let mut nodes: Vec<_> = layers.collect();
     // The node of the C-grid that each stems from.
     let mut stems: Vec<_> = (0..nodes.len()).map(|node| node % count).collect();
