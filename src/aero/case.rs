@@ -7,7 +7,7 @@ use super::body::Body;
 use super::demand::{self, Work};
 use super::equations::{compose, max_steps, tactics};
 use super::functions::Functions;
-use super::meshing::{mesh_settings, wing_settings};
+use super::meshing::{degrees, mesh_settings, wing_settings};
 use super::outline::Outline;
 use super::walls::solid;
 use super::wording::Advice;
@@ -180,7 +180,7 @@ impl Heritage<'_> {
         let meshed = stored.map_or_else(|| Meshed::new(&problem, self.edition, self.log), Ok)?;
         let (mesh, body) = (meshed.mesh.clone(), Arc::new(Body::new(&problem, meshed)?));
         let sticky = body.conditions.iter().map(|&condition| condition == Condition::Wall).collect();
-        let degrees = vec![problem.degree; mesh.cells.len()];
+        let degrees = degrees(&problem, &mesh);
         let geometry = Geometry::new(mesh, body.motion(), solid(&body.conditions), sticky);
         self.state(problem, body, Arc::new(geometry), &degrees)
     }

@@ -10,6 +10,8 @@ use crate::solve::Footprint;
 const KEPT_VECTORS: [f64; 2] = [90.0, 8.0];
 /// The closing check adds a cell for every so many in each direction, and one degree.
 pub(super) const REFINEMENT: usize = 10;
+/// That of a wing keeps the degree, since a higher one finds a near vacuum in the tip's vortex and converges slowly.
+pub(super) const WING_REFINEMENT: usize = 4;
 
 /// What is to be done with a case.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,8 +33,11 @@ pub(super) fn check(problem: &Problem, work: Work, counts: &[(CellShape, usize)]
     let constraints = (problem.goals.constraints.len() + problem.points.len()) as f64;
     let vectors = total(1.0, 0, &|own, _| own.vectors(KEPT_VECTORS[0] + KEPT_VECTORS[1] * constraints));
     let estimate = jacobians + total(1.0, 1, &|higher, point| higher.estimate(point.is_turbulent()));
-    let is_remeshed = matches!(problem.domain, Domain::Airfoil { .. });
-    let growth = if is_remeshed { (1.0 + 1.0 / REFINEMENT as f64).powi(2) } else { 1.0 };
+    let (growth, higher) = match problem.domain {
+        Domain::Airfoil { .. } => ((1.0 + 1.0 / REFINEMENT as f64).powi(2), 1),
+        Domain::Wing { .. } => ((1.0 + 1.0 / WING_REFINEMENT as f64).powi(3), 0),
+        _ => (1.0, 1),
+    };
     let (optimizes, estimates) = (work == Work::Optimize, problem.estimate || problem.adaptation.is_some());
     // A new Jacobian is made while the last is still in use.
     let stages = [
@@ -42,7 +47,7 @@ pub(super) fn check(problem: &Problem, work: Work, counts: &[(CellShape, usize)]
         (optimizes, solve + jacobians + vectors, "an optimisation"),
         (
             optimizes && problem.goals.verify,
-            total(growth, 1, &|finer, _| finer.solve()) + vectors,
+            total(growth, higher, &|finer, _| finer.solve()) + vectors,
             "an optimisation with its closing check (`optimize.verify`)",
         ),
     ];

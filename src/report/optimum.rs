@@ -1,6 +1,7 @@
 //! The output of `optimize`.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use super::markup::{Cell, Table, short};
 use super::page::Page;
@@ -192,11 +193,8 @@ impl Findings for Optimum {
             page.card("Constraints", &self.constraint_table().html(), note);
         }
         let note = self.verified.as_ref().map(|verified| {
-            let mesh = if verified.case.body.meshed.grid.is_some() && !verified.is_adapted() {
-                "meshed afresh and "
-            } else {
-                ""
-            };
+            let is_remeshed = !Arc::ptr_eq(&verified.case.body, &self.initial.case.body);
+            let mesh = if is_remeshed { "meshed afresh and " } else { "" };
             format!(
                 "In the last column the final shape is {mesh}solved at degree {}.",
                 verified.solved.field(0).degree()

@@ -10,7 +10,7 @@ use super::tactics::Front;
 /// The tolerance at the lower degrees. Their error is far larger than this already.
 const ROUGH: f64 = 3e-3;
 /// The same with a guessed boundary layer. In its thin cells the uniform state has so large a residual that a given
-/// share of it means much less.
+/// share of it means much less. It also serves in space, where a tip's vortex forms late and is far cheaper to find at a low degree.
 const ROUGH_LAYER: f64 = 2e-4;
 /// The same with a front, which is still on its way at a far smaller residual.
 const ROUGH_FRONT: f64 = 1e-6;
@@ -27,7 +27,12 @@ pub(super) fn by_degree(
     if let Some(front) = front.filter(|_| discretization.degree() <= Front::DEGREE) {
         return by_placing(equations, front, settings, observer);
     }
-    let least = if front.is_some() { ROUGH_FRONT } else { guess.map_or(ROUGH, |_| ROUGH_LAYER) };
+    let is_solid = discretization.mesh.dimension() == 3;
+    let least = match front {
+        Some(_) => ROUGH_FRONT,
+        None if guess.is_some() || is_solid => ROUGH_LAYER,
+        None => ROUGH,
+    };
     let rough = Settings { tolerance: settings.tolerance.max(rough_tolerance(equations, least)), ..*settings };
     // Constants in each cell find the outer flow cheaply, but would wipe out a guessed boundary layer.
     let constants = (discretization.degree() == 1 && guess.is_none()).then(|| solver.constants());
@@ -38,8 +43,12 @@ pub(super) fn by_degree(
     let (state, start) = match lower.map(|solver| (solver, by_degree(&equations.on(solver), &rough, observer))) {
         Some((_, Err(SolveError::Interrupted))) => return Err(SolveError::Interrupted),
         Some((lower, Ok(below))) if constants.is_some() || !misleads(&below) => {
-            let start =
-                if constants.is_some() { Start::Rough } else { guess.map_or(Start::Near, |_| Start::Unresolved) };
+            let start = match constants {
+                // A long first step would tear up the flow round a tip.
+                Some(_) if is_solid => Start::Far,
+                Some(_) => Start::Rough,
+                None => guess.map_or(Start::Near, |_| Start::Unresolved),
+            };
             (discretization.transfer(&lower.discretization, &below.state), start)
         }
         // A degree too low to resolve the flow may have no solution where this one has, or one of another kind.

@@ -54,6 +54,28 @@ fn the_twist_of_least_drag_loads_a_wing_elliptically() {
 
 #[test]
 #[ignore = "validation"]
+fn inviscid_wings_of_many_planforms_converge() {
+    let (sandbox, mut rng) = (Sandbox::new(), fastrand::Rng::with_seed(1));
+    let mut draw = |from: f64, to: f64| from + (to - from) * rng.f64();
+    for _ in 0..8 {
+        let [root, tip] = [(); 2].map(|()| ["0006", "0012", "2412", "4415", "6409", "23018"][draw(0.0, 6.0) as usize]);
+        let (span, head) = (draw(0.0, 2.5).exp(), "[[geometry.section]]\nairfoil = 'naca");
+        let [chord, x, z, twist, alpha] =
+            [draw(0.2, 1.0), span * draw(-0.3, 0.8), span * draw(0.0, 0.12), draw(-4.0, 1.0), draw(0.0, 6.0)];
+        let text = format!(
+            "{head}{root}'\ny = 0\nchord = 1\n{head}{tip}'\ny = {span}\nchord = {chord}\nx = {x}\nz = {z}\ntwist = {twist}\n\
+             [flow]\nmodel = 'euler'\nmach = 0.3\nalpha = {alpha}\n[solver]\nmax_iterations = 20"
+        );
+        sandbox.write("wing.toml", text);
+        println!(
+            "{root} to {tip}, span {span:.1}: {:.0} s",
+            number(&sandbox.converged("solve wing.toml", &[])["seconds"])
+        );
+    }
+}
+
+#[test]
+#[ignore = "validation"]
 fn the_drag_of_a_sphere() {
     let (sandbox, file) = (Sandbox::new(), mesh("sphere_hex_order2.msh"));
     let keys = format!("[mesh]\nfile = '{}'\nreference_area = {}\n[flow]\nmach = 0.1\n", file.display(), PI / 4.0);
@@ -144,8 +166,8 @@ fn an_extruded_turbulent_airfoil_has_the_forces_of_the_plane() {
 
 /// Of the tunnel's rows of taps, as shares of the half span.
 const STATIONS: [f64; 6] = [0.2, 0.44, 0.65, 0.8, 0.9, 0.96];
-/// The planform of ONERA M6 at a root chord of 10: the half span, and the chord and the leading edge there.
-const ONERA: [f64; 3] = [14.844, 5.62, 8.57];
+/// The planform of ONERA M6 as the mesh has it, at a root chord of 10: the half span, and the chord and the leading edge there.
+const ONERA: [f64; 3] = [14.844, 5.56, 8.68];
 
 /// The share of the chord and cp along the upper and the lower side, from the points of `surface.csv` nearest to a station.
 fn pressures(surface: &[Vec<f64>], station: f64) -> [Vec<(f64, f64)>; 2] {

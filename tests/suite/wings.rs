@@ -94,6 +94,15 @@ fn a_design_keeps_its_constraints_resumes_and_is_written_as_it_was_solved() {
 }
 
 #[test]
+fn the_closing_check_has_the_same_wing_on_more_cells() {
+    let answer =
+        with_wing(&[ROOT, TIP]).converged("optimize wing.toml", &["flow.cl=0.3", "optimize.gain_tolerance=1e-2"]);
+    let [last, checked] = ["final", "verified"].map(|stage| &answer[stage]);
+    assert!(number(&checked["cells"]) > 2.0 * number(&last["cells"]), "{answer}");
+    assert_near(&checked["root_bending"], &last["root_bending"], 0.003);
+}
+
+#[test]
 fn an_exported_mesh_gives_the_same_forces() {
     let sandbox = with_wing(&[ROOT, "y = 3\nchord = 1"]);
     let meshed = forces(&sandbox.converged("solve wing.toml --out out --export gmsh", &[]));
