@@ -11,22 +11,33 @@ fn runs() -> Vec<Value> {
     ["figures.json", "later-figures.json"].map(|name| stored_json(name).as_array().unwrap().clone()).concat()
 }
 
+/// The departures of a stored run that is repeated with `more` settings.
+fn repeat(run: &Value, more: &[&str]) -> Vec<String> {
+    let text = |place: &str| run.pointer(place).unwrap().as_str().unwrap();
+    let sets: Vec<_> = run["sets"].as_array().unwrap().iter().map(|set| set.as_str().unwrap()).collect();
+    let sandbox = Sandbox::new();
+    let mut command = sandbox.command(&format!("{} --json", text("/command")), &[&sets[..], more].concat());
+    command.arg(format!("{}/problems/{}.toml", env!("CARGO_MANIFEST_DIR"), text("/problem")));
+    let found = crate::sandbox::answer(text("/answer/status"), command.output().unwrap());
+    let name = [&[text("/command"), text("/problem")], &sets[..]].concat().join(" ");
+    departures(&name, &found, run, run["tolerance"].as_f64().unwrap())
+}
+
+/// Round-off, and so the processor, decides on which side of its optimum a design stops. The released figures of a converged
+/// design are therefore asked of the optimum itself, and the run as it was stored answers for its objective and its work.
+fn departures_of(run: &Value) -> Vec<String> {
+    if run["command"] != "optimize" || run["answer"]["status"] != "converged" {
+        return repeat(run, &[]);
+    }
+    let mut stop = run.clone();
+    let keys = ["status", "objective", "initial", "steps", "sweeps", "optimality"];
+    stop["answer"].as_object_mut().unwrap().retain(|key, _| keys.contains(&key.as_str()));
+    [repeat(&stop, &[]), repeat(run, &["optimize.tolerance=1e-7"])].concat()
+}
+
 fn assert_as_released(chosen: impl Fn(&str) -> bool) {
-    let text = |value: &Value| value.as_str().unwrap().to_owned();
-    let of_run = |run: &Value| {
-        let (sandbox, problem) = (Sandbox::new(), text(&run["problem"]));
-        let sets: Vec<_> = run["sets"].as_array().unwrap().iter().map(|set| set.as_str().unwrap()).collect();
-        let mut command = sandbox.command(&format!("{} --json", text(&run["command"])), &sets);
-        let output = command.arg(format!("{}/problems/{problem}.toml", env!("CARGO_MANIFEST_DIR"))).output().unwrap();
-        let found = crate::sandbox::answer(&text(&run["answer"]["status"]), output);
-        departures(
-            &[&[&text(&run["command"])[..], &problem], &sets[..]].concat().join(" "),
-            &found,
-            run,
-            run["tolerance"].as_f64().unwrap(),
-        )
-    };
-    let all: Vec<_> = runs().iter().filter(|run| chosen(&text(&run["command"]))).flat_map(of_run).collect();
+    let all: Vec<_> =
+        runs().iter().filter(|run| chosen(run["command"].as_str().unwrap())).flat_map(departures_of).collect();
     assert!(all.is_empty(), "{all:#?}");
 }
 
