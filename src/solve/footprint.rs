@@ -39,7 +39,7 @@ impl Footprint {
     /// Of so many cells of each shape and degree, with so many unknowns at a point.
     pub fn new(cells: impl IntoIterator<Item = (f64, CellShape, usize)>, components: usize) -> Self {
         let mut sum = Self::default();
-        for (count, shape, degree) in cells {
+        for (count, shape, degree) in cells.into_iter().filter(|&(count, ..)| count > 0.0) {
             let [low, block] =
                 [LINEAR_MODES, usize::MAX].map(|most| (modes(shape, degree).min(most) * components) as f64);
             sum.cells += count;
@@ -98,5 +98,18 @@ impl Footprint {
     /// A few linear solves, or with `newton` steps before them.
     pub fn estimate(&self, newton: bool) -> f64 {
         if newton { self.solve() } else { self.linearization(Effort::Light) + self.workspace() }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn shapes_that_a_mesh_lacks_change_nothing() {
+        for own in CellShape::ALL {
+            let all = CellShape::ALL.map(|shape| (if shape == own { 500.0 } else { 0.0 }, shape, 2));
+            assert_eq!(Footprint::new(all, 5).solve(), Footprint::new([(500.0, own, 2)], 5).solve(), "{own:?}");
+        }
     }
 }
