@@ -29,8 +29,12 @@ pub fn onera() {
     let path = std::path::absolute(Path::new(&folder).join("onera_m6_tet_order2.msh")).expect("the folder has a path");
     let describe = |seconds: f64, [cl, cd]: [f64; 2]| format!("{seconds:.0} s, cl {cl:.4}, cd {cd:.5}");
     let file = format!("mesh.file='{}'", path.display());
-    let (cost, json) = job("solve", "benches/targets/onera", &[&file, "solver.tolerance=1e-3"]).run();
-    row("ONERA M6", "", describe(cost.seconds, ["/cl", "/cd"].map(|name| number(&json, name))));
+    for degree in [1, 2] {
+        let settings = [&file, "solver.tolerance=1e-3", &format!("mesh.degree={degree}")];
+        let (cost, json) = job("solve", "benches/targets/onera", &settings).run();
+        let forces = ["/cl", "/cd"].map(|name| number(&json, name));
+        row(&format!("ONERA M6 at degree {degree}"), "", describe(cost.seconds, forces));
+    }
     let mesh = std::fs::read_to_string(path).expect("the mesh is text");
     for parts in [2, 3, 4] {
         let theirs = su2::run(&subdivided(&mesh, parts), include_str!("onera.cfg"), 2);
