@@ -11,6 +11,8 @@
 
 mod text;
 
+mod ranks;
+
 mod memory;
 
 mod linalg;

@@ -2,8 +2,9 @@
 
 use std::fs::read_to_string;
 use std::path::{Path, PathBuf};
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
+use crate::ranks;
 use crate::text::size;
 
 /// Assumed where the system does not say.
@@ -11,6 +12,10 @@ const ASSUMED: u64 = 16 << 30;
 /// What the program takes whatever it solves, and more for each thread.
 const PROGRAM: f64 = 30e6;
 const THREAD: f64 = 3e6;
+/// The neighbours of a rank's n cells are about so many times n^(2/3), which allows for a share above the mean.
+const SURFACE: f64 = 6.0;
+/// What every rank holds for each cell of the whole mesh.
+const MESH: f64 = 8000.0;
 
 fn number_in(path: impl AsRef<Path>, label: &str) -> Option<u64> {
     read_to_string(path).ok()?.split_once(label)?.1.split_whitespace().next()?.parse().ok()
@@ -44,37 +49,78 @@ fn group_files(groups: &str, mounts: &str) -> Vec<PathBuf> {
     mounts.lines().filter_map(of_mount).flatten().collect()
 }
 
-/// The least of all limits, and whose it is.
-fn limit() -> (u64, &'static str) {
+/// What a process may take.
+#[derive(Clone, Copy)]
+struct Limit {
+    bytes: u64,
+    /// Its place among the [`SOURCES`].
+    source: usize,
+    threads: u64,
+}
+
+const SOURCES: [&str; 5] =
+    ["the machine has", "the control group allows", "`ulimit -v` allows", "`ulimit -d` allows", "there is taken to be"];
+
+/// That of the rank which has least.
+static AGREED: OnceLock<Limit> = OnceLock::new();
+
+/// The least of all limits. So many ranks share the machine, and the control group with the tightest limit.
+fn own_limit(sharing: &dyn Fn(&str) -> usize) -> Limit {
     let [groups, mounts] =
         ["cgroup", "mountinfo"].map(|name| read_to_string(format!("/proc/self/{name}")).unwrap_or_default());
+    let group = group_files(&groups, &mounts).into_iter().filter_map(|file| Some((number_in(&file, "")?, file))).min();
+    let sharing =
+        [PathBuf::new(), group.clone().unwrap_or_default().1].map(|mark| sharing(&mark.to_string_lossy()) as u64);
     let limits = [
-        (number_in("/proc/meminfo", "MemTotal:").map(|kibibytes| kibibytes << 10), "the machine has"),
-        (group_files(&groups, &mounts).iter().filter_map(|file| number_in(file, "")).min(), "the control group allows"),
-        (address_space(), "`ulimit -v` allows"),
-        (number_in("/proc/self/limits", "Max data size"), "`ulimit -d` allows"),
+        number_in("/proc/meminfo", "MemTotal:").map(|kibibytes| (kibibytes << 10) / sharing[0]),
+        group.map(|(bytes, _)| bytes / sharing[1]),
+        address_space(),
+        number_in("/proc/self/limits", "Max data size"),
     ];
-    limits
-        .into_iter()
-        .filter_map(|(bytes, whose)| Some((bytes?, whose)))
-        .min()
-        .unwrap_or((ASSUMED, "there is taken to be"))
+    let least = limits.into_iter().enumerate().filter_map(|(source, bytes)| Some((bytes?, source))).min();
+    let (bytes, source) = least.unwrap_or((ASSUMED, limits.len()));
+    Limit { bytes, source, threads: number_in("/proc/self/status", "Threads:").unwrap_or(1) }
+}
+
+fn limit() -> Limit {
+    AGREED.get().copied().unwrap_or_else(|| own_limit(&|_| 1))
+}
+
+/// Fixes one limit for all ranks, so that they come to the same decisions. Their threads must have started.
+pub(crate) fn agree_among_ranks() {
+    if ranks::count() > 1 {
+        let Limit { bytes, source, threads } = own_limit(&ranks::neighbours);
+        let [bytes, source, threads] =
+            ranks::share(&[[bytes, source as u64, threads]]).concat().into_iter().min().unwrap_or_default();
+        AGREED.get_or_init(|| Limit { bytes, source: source as usize, threads });
+    }
 }
 
 /// The most that one thing may take which only makes the work faster.
 pub(crate) fn for_speed() -> f64 {
-    static SHARE: LazyLock<f64> = LazyLock::new(|| limit().0 as f64 / 8.0);
+    static SHARE: LazyLock<f64> = LazyLock::new(|| limit().bytes as f64 / 8.0);
     *SHARE
 }
 
 /// Says why so many bytes cannot be had beside the program itself.
 pub(crate) fn check(bytes: f64) -> Result<(), String> {
-    let threads = number_in("/proc/self/status", "Threads:").unwrap_or(1);
-    let (bytes, (limit, whose)) = (bytes + PROGRAM + THREAD * threads as f64, limit());
-    if bytes <= limit as f64 {
+    let limit = limit();
+    let bytes = bytes + PROGRAM + THREAD * limit.threads as f64;
+    if bytes <= limit.bytes as f64 {
         return Ok(());
     }
-    Err(format!("needs about {} of memory, and {whose} {}", size(bytes as u64), size(limit)))
+    let (bytes, whose, most) = (size(bytes as u64), SOURCES[limit.source], size(limit.bytes));
+    Err(match ranks::count() {
+        1 => format!("needs about {bytes} of memory, and {whose} {most}"),
+        ranks => format!("needs about {bytes} of memory on each of {ranks} ranks, and {whose} {most} for each"),
+    })
+}
+
+/// The same for bytes that are dealt out with so many cells, beside some that each rank has `whole`.
+pub(crate) fn check_dealt(bytes: f64, cells: usize, whole: f64) -> Result<(), String> {
+    let ranks = ranks::count() as f64;
+    let with_neighbours = 1.0 + SURFACE * (ranks / cells as f64).cbrt();
+    check(whole + bytes.min(bytes * with_neighbours / ranks + MESH * cells as f64))
 }
 
 /// The same for reading a file into so many times its size. One that is missing or above the `largest` is the reader's to refuse.

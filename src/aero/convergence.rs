@@ -103,8 +103,8 @@ impl Solution {
         let integrands = Integrands { count: 2, volume: &volume, ..Integrands::NONE };
         let model = flow_model(flow, &self.case.body.conditions, &self.case.body.counted, &integrands)
             .map_err(InputError::new)?;
-        let discretization =
-            Discretization::new(discrete.geometry.mesh.clone(), Arc::new(model), discrete.degrees().to_vec());
+        let Discretization { partition, mesh, degrees, .. } = &*discrete.solvers[point].discretization;
+        let discretization = Discretization::dealt(partition.clone(), mesh.clone(), Arc::new(model), degrees.clone());
         let integrals = discretization.integrals(&self.solved.inputs(point));
         Ok((integrals[FORCES.len()] / integrals[FORCES.len() + 1]).sqrt())
     }

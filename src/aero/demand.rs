@@ -2,7 +2,7 @@
 
 use super::equations::compose;
 use crate::memory;
-use crate::mesh::CellShape;
+use crate::mesh::{CellShape, enough_for_ranks};
 use crate::problem::{Domain, InputError, OperatingPoint, Problem, Resolution};
 use crate::solve::Footprint;
 
@@ -53,14 +53,15 @@ pub(super) fn check(problem: &Problem, work: Work, counts: &[(CellShape, usize)]
     ];
     let (_, bytes, what) =
         stages.into_iter().filter(|stage| stage.0).max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or(stages[0]);
-    memory::check(bytes + kept).map_err(|cause| {
+    let cells: usize = counts.iter().map(|(_, count)| count).sum();
+    enough_for_ranks(cells).map_err(|cause| problem.error("", "mesh", cause))?;
+    memory::check_dealt(bytes, cells, kept).map_err(|cause| {
         let key = match problem.domain {
             Domain::Airfoil { resolution: Resolution::Cells(_), .. }
             | Domain::Wing { resolution: Resolution::Cells(_), .. }
             | Domain::Channel(_) => "cells",
             _ => "degree",
         };
-        let cells: usize = counts.iter().map(|(_, count)| count).sum();
         problem.error("mesh", key, format!("{what} on {cells} cells at `mesh.degree` {} {cause}", problem.degree))
     })
 }

@@ -15,10 +15,10 @@ const SPREAD: f64 = 0.25;
 /// The ways of the boundary layers on each wall, from its stagnation point to either end.
 fn ways(flow: &Flow, discretization: &Discretization, inputs: &Inputs, conditions: &[Condition]) -> Vec<Vec<Station>> {
     let (walls, mut ways) = (Walls::new(discretization.mesh.plane(), &solid(conditions)), Vec::new());
+    let on_walls = discretization.boundary(inputs, &solid(conditions));
     for wall in &walls.contours {
         let faces = walls.faces(wall).into_iter();
-        let samples: Vec<BoundarySample<f64>> =
-            faces.flat_map(|face| discretization.boundary_samples(inputs, face, &PLACES)).collect();
+        let samples: Vec<BoundarySample<f64>> = faces.flat_map(|face| on_walls.samples(face, &PLACES)).collect();
         let is_forward =
             |k: usize| dot(flow::friction(&samples[k]), [-samples[k].normal[1], samples[k].normal[0]]) > 0.0;
         // No attached layer gets so far round a body.

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use crate::dg::Tally;
 use crate::optimize::Record;
 use crate::pde::Monitor;
-use crate::solve;
+use crate::{ranks, solve};
 
 /// News from a running study.
 #[derive(Clone, Copy, Debug)]
@@ -145,6 +145,6 @@ impl Monitor for Log {
     }
 
     fn interrupted(&self) -> bool {
-        self.observer.interrupted()
+        ranks::any(self.observer.interrupted())
     }
 }

@@ -6,6 +6,7 @@ use std::time::Instant;
 use super::off_design::neighbours;
 use super::{Case, Keep, Neighbour, Saved, Solution};
 use crate::dg::Tally;
+use crate::linalg::side_by_side;
 use crate::memory;
 use crate::optimize::{Outcome, Snapshot, Status};
 use crate::pde::{Jacobians, Linearized, Monitor, Optimized, optimize};
@@ -114,7 +115,7 @@ impl Optimum {
         };
         let check = || to_check.as_ref().map(Solution::verify).transpose();
         let ((estimated, neighbours), verified) =
-            if has_room { rayon::join(on_own_mesh, check) } else { (on_own_mesh(), check()) };
+            if has_room { side_by_side(on_own_mesh, check) } else { (on_own_mesh(), check()) };
         if let Err(error) = estimated {
             case.log.warn(format!("no estimate of the error is given: {error}"));
         }

@@ -54,7 +54,7 @@ impl Case {
                 |plain: Solution| Ok((plain.case.solution(plain.solved.clone().refined(Vec::new())?.0), plain.solved));
             let result = match solved.and_then(refined) {
                 Ok((solution, plain)) => {
-                    trail.flows.push_back((value, Flows { design: plain.placed.design, states: plain.states }));
+                    trail.flows.push_back((value, Flows::of(&plain)));
                     trail.flows.drain(..trail.flows.len().saturating_sub(REMEMBERED));
                     solution.review();
                     case = solution.case.clone();
@@ -106,15 +106,15 @@ impl Case {
 
     /// The residual of a guess, with the design that goes with it and its states.
     fn try_guess(&self, start: &Placed, guess: Flows) -> (f64, Placed, Vec<Vec<f64>>) {
-        let (mut placed, mut misfit) = (start.clone(), 0.0);
+        let (mut placed, mut misfit, states) = (start.clone(), 0.0, self.discrete.dealt(&guess.states));
         for (k, (part, solver)) in self.discrete.statement.parts.iter().zip(&self.discrete.solvers).enumerate() {
             if let Some(hold) = part.hold {
                 let angle = guess.design[hold.variable].clamp(hold.range[0], hold.range[1]);
                 self.discrete.set(&mut placed, k, hold.variable, angle);
             }
-            let inputs = placed.inputs(k, &guess.states[k]);
+            let inputs = placed.inputs(k, &states[k]);
             misfit += solver.relative_residual(&solver.discretization.evaluate(&inputs).residual, &inputs);
         }
-        (misfit, placed, guess.states)
+        (misfit, placed, states)
     }
 }

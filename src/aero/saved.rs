@@ -1,9 +1,9 @@
-//! How far a run has come, as plain data from which it can go on.
+//! How far a run has come, as plain data from which it can go on. Each rank has an even share of every state in it.
 
 use std::collections::VecDeque;
 
 use crate::optimize::Snapshot;
-use crate::pde::Level;
+use crate::pde::{Level, Solved};
 
 pub(crate) enum Saved {
     Flows(Flows),
@@ -20,6 +20,12 @@ pub(crate) type Keep<'a> = &'a dyn Fn(Saved);
 pub(crate) struct Flows {
     pub design: Vec<f64>,
     pub states: Vec<Vec<f64>>,
+}
+
+impl Flows {
+    pub(super) fn of(solved: &Solved) -> Self {
+        Self { design: solved.placed.design.clone(), states: solved.discrete.in_even_shares(&solved.states) }
+    }
 }
 
 /// One point of a polar.

@@ -143,8 +143,9 @@ impl Case {
     /// Whether the artificial viscosity is at work in any of the flows.
     fn has_shock(&self, solved: &Solved) -> bool {
         let mut flows = self.flows.iter().enumerate();
-        flows.any(|(point, flow)| {
-            (0..solved.cells()).any(|cell| flow.is_shocked(&solved.field(point).at(cell, [0.4, 0.4, 0.1])))
-        })
+        crate::ranks::any(flows.any(|(point, flow)| {
+            let state = solved.field(point);
+            state.cells().iter().any(|&cell| flow.is_shocked(&state.at(cell, [0.4, 0.4, 0.1])))
+        }))
     }
 }

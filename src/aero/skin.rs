@@ -36,7 +36,7 @@ impl Solution {
     /// The walls that count, at an operating point.
     pub(crate) fn skin(&self, point: usize) -> Skin {
         let (body, discretization) = (&self.case.body, &self.solved.discrete.solvers[point].discretization);
-        let steps = discretization.degree() + EXTRA_STEPS;
+        let (steps, flow) = (discretization.degree() + EXTRA_STEPS, self.on_walls(point));
         let places: Vec<_> = (0..=steps).map(|k| between([INSET], [1.0 - INSET], k as f64 / steps as f64)[0]).collect();
         let spot = |sample: &BoundarySample<f64, 3>| {
             let ([x, y, z], lift) =
@@ -45,8 +45,7 @@ impl Solution {
         };
         let (mut spots, mut facets, tiles) = (Vec::new(), Vec::new(), CellShape::Quad.tiles(steps));
         for face in discretization.mesh.boundary_faces.iter().filter(|face| body.counted[face.boundary]) {
-            let own: Vec<_> =
-                discretization.boundary_samples(&self.solved.inputs(point), face, &places).iter().map(spot).collect();
+            let own: Vec<_> = flow.samples(face, &places).iter().map(spot).collect();
             facets.extend(tiles.iter().map(|tile| Facet(tile.map(|place| own[place]))));
             spots.extend(own);
         }

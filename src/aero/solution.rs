@@ -28,12 +28,12 @@ impl Case {
             Some(Flows { design, states }) => {
                 let placed =
                     self.discrete.place(design).map_err(|error| StudyError::NotConverged(error.to_string()))?;
-                Solved::new(&self.discrete, placed, states)?
+                Solved::new(&self.discrete, placed, &self.discrete.dealt(states))?
             }
             None => Solved::new(&self.discrete, self.start()?, &[])?,
         };
         if known.is_none() {
-            keep(Saved::Flows(Flows { design: solved.placed.design.clone(), states: solved.states.clone() }));
+            keep(Saved::Flows(Flows::of(&solved)));
         }
         let (solved, jacobians) = solved.refined(jacobians)?;
         let solution = self.solution(solved);

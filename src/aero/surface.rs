@@ -1,7 +1,9 @@
 //! Values along the walls.
 
 use super::objective::wall_point;
+use super::walls::solid;
 use super::{Setting, Solution, WallPoint};
+use crate::dg::Boundary;
 use crate::linalg::{add_scaled, norm};
 use crate::mesh::BoundaryFace;
 use crate::physics::flow::{Reference, cp, friction};
@@ -56,33 +58,38 @@ impl Solution {
         self.wall_samples(point).iter().map(|wall| wall.iter().map(wall_point).collect()).collect()
     }
 
+    /// The flow on all that is solid or counts.
+    pub(super) fn on_walls(&self, point: usize) -> Boundary<'_> {
+        let (body, discretization) = (&self.case.body, &self.solved.discrete.solvers[point].discretization);
+        let chosen: Vec<_> = solid(&body.conditions).iter().zip(&body.counted).map(|(a, b)| a | b).collect();
+        discretization.boundary(&self.solved.inputs(point), &chosen)
+    }
+
     pub(super) fn wall_samples(&self, point: usize) -> Vec<Vec<BoundarySample<f64>>> {
         let (walls, discretization) = (self.walls(), &self.solved.discrete.solvers[point].discretization);
         let count = discretization.degree() + EXTRA_SAMPLES;
         let places: Vec<_> = (0..count).map(|k| (k as f64 + 0.5) / count as f64).collect();
-        let inputs = self.solved.inputs(point);
+        let flow = self.on_walls(point);
         let sample = |wall| {
-            let samples =
-                walls.faces(wall).into_iter().flat_map(|face| discretization.boundary_samples(&inputs, face, &places));
+            let samples = walls.faces(wall).into_iter().flat_map(|face| flow.samples(face, &places));
             samples.rev().collect()
         };
         walls.contours.iter().map(sample).collect()
     }
 
-    pub(super) fn face_totals(&self, point: usize, face: &BoundaryFace) -> FaceTotals {
-        let (discretization, inputs) = (&self.solved.discrete.solvers[point].discretization, self.solved.inputs(point));
+    pub(super) fn face_totals(&self, flow: &Boundary, face: &BoundaryFace) -> FaceTotals {
         match self.case.body.dimension() {
-            2 => FaceTotals::new::<2>(&discretization.boundary_rule(&inputs, face), &self.case.body.reference),
-            _ => FaceTotals::new::<3>(&discretization.boundary_rule(&inputs, face), &self.case.body.reference),
+            2 => FaceTotals::new::<2>(&flow.rule(face), &self.case.body.reference),
+            _ => FaceTotals::new::<3>(&flow.rule(face), &self.case.body.reference),
         }
     }
 
     /// The name of each wall, whether it counts or not, with its `cd`, `cl` and `cm`.
     pub(crate) fn boundary_forces(&self, point: usize) -> Vec<(&str, [f64; 3])> {
         let (body, discretization) = (&self.case.body, &self.solved.discrete.solvers[point].discretization);
-        let mut sums = vec![[0.0; 3]; body.conditions.len()];
+        let (mut sums, flow) = (vec![[0.0; 3]; body.conditions.len()], self.on_walls(point));
         for face in discretization.mesh.boundary_faces.iter().filter(|face| body.conditions[face.boundary].is_solid()) {
-            add_scaled(&mut sums[face.boundary], 1.0, &self.face_totals(point, face).forces);
+            add_scaled(&mut sums[face.boundary], 1.0, &self.face_totals(&flow, face).forces);
         }
         let named = discretization.mesh.boundaries.iter().zip(sums).zip(&body.conditions);
         named.filter(|(_, condition)| condition.is_solid()).map(|((name, sum), _)| (name.as_str(), sum)).collect()
@@ -91,17 +98,15 @@ impl Solution {
     /// For each face of the walls without slip, a base aside, the magnitude of its skin friction and the height of its cell
     /// in reference lengths, given the wall `distance` of a node.
     pub(super) fn wall_cells(&self, point: usize, distance: impl Fn(usize) -> f64) -> Vec<[f64; 2]> {
-        let (body, inputs, geometry) = (&self.case.body, self.solved.inputs(point), &self.solved.discrete.geometry);
+        let (body, flow, geometry) = (&self.case.body, self.on_walls(point), &self.solved.discrete.geometry);
         let of_face = |face: &BoundaryFace| {
             let height =
                 geometry.mesh.cells[face.trace.cell].nodes.iter().map(|&node| distance(node)).fold(0.0, f64::max)
                     / body.reference.length;
             if body.dimension() == 3 {
-                return Some([self.face_totals(point, face).friction, height]);
+                return Some([self.face_totals(&flow, face).friction, height]);
             }
-            let at = wall_point(
-                &self.solved.discrete.solvers[point].discretization.boundary_samples(&inputs, face, &[0.5])[0],
-            );
+            let at = wall_point(&flow.samples(face, &[0.5])[0]);
             (!body.is_on_base(&at)).then_some([at.cf.abs(), height])
         };
         geometry

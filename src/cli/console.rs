@@ -9,6 +9,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::signals::on_stop;
 use crate::problem::Problem;
+use crate::ranks;
 use crate::study::{Observer, Progress};
 
 /// The bar's resolution.
@@ -38,6 +39,13 @@ pub(super) fn tell(line: &str) {
     _ = std::io::stderr().write_all((printable(line) + "\n").as_bytes());
 }
 
+/// The same from the first rank alone.
+pub(super) fn tell_once(line: &str) {
+    if ranks::is_first() {
+        tell(line);
+    }
+}
+
 impl Console {
     pub fn new(tell: impl Fn(&str) + Send + Sync + 'static) -> Self {
         Self { started: Instant::now(), tell: Box::new(tell), bar: OnceLock::new(), warnings: Mutex::default() }
@@ -48,7 +56,7 @@ impl Console {
         let style =
             ProgressStyle::with_template("{spinner} {elapsed:>3} [{bar:10}]{wide_msg}").expect("a valid template");
         let bar = ProgressBar::new(TICKS).with_style(style.progress_chars("=> "));
-        if !bar.is_hidden() {
+        if !bar.is_hidden() && ranks::is_first() {
             bar.enable_steady_tick(Duration::from_millis(120));
             _ = self.bar.set((bar, [problem.solver.settings().tolerance, problem.goals.settings.tolerance]));
         }
@@ -62,7 +70,7 @@ impl Console {
                 std::process::exit(1);
             }
             if !INTERRUPTED.swap(true, Ordering::Relaxed) {
-                tell("stopping; press Ctrl-C again to quit at once");
+                tell_once("stopping; press Ctrl-C again to quit at once");
             }
         });
         if let Err(error) = handler {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::arguments::{Run, SweepFlags};
 use super::console::Console;
+use super::launch::same_inputs;
 use super::output::{asked_for, make_room, open};
 use crate::aero::{Formulation, Sweep, Swept};
 use crate::mesh::Edition;
@@ -25,6 +26,7 @@ pub(super) fn run(job: Job, run: &Run, console: &Arc<Console>) -> Result<Answer,
         Subject::Flow(problem) => problem,
         Subject::Scalar(problem) => return super::scalar::run(&job, &problem, run, console),
     };
+    same_inputs(&problem.inputs)?;
     let sweep = if let Job::Polar(sweep) = &job { Some(sweep) } else { None };
     run.export.iter().try_for_each(|export| export.check(&problem, sweep))?;
     let (optimizing, resumed) = (matches!(job, Job::Optimize), run.resume.then(|| asked_for(&problem.name, run)));
@@ -55,11 +57,15 @@ pub(super) fn run(job: Job, run: &Run, console: &Arc<Console>) -> Result<Answer,
 /// The output folder, cleared of earlier results unless the run resumes them.
 fn claim(prepared: &Prepared, optimizing: bool, run: &Run, console: &Console) -> Result<Folder, StudyError> {
     let problem = &prepared.case.problem;
-    let folder = open(&problem.name, run)?;
-    folder.spare(&export::may_replace(problem, optimizing, &run.export), &problem.inputs)?;
+    let folder = open(&problem.name, run, |folder| {
+        folder.spare(&export::may_replace(problem, optimizing, &run.export), &problem.inputs)?;
+        if !run.resume {
+            make_room(folder, &problem.inputs, run, console)?;
+        }
+        folder.tidy()
+    })?;
     if !run.resume {
-        make_room(&folder, &problem.inputs, run, console)?;
         prepared.begin(&folder.path)?;
     }
-    folder.tidy().map(|()| folder)
+    Ok(folder)
 }

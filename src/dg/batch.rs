@@ -11,6 +11,7 @@ use super::table_pair::TablePair;
 use crate::ad::WIDTH;
 use crate::linalg::Restriction;
 use crate::mesh::{CellShape, Topology, Trace};
+use crate::ranks::{Partition, Reach};
 
 /// The tables of one side of a group.
 pub(super) struct Tables {
@@ -67,7 +68,7 @@ fn top_degree(degrees: &[usize], traces: &[Trace]) -> usize {
     traces.iter().map(|trace| degrees[trace.cell]).max().unwrap_or(0)
 }
 
-/// Up to [`WIDTH`] members of a group: for each, the cell on either side.
+/// Up to [`WIDTH`] members of a group: for each, the place of the cell on either side.
 pub(super) struct Batch {
     pub group: Arc<Group>,
     pub cells: Vec<[usize; 2]>,
@@ -85,46 +86,90 @@ fn batches(group: &Arc<Group>, members: &[[usize; 2]]) -> impl Iterator<Item = B
     members.chunks(WIDTH).map(|cells| Batch { group: group.clone(), cells: cells.to_vec() })
 }
 
-/// All batches, in rounds. No cell appears twice in a round, so its batches can run in parallel while
+/// A kind of work, by whose cells it touches.
+#[derive(Clone, Copy)]
+pub(super) enum Stage {
+    OwnCells,
+    /// The faces of none but own cells.
+    Inner,
+    /// The faces between an own cell and another rank's.
+    Cut,
+    /// The neighbours, and all their other faces. Only a preconditioner needs these.
+    NeighbourCells,
+    Outer,
+}
+
+impl Stage {
+    /// Cells come first, since their terms overwrite the rows of a Jacobian.
+    pub const ALL: [Self; 5] = [Self::OwnCells, Self::NeighbourCells, Self::Inner, Self::Cut, Self::Outer];
+}
+
+/// All batches of each stage, in rounds. No cell appears twice in a round, so its batches can run in parallel while
 /// every sum keeps one order whatever the number of threads.
-pub(super) fn rounds(mesh: &Topology, degrees: &[usize]) -> Vec<Vec<Batch>> {
-    let mut cells = BTreeMap::<_, Vec<_>>::new();
-    for (cell, &degree) in degrees.iter().enumerate() {
-        cells.entry((mesh.cells[cell].shape, degree)).or_default().push([cell; 2]);
-    }
-    let mut rounds = vec![Vec::new()];
-    for ((shape, degree), members) in cells {
-        rounds[0].extend(batches(&Arc::new(Group::cells(mesh, shape, degree)), &members));
+pub(super) struct Rounds([Vec<Vec<Batch>>; 5]);
+
+impl Rounds {
+    pub fn new(mesh: &Topology, degrees: &[usize], partition: &Partition) -> Self {
+        let [own, near, all] = [Reach::Own, Reach::Neighbours, Reach::Beyond].map(|reach| partition.cells(reach));
+        let (mut rounds, mut cells) = (Self(Default::default()), BTreeMap::<_, Vec<_>>::new());
+        for (place, &cell) in near.iter().enumerate() {
+            cells.entry((mesh.cells[cell].shape, degrees[cell])).or_default().push([place; 2]);
+        }
+        for ((shape, degree), members) in cells {
+            let group = Arc::new(Group::cells(mesh, shape, degree));
+            let (mine, others) = members.split_at(members.partition_point(|cells| cells[0] < own.len()));
+            for (stage, members) in [(Stage::OwnCells, mine), (Stage::NeighbourCells, others)] {
+                batches(&group, members).for_each(|batch| rounds.add(stage, 0, batch));
+            }
+        }
+
+        let interior = mesh.interior_faces.iter().map(|traces| (Place::Interior, &traces[..]));
+        let boundary =
+            mesh.boundary_faces.iter().map(|face| (Place::Boundary(face.boundary), std::slice::from_ref(&face.trace)));
+        let mut faces = BTreeMap::<_, (_, [Vec<_>; 5])>::new();
+        for (place, traces) in interior.chain(boundary) {
+            let ends = [traces[0], traces[traces.len() - 1]].map(|trace| partition.place(trace.cell, Reach::Beyond));
+            let [Some(a), Some(b)] = ends else { continue };
+            let stage = match [a.min(b), a.max(b)] {
+                [_, last] if last < own.len() => Stage::Inner,
+                [first, _] if first < own.len() => Stage::Cut,
+                [first, _] if first < near.len() => Stage::Outer,
+                _ => continue,
+            };
+            let kind = |trace: &Trace| {
+                (mesh.cells[trace.cell].shape, degrees[trace.cell], trace.side, trace.span.map(f64::to_bits))
+            };
+            let key = (place, traces.iter().map(kind).collect::<Vec<_>>());
+            faces.entry(key).or_insert((traces, Default::default())).1[stage as usize].push([a, b]);
+        }
+        // For each stage and cell, a bit for each round that has it already.
+        let mut taken = [(); 5].map(|()| vec![0u128; all.len()]);
+        for ((place, _), (traces, mut waiting)) in faces {
+            let group = Arc::new(Group::faces(mesh, degrees, place, traces, &face_rule(mesh, degrees, traces)));
+            for stage in Stage::ALL {
+                let (waiting, taken) = (&mut waiting[stage as usize], &mut taken[stage as usize]);
+                while !waiting.is_empty() {
+                    let cells = take_disjoint(waiting);
+                    let round = cells.as_flattened().iter().fold(0, |any, &cell| any | taken[cell]).trailing_ones();
+                    cells.as_flattened().iter().for_each(|&cell| taken[cell] |= 1u128.checked_shl(round).unwrap_or(0));
+                    // Past the bits, a batch has a round to itself.
+                    let round = if round < u128::BITS { round as usize } else { rounds.0[stage as usize].len() };
+                    rounds.add(stage, round, Batch { group: group.clone(), cells });
+                }
+            }
+        }
+        rounds
     }
 
-    let interior = mesh.interior_faces.iter().map(|traces| (Place::Interior, &traces[..]));
-    let boundary =
-        mesh.boundary_faces.iter().map(|face| (Place::Boundary(face.boundary), std::slice::from_ref(&face.trace)));
-    let mut faces = BTreeMap::<_, Vec<_>>::new();
-    for (place, traces) in interior.chain(boundary) {
-        let kind = |trace: &Trace| {
-            (mesh.cells[trace.cell].shape, degrees[trace.cell], trace.side, trace.span.map(f64::to_bits))
-        };
-        faces.entry((place, traces.iter().map(kind).collect::<Vec<_>>())).or_default().push(traces);
+    fn add(&mut self, stage: Stage, round: usize, batch: Batch) {
+        let rounds = &mut self.0[stage as usize];
+        rounds.resize_with(rounds.len().max(round + 1), Vec::new);
+        rounds[round].push(batch);
     }
-    // For each cell, a bit for each round of faces that has it already.
-    let mut taken = vec![0u128; degrees.len()];
-    for ((place, _), members) in faces {
-        let rule = &face_rule(mesh, degrees, members[0]);
-        let group = Arc::new(Group::faces(mesh, degrees, place, members[0], rule));
-        let mut waiting: Vec<_> =
-            members.iter().map(|traces| [traces[0].cell, traces[traces.len() - 1].cell]).collect();
-        while !waiting.is_empty() {
-            let cells = take_disjoint(&mut waiting);
-            let round = cells.as_flattened().iter().fold(0, |any, &cell| any | taken[cell]).trailing_ones() as usize;
-            // Past the bits, a batch has a round to itself.
-            let round = if round < u128::BITS as usize { round } else { rounds.len() - 1 };
-            cells.as_flattened().iter().for_each(|&cell| taken[cell] |= 1u128.checked_shl(round as u32).unwrap_or(0));
-            rounds.resize_with(rounds.len().max(round + 2), Vec::new);
-            rounds[round + 1].push(Batch { group: group.clone(), cells });
-        }
+
+    pub fn of(&self, stages: &[Stage]) -> impl Iterator<Item = &Vec<Batch>> {
+        stages.iter().flat_map(|&stage| &self.0[stage as usize])
     }
-    rounds
 }
 
 /// Takes a batch of faces that share no cell off the end of `waiting`.

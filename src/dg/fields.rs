@@ -2,14 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::batch::{Group, face_rule};
-use super::model::Place;
 use super::quadrature::{Rule, points_for};
-use super::sweep::{Scratch, Work};
-use super::{Discretization, Inputs, basis};
-use crate::ad::{Scalar, Single};
-use crate::mesh::{BoundaryFace, CellShape, Patch, resized};
-use crate::physics::BoundarySample;
+use super::{Discretization, basis};
+use crate::mesh::{CellShape, Patch, resized};
 
 /// The quadrature points of a kind of cell, each with its weight and the basis functions there.
 type Projector = Vec<([f64; 3], f64, Vec<f64>)>;
@@ -36,7 +31,7 @@ impl Discretization {
     /// The projection of `function(cell, reference point)`, in the inner product of the reference cell.
     pub fn project(&self, function: impl Fn(usize, [f64; 3]) -> Vec<f64>) -> Vec<f64> {
         let (mut state, mut known) = (vec![0.0; self.unknowns()], Default::default());
-        for (cell, coefficients) in self.pattern.split(&mut state).into_iter().enumerate() {
+        for (&cell, coefficients) in self.own_cells().iter().zip(self.pattern.split(&mut state)) {
             self.project_in(cell, coefficients, &mut known, &|point| function(cell, point));
         }
         state
@@ -66,86 +61,47 @@ impl Discretization {
     /// As [`transfer`](Self::transfer), onto a mesh whose cells are the `parents`' parts of those of `source`.
     pub fn inherit(&self, source: &Self, parents: &[Patch], state: &[f64]) -> Vec<f64> {
         let (mut moved, mut known) = (vec![0.0; self.unknowns()], Default::default());
-        for (cell, (to, parent)) in self.pattern.split(&mut moved).into_iter().zip(parents).enumerate() {
+        let wishes = parents.iter().enumerate().map(|(cell, parent)| (parent.cell, self.partition.owner(cell)));
+        let blocks = source.deliver(state, wishes);
+        for (&cell, to) in self.own_cells().iter().zip(self.pattern.split(&mut moved)) {
+            let (parent, from) = (&parents[cell], blocks.of(parents[cell].cell));
             if parent.level() == 0 {
-                to.iter_mut().zip(&state[source.pattern.range(parent.cell)]).for_each(|(to, from)| *to = *from);
+                to.iter_mut().zip(from).for_each(|(to, from)| *to = *from);
             } else {
                 self.project_in(cell, to, &mut known, &|point| {
-                    source.value_at(state, parent.cell, parent.point(resized(point)))
+                    source.value_in(from, parent.cell, parent.point(resized(point)))
                 });
             }
         }
         moved
     }
 
-    /// The components of a state or an adjoint at a reference point of a cell.
+    /// The components of a state or an adjoint at a reference point of an own cell.
     pub fn value_at<const D: usize>(&self, state: &[f64], cell: usize, point: [f64; D]) -> Vec<f64> {
+        self.value_in(&state[self.block(cell)], cell, point)
+    }
+
+    fn value_in<const D: usize>(&self, coefficients: &[f64], cell: usize, point: [f64; D]) -> Vec<f64> {
         let functions = basis::cell(self.mesh.cells[cell].shape, self.degrees[cell], point);
-        let (coefficients, components) = (&state[self.pattern.range(cell)], self.model.components());
+        let components = self.model.components();
         let value = |c: usize| functions.iter().zip(coefficients.chunks(components)).map(|(f, mode)| f * mode[c]).sum();
         (0..components).map(value).collect()
     }
 
-    /// The first so many `components` at some reference points of each cell in turn, which are given for each shape.
+    /// The first so many `components` at some reference points of each own cell in turn, which are given for each shape.
     pub fn values_at(&self, state: &[f64], points: &[Vec<[f64; 3]>; 6], components: usize) -> Vec<f64> {
         let bases = CellShape::ALL.map(|shape| {
             points[shape as usize].iter().map(|&at| basis::cell(shape, self.degree(), at)).collect::<Vec<_>>()
         });
         let mut values = Vec::new();
-        for (cell, own) in self.mesh.cells.iter().enumerate() {
-            let modes = || state[self.pattern.range(cell)].chunks(self.model.components());
-            for functions in &bases[own.shape as usize] {
+        for (place, &cell) in self.own_cells().iter().enumerate() {
+            let modes = || state[self.pattern.range(place)].chunks(self.model.components());
+            for functions in &bases[self.mesh.cells[cell].shape as usize] {
                 values.extend(
                     (0..components).map(|c| functions.iter().zip(modes()).map(|(f, mode)| f * mode[c]).sum::<f64>()),
                 );
             }
         }
         values
-    }
-
-    /// What the integrands see at the points of a boundary face at which its integrals are taken.
-    pub fn boundary_rule<const D: usize>(&self, inputs: &Inputs, face: &BoundaryFace) -> Vec<BoundarySample<f64, D>> {
-        self.samples(inputs, face, &face_rule(&self.mesh, &self.degrees, &[face.trace]))
-    }
-
-    /// The same at the fractions `t` along a face, which in the plane runs with the domain on its left. In space they are
-    /// taken along both directions, the first running fastest; a triangle's rows narrow towards its last corner.
-    pub fn boundary_samples<S: Scalar, const D: usize>(
-        &self,
-        inputs: &Inputs<S>,
-        face: &BoundaryFace,
-        t: &[f64],
-    ) -> Vec<BoundarySample<S, D>> {
-        self.samples(
-            inputs,
-            face,
-            &Rule::samples(self.mesh.cells[face.trace.cell].shape.side_shape(face.trace.side), t),
-        )
-    }
-
-    fn samples<S: Scalar, const D: usize>(
-        &self,
-        inputs: &Inputs<S>,
-        face: &BoundaryFace,
-        rule: &Rule,
-    ) -> Vec<BoundarySample<S, D>> {
-        let group = Group::faces(&self.mesh, &self.degrees, Place::Boundary(face.boundary), &[face.trace], rule);
-        let (place, count) = (group.place, group.weights.len());
-        let (kernel, mut scratch) = (self.model.kernel(place), Scratch::default());
-        let mut work = Work::<Single<S>> {
-            discretization: self,
-            group: &group,
-            kernel,
-            cells: &[[face.trace.cell; 2]],
-            scratch: &mut scratch,
-        };
-        let mut everything = kernel.positive.clone();
-        everything.reads.fill(true);
-        work.load(&everything, 0, inputs);
-        let sample = |point| {
-            let inputs: Vec<_> = scratch.inputs.iter().skip(point).step_by(count).copied().collect();
-            self.model.boundary_sample(face.boundary, &inputs)
-        };
-        (0..count).map(sample).collect()
     }
 }

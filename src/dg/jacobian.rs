@@ -6,7 +6,7 @@
 use std::ops::AddAssign;
 use std::sync::Arc;
 
-use super::batch::Group;
+use super::batch::{Group, Stage};
 use super::channels::{room, runs};
 use super::model::Place;
 use super::sweep::{Parts, Scratch, Work};
@@ -23,9 +23,10 @@ impl Discretization {
     /// The layout of the solver's Jacobian.
     pub fn links(&self) -> &Arc<Links> {
         self.links.get_or_init(|| {
-            let batches = self.rounds.iter().flatten().filter(|batch| batch.group.place == Place::Interior);
+            let batches = self.rounds.of(&Stage::ALL).flatten().filter(|batch| batch.group.place == Place::Interior);
             let faces =
                 batches.flat_map(|batch| batch.cells.iter().map(|&cells| (cells, self.restrictions(&batch.group))));
+            let faces = faces.filter(|(cells, _)| cells.iter().all(|&cell| cell < self.pattern.blocks()));
             Arc::new(Links::new(self.pattern.clone(), self.model.components(), faces))
         })
     }
@@ -43,22 +44,28 @@ impl Discretization {
     }
 
     /// Overwrites `matrix`, which has this discretisation's [`links`](Self::links), with the Jacobian in single precision.
-    /// Each term of an entry is raised by `floor`.
+    /// Each term of an entry is raised by `floor`. The state is [widened](Self::widened).
     pub fn assemble(&self, inputs: &Inputs, floor: f64, matrix: &mut LinkedMatrix) {
         self.model.tally.count(Chore::Jacobian);
         let rows = Parts::new(matrix.rows_mut());
-        self.sweep_with::<Lanes, _, _>(|work, block| work.add_to_rows(inputs, floor, None, block, &rows, &|cell| cell));
+        self.sweep_with::<Lanes, _, _>(&Stage::ALL, |work, block| {
+            work.add_to_rows(inputs, floor, None, block, &rows, &|cell| cell)
+        });
     }
 
-    /// The Jacobian at full precision, on any scalar: one cell at a time, on the calling thread.
+    /// The Jacobian at full precision, on any scalar: one cell at a time, on the calling thread. The state is
+    /// [widened](Self::widened), and only the own rows are of use.
     pub fn jacobian<S: Scalar>(&self, inputs: &Inputs<S>) -> BlockMatrix<S> {
         let (mut matrix, pattern) = (BlockMatrix::filled(self.pattern.clone(), S::zero()), &self.pattern);
         let rows = Parts::new(matrix.rows_mut());
-        self.sweep_with::<Single<S>, Vec<[S; 1]>, _>(|work, block| {
+        self.sweep_with::<Single<S>, Vec<[S; 1]>, _>(&[Stage::OwnCells, Stage::Inner, Stage::Cut], |work, block| {
             work.for_each_block(inputs, None, |work, sides @ [test, trial], pair| {
                 work.whole_block(sides, pair, block, |&entry| [entry]);
                 let offset = |cells: [usize; 2]| {
-                    [cells[test], pattern.block(cells[test], cells[trial]).start - pattern.row(cells[test])[0].start]
+                    Some([
+                        cells[test],
+                        pattern.block(cells[test], cells[trial]).start - pattern.row(cells[test])[0].start,
+                    ])
                 };
                 work.spread(block, &rows, offset, true);
             });
@@ -85,15 +92,25 @@ impl Work<'_, Lanes> {
             narrow
         };
         let (discretization, links) = (self.discretization, self.discretization.links());
+        let has_row = |cell: usize| cell < discretization.pattern.blocks();
         self.for_each_block(inputs, only, |work, sides @ [test, trial], pair| {
             if test == trial {
                 work.whole_block(sides, pair, block, narrow);
-                return work.spread(block, rows, |cells| [row_of(cells[test]), 0], work.group.place != Place::Cell);
+                return work.spread(
+                    block,
+                    rows,
+                    |cells| has_row(cells[test]).then(|| [row_of(cells[test]), 0]),
+                    work.group.place != Place::Cell,
+                );
             }
             let restrictions = discretization.restrictions(work.group);
             work.face_block(sides, pair, [&restrictions[test], &restrictions[trial]], block, narrow);
-            let place =
-                |cells: [usize; 2]| [row_of(cells[test]), links.offset(cells[test], cells[trial], &restrictions[test])];
+            let place = |cells: [usize; 2]| {
+                cells
+                    .into_iter()
+                    .all(has_row)
+                    .then(|| [row_of(cells[test]), links.offset(cells[test], cells[trial], &restrictions[test])])
+            };
             work.spread(block, rows, place, false);
         });
     }
@@ -233,24 +250,26 @@ impl<P: Packing> Work<'_, P> {
         }
     }
 
-    /// Writes or `adds` each lane of a block into the row and at the offset that are the `place` for its cells.
+    /// Writes or `adds` each lane of a block into the row and at the offset that are the `place` for its cells, if
+    /// they have one.
     fn spread<T: Copy + AddAssign, const W: usize>(
         &self,
         block: &[[T; W]],
         rows: &Parts<T>,
-        place: impl Fn([usize; 2]) -> [usize; 2],
+        place: impl Fn([usize; 2]) -> Option<[usize; 2]>,
         adds: bool,
     ) {
-        let mut locked: Vec<_> =
-            self.cells.iter().map(|&cells| place(cells)).map(|[row, offset]| (rows.of(row), offset)).collect();
-        let mut lanes: Vec<_> = locked.iter_mut().map(|(row, offset)| &mut row[*offset..][..block.len()]).collect();
+        let places = self.cells.iter().enumerate().filter_map(|(lane, &cells)| Some((lane, place(cells)?)));
+        let mut locked: Vec<_> = places.map(|(lane, [row, offset])| (lane, rows.of(row), offset)).collect();
+        let mut lanes: Vec<_> =
+            locked.iter_mut().map(|(lane, row, offset)| (*lane, &mut row[*offset..][..block.len()])).collect();
         let lanes = &mut lanes[..];
         vectorized(
             #[inline(always)]
             move || {
                 let (tiles, rest) = block.as_chunks::<WIDTH>();
                 for (k, tile) in tiles.iter().enumerate() {
-                    for (lane, entries) in lanes.iter_mut().enumerate() {
+                    for &mut (lane, ref mut entries) in lanes.iter_mut() {
                         let entries = &mut entries.as_chunks_mut::<WIDTH>().0[k];
                         prefetch(entries.as_ptr().cast::<u8>().wrapping_add(AHEAD));
                         let mut values = [tile[0][0]; WIDTH];
@@ -261,7 +280,7 @@ impl<P: Packing> Work<'_, P> {
                         *entries = values;
                     }
                 }
-                for (lane, entries) in lanes.iter_mut().enumerate() {
+                for &mut (lane, ref mut entries) in lanes.iter_mut() {
                     for (entry, pack) in entries[tiles.len() * WIDTH..].iter_mut().zip(rest) {
                         if adds { *entry += pack[lane % W] } else { *entry = pack[lane % W] }
                     }

@@ -7,6 +7,7 @@
 mod adjoint;
 mod basis;
 mod batch;
+mod boundary;
 mod channels;
 mod discretization;
 mod factor;
@@ -29,7 +30,8 @@ pub(crate) mod tests;
 
 pub(crate) use adjoint::{Gradient, Wanted};
 pub(crate) use basis::modes;
-pub(crate) use discretization::{Discretization, Inputs};
+pub(crate) use boundary::Boundary;
+pub(crate) use discretization::{Discretization, Inputs, partition};
 pub(crate) use model::{Integrands, Model};
 pub(crate) use residual::Outputs;
 pub(crate) use rows::RowWork;

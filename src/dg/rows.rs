@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
-use super::batch::Touch;
-use super::sweep::{Parts, Scratch, Work};
+use super::batch::{Stage, Touch};
+use super::sweep::{Parts, Scratch};
 use super::{Discretization, Inputs};
 use crate::ad::{Lanes, WIDTH};
 
@@ -19,8 +19,8 @@ impl Discretization {
     fn touches(&self) -> &[Vec<Touch>] {
         self.touches.get_or_init(|| {
             let (mut touches, mut numbers) =
-                (self.degrees.iter().map(|_| Vec::new()).collect::<Vec<_>>(), HashMap::new());
-            for batch in self.rounds.iter().flatten() {
+                (self.starts.iter().map(|_| Vec::new()).collect::<Vec<_>>(), HashMap::new());
+            for batch in self.rounds.of(&Stage::ALL).flatten() {
                 let next = numbers.len();
                 let number = *numbers.entry(Arc::as_ptr(&batch.group)).or_insert(next);
                 for (&cells, side) in
@@ -50,8 +50,7 @@ impl Discretization {
         let (rows, numbers) = (Parts::new(rows), cells.iter().copied().zip(0..).collect::<HashMap<_, _>>());
         for ([_, side], (group, members)) in kinds {
             for cells in members.chunks(WIDTH) {
-                let (kernel, scratch) = (self.model.kernel(group.place), &mut work.scratch);
-                let mut batch = Work::<Lanes> { discretization: self, group, kernel, cells, scratch };
+                let mut batch = self.work::<Lanes>(group, cells, &mut work.scratch);
                 batch.add_to_rows(inputs, floor, Some(side), &mut work.block, &rows, &|cell| numbers[&cell]);
             }
         }

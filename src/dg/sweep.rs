@@ -1,16 +1,18 @@
 //! What all passes over the mesh share: the loop over batches, and moving data in and out of lanes.
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
 
-use super::batch::Group;
+use super::batch::{Group, Stage};
 use super::channels::room;
 use super::model::Kernel;
 use super::table::Table;
 use super::{Discretization, Inputs};
 use crate::ad::{Packing, Program, Scalar, WIDTH, vectorized};
+use crate::ranks::Reach;
 
 /// A thread's buffers.
 pub(super) struct Scratch<S> {
@@ -45,6 +47,9 @@ impl<'a, T> Parts<'a, T> {
 /// One pack of cells or faces on its way through a pass.
 pub(super) struct Work<'a, P: Packing> {
     pub discretization: &'a Discretization,
+    /// For each place, its cell and where that starts in a state.
+    pub numbers: &'a [usize],
+    pub starts: &'a [usize],
     pub group: &'a Group,
     pub kernel: &'a Kernel,
     /// A lane each. Lanes past the end repeat the last, and their results are dropped.
@@ -53,28 +58,58 @@ pub(super) struct Work<'a, P: Packing> {
 }
 
 impl Discretization {
-    /// Calls `visit` on every pack, and returns what it gives in a fixed order.
-    pub(super) fn sweep<P: Packing, R: Send>(&self, visit: impl Fn(&mut Work<P>) -> R + Sync) -> Vec<R> {
-        self.sweep_with(|work, ()| visit(work))
+    pub(super) fn work<'a, P: Packing>(
+        &'a self,
+        group: &'a Group,
+        cells: &'a [[usize; 2]],
+        scratch: &'a mut Scratch<P::Pack>,
+    ) -> Work<'a, P> {
+        let (numbers, kernel) = (self.partition.cells(Reach::Beyond), self.model.kernel(group.place));
+        Work { discretization: self, numbers, starts: &self.starts, group, kernel, cells, scratch }
+    }
+
+    /// Some states with the neighbours' blocks, which travel during other work. One that is empty, or has them, stays.
+    pub(super) fn with_neighbours<'s>(&self, states: &[&'s [f64]], meanwhile: &mut dyn FnMut()) -> Vec<Cow<'s, [f64]>> {
+        let (halo, mut all) = (&self.pattern.halo, Vec::new());
+        let Some((&last, others)) = states.split_last() else {
+            meanwhile();
+            return all;
+        };
+        let others = &mut || all = self.with_neighbours(others, meanwhile);
+        let extended = if last.len() == halo.own {
+            halo.extended_if_any(last, others)
+        } else {
+            others();
+            None
+        };
+        all.push(extended.map_or(last.into(), Cow::Owned));
+        all
+    }
+
+    /// Calls `visit` on every pack of some stages, and returns what it gives in a fixed order.
+    pub(super) fn sweep<P: Packing, R: Send>(
+        &self,
+        stages: &[Stage],
+        visit: impl Fn(&mut Work<P>) -> R + Sync,
+    ) -> Vec<R> {
+        self.sweep_with(stages, |work, ()| visit(work))
     }
 
     /// The same with one more buffer for each thread.
     pub(super) fn sweep_with<P: Packing, B: Default + Send, R: Send>(
         &self,
+        stages: &[Stage],
         visit: impl Fn(&mut Work<P>, &mut B) -> R + Sync,
     ) -> Vec<R> {
         let visit = |(scratch, buffer): &mut (Scratch<P::Pack>, B), group: &Group, cells: &[[usize; 2]]| {
-            visit(
-                &mut Work { discretization: self, group, kernel: self.model.kernel(group.place), cells, scratch },
-                buffer,
-            )
+            visit(&mut self.work(group, cells, scratch), buffer)
         };
         let threads = rayon::current_num_threads();
         if const { P::WIDTH < WIDTH } || threads == 1 {
             let mut scratch = Default::default();
             let packs = self
                 .rounds
-                .iter()
+                .of(stages)
                 .flatten()
                 .flat_map(|batch| batch.cells.chunks(P::WIDTH).map(move |cells| (batch, cells)));
             return packs.map(|(batch, cells)| visit(&mut scratch, &batch.group, cells)).collect();
@@ -83,7 +118,7 @@ impl Discretization {
         // One hand-over to the pool for the whole pass, not one a round.
         rayon::scope(|_| {
             let mut results = Vec::new();
-            for round in &self.rounds {
+            for round in self.rounds.of(stages) {
                 results.par_extend(round.par_iter().map(|batch| {
                     let own = &scratch[rayon::current_thread_index().unwrap_or(0)];
                     visit(&mut own.lock().unwrap_or_else(PoisonError::into_inner), &batch.group, &batch.cells)
@@ -133,8 +168,8 @@ impl<P: Packing> Work<'_, P> {
 
     /// Fills the inputs `numbers` with the channels of a vector laid out like the state.
     pub fn load_state(&mut self, program: &Program, side: usize, state: &[P::Item], numbers: Range<usize>) {
-        let (pattern, width) = (&self.discretization.pattern, self.kernel.layout.components);
-        let starts: [usize; WIDTH] = std::array::from_fn(|lane| pattern.range(self.cell(lane, side)).start);
+        let width = self.kernel.layout.components;
+        let starts: [usize; WIDTH] = std::array::from_fn(|lane| self.starts[self.cell(lane, side)]);
         self.load_field(
             program,
             &self.group.sides[side].state,
@@ -147,7 +182,7 @@ impl<P: Packing> Work<'_, P> {
 
     fn load_nodes(&mut self, program: &Program, side: usize, nodes: &[P::Item], numbers: Range<usize>) {
         let (cells, width) = (&self.discretization.mesh.cells, self.kernel.layout.node_width);
-        let own: [&[usize]; WIDTH] = std::array::from_fn(|lane| &cells[self.cell(lane, side)].nodes[..]);
+        let own: [&[usize]; WIDTH] = std::array::from_fn(|lane| &cells[self.numbers[self.cell(lane, side)]].nodes[..]);
         self.load_field(
             program,
             &self.group.sides[side].nodes,

@@ -296,7 +296,7 @@ fn boundary_samples_integrate_to_the_forces() {
     let t: Vec<_> = (0..=400).map(|k| f64::from(k) / 400.0).collect();
     let mut lift = 0.0;
     for face in discretization.mesh.boundary_faces.iter().filter(|face| face.boundary == 0) {
-        for pair in discretization.boundary_samples(&at, face, &t).windows(2) {
+        for pair in discretization.boundary(&at, &[true; 4]).samples(face, &t).windows(2) {
             let [a, b]: [[f64; 2]; 2] = [0, 1].map(|k| pair[k].inner.at.position);
             lift += (flow.reference.forces(&pair[0])[1] + flow.reference.forces(&pair[1])[1]) / 2.0
                 * (a[0] - b[0]).hypot(a[1] - b[1]);

@@ -84,14 +84,26 @@ impl Cutter<'_> {
     }
 }
 
+/// See [`Dissection::cost`]. It is that of eliminating blocks of these sizes from so many more rows.
+pub(super) fn front_cost(sizes: impl DoubleEndedIterator<Item = usize>, border: usize) -> [f64; 2] {
+    let (mut front, mut cost) = (border as f64, [0.0; 2]);
+    for size in sizes.rev().map(|size| size as f64) {
+        cost = [cost[0] + size * front * front, cost[1] + size * (2.0 * front + size)];
+        front += size;
+    }
+    cost
+}
+
 impl Dissection {
-    /// Its root has no blocks of its own.
-    pub fn new(pattern: &Pattern) -> Self {
-        let count = pattern.blocks();
-        let mut cutter = Cutter { pattern, taken: vec![false; count], reached: vec![(0, 0); count], searches: 0 };
-        let children = cutter.cut_each(&(0..count).collect::<Vec<_>>());
-        let (mut root, mut rank) = (Self { own: Vec::new(), border: Vec::new(), children }, vec![0; count]);
-        root.order().into_iter().enumerate().for_each(|(k, i)| rank[i] = k);
+    /// Of a rank's own blocks, but for those on the `border` that it shares with others. Its root has no blocks of its own.
+    pub fn new(pattern: &Pattern, border: Vec<usize>) -> Self {
+        let (count, own) = (pattern.blocks(), pattern.own_blocks());
+        let mut taken: Vec<_> = (0..count).map(|i| i >= own).collect();
+        border.iter().for_each(|&i| taken[i] = true);
+        let children =
+            Cutter { pattern, taken, reached: vec![(0, 0); count], searches: 0 }.cut_each(&Vec::from_iter(0..own));
+        let (mut root, mut rank) = (Self { own: Vec::new(), border, children }, vec![0; count]);
+        root.order().iter().chain(&root.border).enumerate().for_each(|(k, &i)| rank[i] = k);
         root.find_borders(pattern, &rank);
         root
     }
@@ -113,11 +125,8 @@ impl Dissection {
 
     /// The multiplications in a factorisation of blocks of these sizes, and the values that it gives.
     pub fn cost(&self, sizes: &[usize]) -> [f64; 2] {
-        let (mut front, mut cost) = (self.border.iter().map(|&j| sizes[j] as f64).sum::<f64>(), [0.0; 2]);
-        for size in self.own.iter().rev().map(|&i| sizes[i] as f64) {
-            cost = [cost[0] + size * front * front, cost[1] + size * (2.0 * front + size)];
-            front += size;
-        }
+        let [own, border] = [&self.own, &self.border].map(|blocks| blocks.iter().map(|&i| sizes[i]));
+        let cost = front_cost(own, border.sum());
         self.children.iter().map(|child| child.cost(sizes)).fold(cost, |sum, cost| [sum[0] + cost[0], sum[1] + cost[1]])
     }
 }

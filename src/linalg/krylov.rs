@@ -3,8 +3,9 @@
 
 use std::ops::Range;
 
-use super::vector::norm;
+use super::vector::{add_scaled, global_norm, norm};
 use crate::ad::fused;
+use crate::ranks;
 
 /// How an iterative solve ended.
 #[derive(Clone, Copy, Debug)]
@@ -20,6 +21,8 @@ const PROGRESS: f64 = 0.9;
 const INDEPENDENT: f64 = 1e-6;
 /// A space that has no room for this share of the limit is begun afresh.
 const LEAST_ROOM: f64 = 0.25;
+/// Where all components are taken out at once and less than this share is left, round-off calls for a second pass.
+const CANCELLED: f64 = 0.1;
 
 /// Directions Z for one matrix A, with A Z = Q R. They are in single precision, so a solve gains five digits at most.
 #[derive(Default)]
@@ -56,7 +59,7 @@ impl Krylov {
         limit: usize,
         step: &mut dyn FnMut(&[f32]) -> [Vec<f32>; 2],
     ) -> (Vec<f64>, Convergence) {
-        let first = norm(b);
+        let first = global_norm(b);
         if first == 0.0 {
             return (vec![0.0; b.len()], Convergence { iterations: 0, reduction: 0.0 });
         }
@@ -64,8 +67,7 @@ impl Krylov {
             *self = Self::default();
         }
         let (mut residual, known): (Vec<_>, _) = (b.iter().map(|b| (b / first) as f32).collect(), self.basis.len());
-        let mut shares: Vec<_> = self.basis.iter().map(|q| remove_component(&mut residual, q)).collect();
-        let (mut left, mut before) = (length(&residual), f64::INFINITY);
+        let ((mut shares, mut left), mut before) = (orthogonalize(&mut residual, &self.basis), f64::INFINITY);
         while left > tolerance && self.size() < limit {
             let latest = self.basis.last().filter(|_| left > PROGRESS * before);
             let [direction, mut image] = step(latest.unwrap_or(&residual));
@@ -74,14 +76,13 @@ impl Krylov {
                 Some(_) => Direction::Latest,
                 None => Direction::Residual,
             };
-            let mut column: Vec<_> = self.basis.iter().map(|q| remove_component(&mut image, q)).collect();
-            let outside = length(&image);
+            let (mut column, outside) = orthogonalize(&mut image, &self.basis);
             if !(outside.is_normal() && outside > INDEPENDENT * norm(&column)) {
                 break;
             }
             column.push(outside);
             image.iter_mut().for_each(|entry| *entry *= outside.recip() as f32);
-            shares.push(remove_component(&mut residual, &image));
+            shares.extend(remove_components(&mut residual, std::slice::from_ref(&image)));
             (before, left) = (left, length(&residual));
             self.directions.push(direction);
             self.basis.push(image);
@@ -129,7 +130,7 @@ impl Krylov {
 }
 
 fn length(x: &[f32]) -> f64 {
-    dot(x, x).sqrt()
+    ranks::sum(dot(x, x)).sqrt()
 }
 
 /// Sums in a fixed number of strands, and over each stretch in double precision.
@@ -156,16 +157,39 @@ fn dot(a: &[f32], b: &[f32]) -> f64 {
     a.chunks(STRETCH).zip(b.chunks(STRETCH)).map(stretch).chain(rest).sum()
 }
 
-/// Takes the component along the unit vector `v` out of `w`, and returns it.
-fn remove_component(w: &mut [f32], v: &[f32]) -> f64 {
-    let component = dot(w, v) as f32;
-    fused(
-        #[inline(always)]
-        move |fma| {
-            for (w, &v) in w.iter_mut().zip(v) {
-                *w = fma.single(-component, v, *w);
-            }
-        },
-    );
-    component.into()
+/// Takes the components along the orthonormal `basis` out of `w`. Returns them, and the length that is left.
+///
+/// One at a time is more exact, and reads the basis only once. But each would then wait for all ranks.
+fn orthogonalize(w: &mut [f32], basis: &[Vec<f32>]) -> (Vec<f64>, f64) {
+    let at_once = if ranks::count() > 1 { basis.len().max(1) } else { 1 };
+    let mut pass = || {
+        let components: Vec<_> = basis.chunks(at_once).flat_map(|some| remove_components(w, some)).collect();
+        (components, length(w))
+    };
+    let (mut components, left) = pass();
+    if at_once == 1 || left >= CANCELLED * norm(&components) {
+        return (components, left);
+    }
+    let (more, left) = pass();
+    add_scaled(&mut components, 1.0, &more);
+    (components, left)
+}
+
+/// Takes the components along some orthonormal vectors out of `w`, and returns them.
+fn remove_components(w: &mut [f32], vectors: &[Vec<f32>]) -> Vec<f64> {
+    let mut components: Vec<_> = vectors.iter().map(|v| dot(w, v)).collect();
+    ranks::sum_each(&mut components);
+    for (component, v) in components.iter_mut().zip(vectors).rev() {
+        let (rounded, w) = (*component as f32, &mut *w);
+        *component = rounded.into();
+        fused(
+            #[inline(always)]
+            move |fma| {
+                for (w, &v) in w.iter_mut().zip(v) {
+                    *w = fma.single(-rounded, v, *w);
+                }
+            },
+        );
+    }
+    components
 }

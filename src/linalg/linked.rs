@@ -12,6 +12,7 @@ use super::block::{Columns, STRIP, Transpose};
 use super::dense::Dense;
 use super::restriction::{Panel, Restriction};
 use super::{Pattern, split};
+use crate::ranks::Halo;
 
 /// Block rows in one task of a parallel loop: enough to be worth a hand-over between threads.
 const ROWS_A_TASK: usize = 32;
@@ -160,13 +161,17 @@ impl LinkedMatrix {
         size_of_val(&self.values[..])
     }
 
+    pub fn halo(&self) -> &Halo {
+        &self.links.pattern.halo
+    }
+
     /// The values of each block row.
     pub fn rows_mut(&mut self) -> Vec<&mut [f32]> {
         split(&mut self.values, self.links.starts.windows(2).map(|ends| ends[1] - ends[0]))
     }
 
-    pub fn clear_rows(&mut self, rows: Range<usize>) {
-        self.values[self.links.starts[rows.start]..self.links.starts[rows.end]].fill(0.0);
+    pub fn clear_row(&mut self, row: usize) {
+        self.values[self.links.starts[row]..self.links.starts[row + 1]].fill(0.0);
     }
 
     /// Sets the rows and the columns of one component to zero.
@@ -211,11 +216,12 @@ impl LinkedMatrix {
         link.block(&self.values[self.links.starts[i]..], size, self.links.components)
     }
 
-    /// A dense matrix of some blocks, each with its rows there, that has the entries of its first `own` rows and columns.
-    pub(super) fn front(&self, blocks: &[(usize, Range<usize>)], own: usize) -> Dense {
+    /// A dense matrix of some blocks, each with its rows there, that has the entries of those that are `chosen` by their
+    /// place in the list, with themselves and with later ones.
+    pub(super) fn front(&self, blocks: &[(usize, Range<usize>)], chosen: &dyn Fn(usize) -> bool) -> Dense {
         let size = blocks.last().map_or(0, |(_, rows)| rows.end);
         let mut front = Dense::zeros(size, size);
-        for (k, (i, own)) in blocks.iter().enumerate().take_while(|(_, (_, rows))| rows.start < own) {
+        for (k, (i, own)) in blocks.iter().enumerate().filter(|(k, _)| chosen(*k)) {
             front.add([own.start; 2], self.diagonal(*i), [own.len(); 2]);
             for link in self.links.row(*i) {
                 let Some((_, other)) = blocks[k..].iter().find(|(j, _)| *j == link.column) else { continue };
@@ -243,44 +249,81 @@ impl LinkedMatrix {
 
     /// y += sign · A x, or the same with Aᵀ. Of each block of `x`, no more than the `leading` modes differ from zero.
     pub(super) fn add_product(&self, transpose: Transpose, y: &mut [f32], sign: f32, x: &[f32], leading: &[usize]) {
-        let (links @ Links { pattern, components, .. }, x) = (&*self.links, &[x, &[0.0; STRIP]].concat());
-        let (mut parts, of) = (pattern.split(y), |i: usize| &x[pattern.range(i).start..]);
+        let (pattern, padded) = (&self.links.pattern, |x: &[f32]| [x, &[0.0; STRIP]].concat());
+        let (own, is_inner) = (pattern.own_blocks(), |i: usize| {
+            pattern.row(i).last().is_some_and(|last| last.column < pattern.own_blocks())
+        });
         if transpose == Transpose::No {
-            return self.each_row(&mut parts, |i, y, [seen, tested], ahead| {
-                self.diagonal(i).add_product(transpose, y, sign, &of(i)[..leading[i] * components], ahead);
-                for link in links.row(i) {
-                    let (other, [first, second]) = (&link.restrictions[1], self.panels(i, link));
-                    let [values, slopes] = other.reach[leading[link.column]].map(|traces| traces * components);
-                    other.forward.apply(*components, of(link.column), seen);
-                    tested.fill(0.0);
-                    first.add_product(transpose, &mut tested[..first.stride], 1.0, &seen[..values], ahead);
-                    if slopes > 0 {
-                        let seen = &seen[link.panels[0].columns..][..slopes];
-                        second.add_product(transpose, &mut tested[..second.stride], 1.0, seen, ahead);
-                    }
-                    link.restrictions[0].add_back(*components, y, sign, tested, seen);
-                }
-            });
+            let inner = &mut || self.add_rows(y, sign, &padded(x), leading, &is_inner);
+            let all = pattern.halo.extended_if_any(x, inner);
+            return all.into_iter().for_each(|x| self.add_rows(y, sign, &padded(&x), leading, &|i| !is_inner(i)));
         }
         // Each row is read in its place, and leaves traces for its neighbours to collect.
+        let (links, mut parts) = (&*self.links, pattern.split(y));
         let lengths = || (0..pattern.blocks()).map(|i| links.row(i).iter().map(|link| link.traces()[1]).sum());
         let mut traces = vec![0.0; lengths().sum::<usize>() + STRIP];
-        let mut both: Vec<_> = parts.iter_mut().zip(split(&mut traces, lengths())).collect();
-        self.each_row(&mut both, |i, (y, traces), [seen, _], ahead| {
+        let mut rows: Vec<_> = split(&mut traces, lengths()).into_iter().map(|traces| (None, traces)).collect();
+        rows.iter_mut().zip(&mut parts).for_each(|(row, y)| row.0 = Some(&mut **y));
+        let all =
+            pattern.halo.extended_if_any(x, &mut || self.add_columns(&mut rows[..own], sign, &padded(x), leading));
+        all.into_iter().for_each(|x| self.add_columns(&mut rows, sign, &padded(&x), leading));
+        self.each_row(&mut parts, |i, y, [scratch, _], _| {
+            for link in links.row(i) {
+                link.restrictions[0].add_back(links.components, y, sign, &traces[links.mirror(link).seen..], scratch);
+            }
+        });
+    }
+
+    /// The product in the `chosen` rows.
+    fn add_rows(
+        &self,
+        y: &mut [f32],
+        sign: f32,
+        x: &[f32],
+        leading: &[usize],
+        chosen: &(dyn Fn(usize) -> bool + Sync),
+    ) {
+        let (links @ Links { pattern, components, .. }, transpose) = (&*self.links, Transpose::No);
+        let of = |i: usize| &x[pattern.range(i).start..];
+        self.each_row(&mut pattern.split(y), |i, y, [seen, tested], ahead| {
+            if !chosen(i) {
+                return;
+            }
             self.diagonal(i).add_product(transpose, y, sign, &of(i)[..leading[i] * components], ahead);
             for link in links.row(i) {
-                link.restrictions[0].forward.apply(*components, of(i), seen);
+                let (other, [first, second]) = (&link.restrictions[1], self.panels(i, link));
+                let [values, slopes] = other.reach[leading[link.column]].map(|traces| traces * components);
+                other.forward.apply(*components, of(link.column), seen);
+                tested.fill(0.0);
+                first.add_product(transpose, &mut tested[..first.stride], 1.0, &seen[..values], ahead);
+                if slopes > 0 {
+                    let seen = &seen[link.panels[0].columns..][..slopes];
+                    second.add_product(transpose, &mut tested[..second.stride], 1.0, seen, ahead);
+                }
+                link.restrictions[0].add_back(*components, y, sign, tested, seen);
+            }
+        });
+    }
+
+    /// Uses up rows for the transposed product. Each has its part of the result if it is an own one, and room for its traces.
+    fn add_columns(&self, rows: &mut [(Option<&mut [f32]>, &mut [f32])], sign: f32, x: &[f32], leading: &[usize]) {
+        let (links @ Links { pattern, components, .. }, transpose) = (&*self.links, Transpose::Yes);
+        self.each_row(rows, |i, (y, traces), [seen, _], ahead| {
+            let x = &x[pattern.range(i).start..];
+            if let Some(y) = y.take() {
+                self.diagonal(i).add_product(transpose, y, sign, &x[..leading[i] * components], ahead);
+            }
+            if traces.is_empty() {
+                return;
+            }
+            for link in links.row(i) {
+                link.restrictions[0].forward.apply(*components, x, seen);
                 for (values, panel) in
                     self.panels(i, link).into_iter().zip(link.panels).filter(|pair| pair.1.columns > 0)
                 {
                     let traces = traces.split_off_mut(..panel.columns).expect("each link has its traces");
                     values.add_product(transpose, traces, 1.0, &seen[..panel.rows], ahead);
                 }
-            }
-        });
-        self.each_row(&mut parts, |i, y, [scratch, _], _| {
-            for link in links.row(i) {
-                link.restrictions[0].add_back(*components, y, sign, &traces[links.mirror(link).seen..], scratch);
             }
         });
     }

@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use sprs::TriMat;
-
 use super::{Pattern, split};
 
 /// A block-sparse matrix. Blocks are stored by columns, and block rows one after another.
@@ -32,14 +30,5 @@ impl<T: Copy> BlockMatrix<T> {
         let places =
             blocks.flat_map(move |(i, j)| pattern.range(j).flat_map(move |c| pattern.range(i).map(move |r| (r, c))));
         places.zip(&self.values).map(|((row, column), &value)| (row, column, value))
-    }
-}
-
-impl BlockMatrix<f64> {
-    /// The entries that are not zero, as a scalar matrix.
-    pub fn to_sparse(&self) -> TriMat<f64> {
-        let mut sparse = TriMat::new((self.pattern.unknowns(), self.pattern.unknowns()));
-        self.triplets().filter(|entry| entry.2 != 0.0).for_each(|(row, column, x)| sparse.add_triplet(row, column, x));
-        sparse
     }
 }

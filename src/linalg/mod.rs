@@ -4,7 +4,9 @@ mod block;
 mod dense;
 mod direct;
 mod dissection;
+mod exact;
 mod incomplete;
+mod joints;
 mod krylov;
 mod linked;
 mod matrix;
@@ -24,15 +26,17 @@ mod tests;
 mod vector;
 
 pub(crate) use block::Transpose;
+pub(crate) use exact::{MOST_FACTORS, Plan};
 pub(crate) use krylov::{Convergence, Krylov};
 pub(crate) use linked::{LinkedMatrix, Links};
 pub(crate) use matrix::BlockMatrix;
 pub(crate) use means::Means;
-pub(crate) use parallel::in_parallel;
+pub(crate) use parallel::{in_parallel, side_by_side};
 pub(crate) use pattern::{Pattern, split};
 pub(crate) use pivots::Pivots;
-pub(crate) use preconditioner::{Kept, MOST_FACTORS, Plan, Preconditioner};
+pub(crate) use preconditioner::{Kept, Preconditioner};
 pub(crate) use restriction::Restriction;
 pub(crate) use vector::{
-    add_scaled, difference, dot, double, moved, negated, norm, ratio, scaled, single, unit, weighted_norm,
+    add_scaled, difference, dot, double, global_dot, global_norm, moved, negated, norm, ratio, scaled, single, unit,
+    weighted_norm,
 };

@@ -1,6 +1,9 @@
 //! Which blocks of a square sparse matrix exist. Their sizes may differ.
 
 use std::ops::Range;
+use std::sync::Arc;
+
+use crate::ranks::{Halo, Partition, Reach};
 
 /// A block of a row.
 #[derive(Clone, Copy, Debug)]
@@ -10,9 +13,13 @@ pub(crate) struct Entry {
     pub start: usize,
 }
 
-/// Which blocks exist: a symmetric pattern with the whole diagonal.
+/// Which blocks exist: a symmetric pattern with the whole diagonal. It has a block row for each of a rank's own cells, and then
+/// for each of their neighbours. Only the own rows have all their blocks.
 #[derive(Debug)]
 pub(crate) struct Pattern {
+    pub(super) partition: Arc<Partition>,
+    /// From a vector of the own blocks to one of all.
+    pub halo: Halo,
     offsets: Vec<usize>,
     rows: Vec<Vec<Entry>>,
     /// The entries of all blocks.
@@ -21,13 +28,14 @@ pub(crate) struct Pattern {
 
 impl Pattern {
     /// Blocks on the diagonal, of the given sizes, and in both directions for each pair.
-    pub fn new(sizes: &[usize], pairs: impl IntoIterator<Item = [usize; 2]>) -> Self {
+    pub fn new(partition: Arc<Partition>, sizes: &[usize], pairs: impl IntoIterator<Item = [usize; 2]>) -> Self {
         let mut columns: Vec<Vec<usize>> = (0..sizes.len()).map(|i| vec![i]).collect();
         for [i, j] in pairs {
             columns[i].push(j);
             columns[j].push(i);
         }
-        let mut pattern = Self { offsets: vec![0], rows: Vec::new(), values: 0 };
+        let halo = partition.halo(Reach::Neighbours, |i| sizes[i]);
+        let mut pattern = Self { partition, halo, offsets: vec![0], rows: Vec::new(), values: 0 };
         for (i, mut row) in columns.into_iter().enumerate() {
             row.sort_unstable();
             row.dedup();
@@ -47,9 +55,9 @@ impl Pattern {
         self.rows.len()
     }
 
-    /// The number of scalar rows.
-    pub fn unknowns(&self) -> usize {
-        self.offsets[self.blocks()]
+    /// The number of those that this rank owns.
+    pub fn own_blocks(&self) -> usize {
+        self.partition.cells(Reach::Own).len()
     }
 
     /// The part of a vector that belongs to block `i`.
@@ -80,9 +88,10 @@ impl Pattern {
         start..start + self.size(i) * self.size(j)
     }
 
-    /// Cuts a vector into its blocks.
+    /// Cuts a vector into its blocks, as far as it reaches.
     pub fn split<'a, T>(&self, vector: &'a mut [T]) -> Vec<&'a mut [T]> {
-        split(vector, (0..self.blocks()).map(|i| self.size(i)))
+        let count = self.offsets[1..].partition_point(|&end| end <= vector.len());
+        split(vector, (0..count).map(|i| self.size(i)))
     }
 }
 

@@ -29,8 +29,11 @@ fn random_matrix(pairs: &[[usize; 2]]) -> LinkedMatrix {
         Arc::new(Restriction::new(functions, modes, (0..kinds * functions).map(&mut terms).collect()))
     };
     let restrictions: Vec<_> = pairs.iter().map(|pair| pair.map(&mut restriction)).collect();
-    let pattern =
-        Pattern::new(&modes.iter().map(|modes| modes * COMPONENTS).collect::<Vec<_>>(), pairs.iter().copied());
+    let pattern = Pattern::new(
+        Arc::new(crate::ranks::Partition::undivided(modes.len())),
+        &modes.iter().map(|modes| modes * COMPONENTS).collect::<Vec<_>>(),
+        pairs.iter().copied(),
+    );
     let mut matrix = LinkedMatrix::zeros(Arc::new(Links::new(
         Arc::new(pattern),
         COMPONENTS,
@@ -42,13 +45,13 @@ fn random_matrix(pairs: &[[usize; 2]]) -> LinkedMatrix {
 }
 
 fn vector(matrix: &LinkedMatrix) -> Vec<f32> {
-    (0..matrix.links.pattern.unknowns()).map(|k| (k as f32).sin()).collect()
+    (0..matrix.links.pattern.halo.own).map(|k| (k as f32).sin()).collect()
 }
 
 /// Through the dense blocks, and in double precision.
 fn plain_product(matrix: &LinkedMatrix, transpose: Transpose, x: &[f32]) -> Vec<f32> {
     let pattern = &matrix.links.pattern;
-    let whole = matrix.front(&(0..pattern.blocks()).map(|i| (i, pattern.range(i))).collect::<Vec<_>>(), x.len());
+    let whole = matrix.front(&(0..pattern.blocks()).map(|i| (i, pattern.range(i))).collect::<Vec<_>>(), &|_| true);
     let whole = if transpose == Transpose::No { whole.view() } else { whole.view().transpose() };
     single(
         &(0..x.len())
@@ -87,7 +90,7 @@ fn products_through_the_traces_equal_plain_ones() {
     let pattern = &matrix.links.pattern;
     for (transpose, modes) in BOTH.into_iter().flat_map(|transpose| [1, 3, 99].map(|modes| (transpose, modes))) {
         let leading: Vec<_> = (0..pattern.blocks()).map(|i| modes.min(pattern.size(i) / COMPONENTS)).collect();
-        let (mut x, mut y) = (vector(&matrix), vec![0.0; pattern.unknowns()]);
+        let (mut x, mut y) = (vector(&matrix), vec![0.0; pattern.halo.own]);
         pattern
             .split(&mut x)
             .into_iter()

@@ -1,6 +1,7 @@
 //! Arithmetic on plain vectors.
 
 use crate::ad::vectorized;
+use crate::ranks;
 
 /// The Euclidean norm.
 pub(crate) fn norm(x: &[f64]) -> f64 {
@@ -12,9 +13,18 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     sum_over_pairs(a, b, |a, b| a * b)
 }
 
-/// The Euclidean norm of the entries of `x` times their weights.
+/// The same two for vectors of which each rank has a part, such as states.
+pub(crate) fn global_norm(x: &[f64]) -> f64 {
+    global_dot(x, x).sqrt()
+}
+
+pub(crate) fn global_dot(a: &[f64], b: &[f64]) -> f64 {
+    ranks::sum(dot(a, b))
+}
+
+/// The [`global_norm`] of the entries of `x` times their weights.
 pub(crate) fn weighted_norm(x: &[f64], weights: &[f64]) -> f64 {
-    sum_over_pairs(x, weights, |x, weight| (x * weight) * (x * weight)).sqrt()
+    ranks::sum(sum_over_pairs(x, weights, |x, weight| (x * weight) * (x * weight))).sqrt()
 }
 
 /// Sums in a fixed number of strands, so that it vectorises and is the same on every processor.

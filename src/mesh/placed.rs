@@ -106,19 +106,18 @@ impl AnyMesh {
         }
     }
 
-    /// The length round a cell, or its surface, as if its edges were straight.
-    pub fn perimeter(&self, cell: &Cell) -> f64 {
-        let side = |side: usize| match cell
-            .side_corners(self.order, side)
-            .into_iter()
-            .map(|node| self.node(node))
-            .collect::<Vec<_>>()[..]
-        {
+    /// The length or the area of a side of a cell, as if its edges were straight.
+    pub fn side_size(&self, cell: &Cell, side: usize) -> f64 {
+        match cell.side_corners(self.order, side).into_iter().map(|node| self.node(node)).collect::<Vec<_>>()[..] {
             [from, to] => (to[0] - from[0]).hypot(to[1] - from[1]),
             [a, b, c, d] => 0.5 * length(cross(difference(c, a), difference(d, b))),
             ref corners => 0.5 * length(cross(difference(corners[1], corners[0]), difference(corners[2], corners[0]))),
-        };
-        (0..cell.shape.sides()).map(side).sum()
+        }
+    }
+
+    /// The same of all sides.
+    pub fn perimeter(&self, cell: &Cell) -> f64 {
+        (0..cell.shape.sides()).map(|side| self.side_size(cell, side)).sum()
     }
 
     /// For work that is refused in space before it begins.

@@ -3,7 +3,7 @@
 use super::iterate::{CONVERGED_ADJOINT, Iterate};
 use super::model::Model;
 use super::{Accuracy, Failure, Gradient, Multipliers, OptimizeError, Problem};
-use crate::linalg::{dot, unit};
+use crate::linalg::{dot, global_dot, unit};
 
 /// The objective as a function of the design alone, with the state solved for.
 #[derive(Clone, Debug, PartialEq)]
@@ -28,7 +28,7 @@ pub(crate) fn reduced_hessian<E>(
         let [along, product] = column(j)?;
         moves.push(along);
         for (i, along) in moves.iter().enumerate() {
-            rows[i][j] = dot(&product.design, &along.design) + dot(&product.state, &along.state);
+            rows[i][j] = dot(&product.design, &along.design) + global_dot(&product.state, &along.state);
             rows[j][i] = rows[i][j];
         }
     }

@@ -3,7 +3,7 @@
 use super::model::Model;
 use super::scaling::Scaling;
 use super::{Accuracy, Failure, Gradient, Multipliers, Point, Relation};
-use crate::linalg::{add_scaled, dot, norm, unit};
+use crate::linalg::{add_scaled, dot, global_dot, norm, unit};
 
 /// The relative residual of a converged adjoint.
 pub(super) const CONVERGED_ADJOINT: f64 = 1e-9;
@@ -129,9 +129,9 @@ impl Iterate {
 
     /// Corrects plain values for the state's error.
     pub(super) fn correct(&mut self, residual: &[f64]) {
-        self.objective -= dot(&self.adjoint, residual);
+        self.objective -= global_dot(&self.adjoint, residual);
         for constraint in &mut self.constraints {
-            let error = dot(&constraint.adjoint, residual);
+            let error = global_dot(&constraint.adjoint, residual);
             constraint.value -= error;
             self.objective -= constraint.multiplier * error;
         }

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Memory {
     pub doubles: BTreeMap<String, Vec<f64>>,
-    /// Long lists that need few digits.
+    /// Each is some vectors like the state, one after another, that need few digits.
     pub singles: BTreeMap<String, Vec<f32>>,
 }
 

@@ -3,7 +3,8 @@
 use super::coordinates::Coordinates;
 use super::stagnation::Stagnation;
 use super::{Accuracy, Evaluation, Failure, Gradient, Multipliers, OptimizeError, Point, Problem, Side, Specification};
-use crate::linalg::{add_scaled, difference, norm};
+use crate::linalg::{add_scaled, difference, global_norm, norm};
+use crate::ranks;
 
 /// A relative residual at which an iteration that stops falling is taken to have met round-off.
 const ROUND_OFF: f64 = 1e-7;
@@ -31,7 +32,7 @@ pub(super) struct Model<'a> {
 }
 
 fn finite(values: &[f64], what: &str) -> Result<(), Failure> {
-    if values.iter().all(|value| value.is_finite()) { Ok(()) } else { Err(Failure::NotFinite(what.into())) }
+    if ranks::all(values.iter().all(|value| value.is_finite())) { Ok(()) } else { Err(Failure::NotFinite(what.into())) }
 }
 
 impl<'a> Model<'a> {
@@ -72,6 +73,10 @@ impl<'a> Model<'a> {
     /// How far `design` is from where `P` was frozen.
     pub fn staleness(&self, design: &[f64]) -> f64 {
         if self.frozen.design.is_empty() { f64::INFINITY } else { norm(&difference(design, &self.frozen.design)) }
+    }
+
+    pub fn is_frozen_at(&self, state: &[f64]) -> bool {
+        ranks::all(self.frozen.state == state)
     }
 
     pub fn is_stale(&self, design: &[f64]) -> bool {
@@ -141,7 +146,7 @@ impl<'a> Model<'a> {
     }
 
     pub fn precondition(&mut self, right: &[f64], side: Side, tolerance: f64) -> Result<Vec<f64>, Failure> {
-        if right.iter().all(|&entry| entry == 0.0) {
+        if ranks::all(right.iter().all(|&entry| entry == 0.0)) {
             return Ok(right.to_vec());
         }
         let solution = self.problem.precondition(right, side, tolerance)?;
@@ -159,15 +164,15 @@ impl<'a> Model<'a> {
         mut residual: impl FnMut(&mut Self, &[f64]) -> Result<Vec<f64>, Failure>,
     ) -> Result<(), Failure> {
         let mut current = residual(self, &vec![0.0; unknown.len()])?;
-        let reference = norm(&current);
+        let reference = global_norm(&current);
         if reference == 0.0 {
             unknown.fill(0.0);
-        } else if norm(unknown) > 0.0 {
+        } else if global_norm(unknown) > 0.0 {
             current = residual(self, unknown)?;
         }
         let (mut stagnation, mut before) = (Stagnation::new(), f64::INFINITY);
         loop {
-            let size = norm(&current);
+            let size = global_norm(&current);
             if size <= tolerance * reference {
                 return Ok(());
             }
@@ -176,7 +181,7 @@ impl<'a> Model<'a> {
                 return if size <= ROUND_OFF * reference { Ok(()) } else { Err(Failure::NotContracting(name.into())) };
             }
             let is_elsewhere =
-                self.staleness(at.design) > 0.0 || self.specification.has_front && self.frozen.state != at.state;
+                self.staleness(at.design) > 0.0 || self.specification.has_front && !self.is_frozen_at(at.state);
             if size > SLOW_CONTRACTION * before && is_elsewhere {
                 self.refresh(at)?;
             }

@@ -2,6 +2,8 @@
 //! solves `R(y, u) = 0` and each further function `F[1 + i]` is constraint `i`.
 //!
 //! Derivatives are those of the Lagrangian `L = weights · F - adjoint · R`.
+//!
+//! Each rank has a part of every state, residual and adjoint, which is never empty. All else is the same on all ranks.
 
 use super::Failure;
 

@@ -3,7 +3,8 @@
 //! The error of the Lagrangian is about `Δy · Δλ`, which `‖D Δy‖ ‖D⁻¹ Δλ‖` bounds for any diagonal `D`. The plain norms
 //! give a very poor bound where the two updates are large in different places, so `D` is chosen to make them alike.
 
-use crate::linalg::{dot, norm};
+use crate::linalg::{global_dot, global_norm, norm};
+use crate::ranks;
 
 /// How many unknowns in a row share an entry of `D`. Fewer fit one pair of updates better, and the later ones worse.
 const BLOCK: usize = 32;
@@ -33,10 +34,18 @@ impl Scaling {
 
     fn fitted(updates: [&[f64]; 2], block: usize, floor: f64) -> Self {
         let [state, adjoint] = updates.map(|update| {
-            let mean = (norm(update) / (update.len().div_ceil(block) as f64).sqrt()).max(f64::MIN_POSITIVE);
+            let mean =
+                (global_norm(update) / ranks::sum(update.len().div_ceil(block) as f64).sqrt()).max(f64::MIN_POSITIVE);
             update.chunks(block).map(move |block| norm(block) / mean + floor)
         });
         Self(adjoint.zip(state).map(|(adjoint, state)| adjoint / state).collect())
+    }
+
+    /// Gives each of so many unknowns an entry of its own, which changes no norm.
+    pub fn spread(&mut self, unknowns: usize) {
+        if self.is_set() {
+            self.0 = self.weigh(&vec![1.0; unknowns], 1);
+        }
     }
 
     /// `D² update` for the power 1, and `D⁻² update` for -1.
@@ -51,11 +60,11 @@ impl Scaling {
 
     /// `‖D update‖`.
     pub fn state_norm(&self, update: &[f64]) -> f64 {
-        dot(update, &self.weigh(update, 1)).sqrt()
+        global_dot(update, &self.weigh(update, 1)).sqrt()
     }
 
     /// `‖D⁻¹ update‖`.
     pub fn adjoint_norm(&self, update: &[f64]) -> f64 {
-        dot(update, &self.weigh(update, -1)).sqrt()
+        global_dot(update, &self.weigh(update, -1)).sqrt()
     }
 }

@@ -5,7 +5,7 @@ use super::model::Model;
 use super::stagnation::Stagnation;
 use super::weights::{Lag, Sample};
 use super::{Failure, Multipliers, Side};
-use crate::linalg::{add_scaled, difference, dot, negated, norm, ratio};
+use crate::linalg::{add_scaled, difference, global_dot, global_norm, negated, norm, ratio};
 
 /// The relative tolerance of `P⁻¹` in a sweep.
 pub(super) const SWEEP_TOLERANCE: f64 = 0.03;
@@ -42,7 +42,7 @@ impl Sweeper {
 
     /// Corrected for the state's error.
     pub fn lagrangian(&self) -> f64 {
-        self.iterate.lagrangian() - dot(&self.iterate.adjoint, &self.residual)
+        self.iterate.lagrangian() - global_dot(&self.iterate.adjoint, &self.residual)
     }
 
     /// The iterate, with its values corrected for the state's error.
@@ -60,12 +60,12 @@ impl Sweeper {
         let between = model
             .state_adjoint(iterate.point(), Multipliers { adjoint: &iterate.adjoint, weights: &iterate.weights() })?;
         let theta = ratio(
-            dot(state_update, &difference(&between, adjoint_update)).abs(),
+            global_dot(state_update, &difference(&between, adjoint_update)).abs(),
             iterate.scaling.state_norm(state_update).powi(2),
         );
         add_scaled(&mut iterate.adjoint, 1.0, &model.precondition(&between, Side::Transposed, SWEEP_TOLERANCE)?);
         *adjoint_update = iterate.differentiate(model)?;
-        Ok(Sample { rho: ratio(norm(adjoint_update), norm(&between)), theta, ..Sample::default() })
+        Ok(Sample { rho: ratio(global_norm(adjoint_update), global_norm(&between)), theta, ..Sample::default() })
     }
 
     /// Takes the state's next update.
@@ -87,7 +87,7 @@ impl Sweeper {
                 residual = iterate.differentiate_constraint(model, i)?;
                 let gradient = &iterate.constraints[i].gradient;
                 let error = norm(&difference(gradient, &before)) * rho / (1.0 - rho);
-                if error <= CONSTRAINT_ACCURACY * norm(gradient) || stagnation.gives_up(norm(&residual)) {
+                if error <= CONSTRAINT_ACCURACY * norm(gradient) || stagnation.gives_up(global_norm(&residual)) {
                     break;
                 }
             }

@@ -85,7 +85,7 @@ impl Solved {
             if self.doubt() <= limits.tolerance {
                 return Ok((self, jacobians, rounds));
             }
-            let has_doubled = self.states[0].len() >= 2 * best.0.states[0].len();
+            let has_doubled = self.unknowns() >= 2 * best.0.unknowns();
             if rounds.len() >= best.1 + IDLE_ROUNDS * if has_doubled { 1 } else { 3 } {
                 break "further refinement no longer lowers the error".to_owned();
             }
@@ -118,8 +118,7 @@ impl Solved {
         let (statement, (geometry, degrees, parents)) = (&self.discrete.statement, self.finer_mesh(limits.tolerance));
         room_to_estimate(statement, &geometry, &degrees).map_err(|cause| format!("the next mesh {cause}"))?;
         let discrete = Arc::new(Discrete::new(statement.clone(), Arc::new(geometry), &degrees));
-        let (unknowns, Names { goal, max_unknowns, .. }) =
-            (discrete.lengths().sum::<usize>(), statement.wording.names());
+        let (unknowns, Names { goal, max_unknowns, .. }) = (discrete.unknowns(), statement.wording.names());
         if unknowns > limits.max_unknowns {
             return Err(format!("the next mesh has {unknowns} unknowns, more than {max_unknowns}").into());
         }
@@ -153,12 +152,12 @@ impl Solved {
 
     /// The cells with the most error for their unknowns, as many as hold the error that is to go.
     fn chosen_cells(&self, tolerance: f64) -> Vec<bool> {
-        let pattern = &self.discrete.solvers[0].discretization.pattern;
-        let mut chosen = vec![false; pattern.blocks()];
+        let unknowns = |cell: usize| self.discrete.solvers[0].discretization.unknowns_of(cell) as f64;
+        let mut chosen = vec![false; self.cells()];
         for estimate in self.estimates.iter().filter(|estimate| doubt(estimate) > tolerance) {
             let size = |cell: usize| estimate.shares[cell].abs();
             let mut cells: Vec<_> = (0..chosen.len()).collect();
-            cells.sort_by(|&a, &b| (size(b) / pattern.size(b) as f64).total_cmp(&(size(a) / pattern.size(a) as f64)));
+            cells.sort_by(|&a, &b| (size(b) / unknowns(b)).total_cmp(&(size(a) / unknowns(a))));
             let mut left: f64 = cells.iter().copied().map(size).sum();
             let goal = left * LEFT_ALONE.max(AIM * tolerance / doubt(estimate));
             for cell in cells {
@@ -172,19 +171,22 @@ impl Solved {
     /// The cells at a corner of the walls, and those whose modes decay slowly.
     fn rough_cells(&self) -> Vec<bool> {
         let (geometry, degrees) = (&self.discrete.geometry, self.discrete.degrees());
-        let mut rough = vec![false; degrees.len()];
-        geometry.cells_at_corners().into_iter().for_each(|cell| rough[cell] = true);
+        let discretization = &self.discrete.solvers[0].discretization;
+        let mut slow = vec![0u8; discretization.own_cells().len()];
         let parts = self.discrete.statement.parts.iter().zip(&self.estimates);
         for (part, estimate) in parts.filter(|(part, _)| part.character.may_be_rough) {
             let mut rest = &estimate.improved[..];
-            for (cell, &degree) in degrees.iter().enumerate() {
-                let (shape, components) = (geometry.mesh.cells[cell].shape, part.model.components());
+            for (slow, &cell) in slow.iter_mut().zip(discretization.own_cells()) {
+                let (shape, degree, components) =
+                    (geometry.mesh.cells[cell].shape, degrees[cell], part.model.components());
                 let own = rest.split_off(..modes(shape, degree + 1) * components).expect("each cell has its part");
                 let first: Vec<_> = own.iter().step_by(components).copied().collect();
                 let [below, top] = [degree.saturating_sub(1), degree].map(|degree| modes(shape, degree));
-                rough[cell] |= norm(&first[top..]) > SLOW_DECAY * norm(&first[below..top]);
+                *slow |= u8::from(norm(&first[top..]) > SLOW_DECAY * norm(&first[below..top]));
             }
         }
+        let mut rough = Vec::from_iter(discretization.partition.whole(&slow).into_iter().map(|slow| slow > 0));
+        geometry.cells_at_corners().into_iter().for_each(|cell| rough[cell] = true);
         rough
     }
 }

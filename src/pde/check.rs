@@ -5,8 +5,9 @@ use std::collections::HashMap;
 use super::system::{Slopes, System};
 use super::{Derivative, DiscreteError, Jacobians, Linearized, Placed, Solved, witness};
 use crate::ad::{self, VCurve};
-use crate::linalg::{dot, moved};
+use crate::linalg::{dot, global_dot, moved};
 use crate::optimize::{Gradient, Multipliers};
+use crate::ranks;
 use crate::solve::Tolerance;
 
 /// What the linear solves aim for. Where round-off forbids it, they settle for the solver's tolerance.
@@ -81,7 +82,7 @@ impl Linearized<'_> {
             let curve = VCurve::measure(dot(&derivative.design, &direction.design), value);
             let size = size_of_terms(&derivative.design, &direction.design)
                 .max(size_of_terms(&derivative.by_node, &displacement));
-            let by_duals = duals.values[function] - dot(&derivative.adjoint, &duals.residual);
+            let by_duals = duals.values[function] - global_dot(&derivative.adjoint, &duals.residual);
             let witness = (by_duals - curve.derivative).abs() / size.max(curve.scale);
             Trial { curve, other: tangents[function], size, witness }
         };
@@ -112,7 +113,7 @@ pub(super) fn second_derivative(
     [first, second]: [&Gradient; 2],
 ) -> Trial {
     let along = |direction: &Gradient, Slopes { gradient, .. }: &Slopes| {
-        dot(&gradient.state, &direction.state) + dot(&gradient.design, &direction.design)
+        global_dot(&gradient.state, &direction.state) + dot(&gradient.design, &direction.design)
     };
     let slope = |step: f64| {
         let placed = system.discrete.place(&moved(&placed.design, step, &first.design)).ok()?;
@@ -121,6 +122,7 @@ pub(super) fn second_derivative(
     let [product, swapped] =
         [first, second].map(|direction| system.second(placed, state, multipliers, direction.as_direction()));
     let displacement = system.discrete.geometry.root_motion(&placed.design, &second.design);
-    let size = size_of_terms(&product.gradient.state, &second.state) + size_of_terms(&product.by_node, &displacement);
+    let size = ranks::sum(size_of_terms(&product.gradient.state, &second.state))
+        + size_of_terms(&product.by_node(), &displacement);
     Trial { curve: VCurve::measure(along(second, &product), slope), other: along(first, &swapped), size, witness: 0.0 }
 }

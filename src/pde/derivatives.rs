@@ -1,7 +1,7 @@
 //! Derivatives of the functions through the converged states.
 
 use super::functions::{Algebra, values};
-use super::system::{Slopes, System};
+use super::system::System;
 use super::{DiscreteError, Jacobians, Solved, Task};
 use crate::ad::Tangent;
 use crate::linalg::{add_scaled, negated, scaled, unit};
@@ -76,9 +76,8 @@ impl<'a> Linearized<'a> {
             adjoint.map_err(|error| statement.failure(k, Task::Other("the adjoint"), error))
         });
         let adjoint = adjoints.into_iter().collect::<Result<Vec<_>, _>>()?.concat();
-        let Slopes { gradient, by_node } =
-            system.adjoint(&solved.placed, &self.state, Multipliers { adjoint: &adjoint, weights: &weights });
-        Ok(Derivative { design: gradient.design, by_node, adjoint, weights })
+        let slopes = system.adjoint(&solved.placed, &self.state, Multipliers { adjoint: &adjoint, weights: &weights });
+        Ok(Derivative { by_node: slopes.by_node(), design: slopes.gradient.design, adjoint, weights })
     }
 
     /// A direction of the design, with the way in which the state follows it.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::{Geometry, Part, Statement};
 use crate::dg::Discretization;
 use crate::memory;
+use crate::ranks::Layout;
 use crate::solve::{Footprint, Solver};
 
 /// The highest polynomial degree that can be asked for.
@@ -20,7 +21,8 @@ pub(crate) struct Discrete {
 impl Discrete {
     pub fn new(statement: Arc<Statement>, geometry: Arc<Geometry>, degrees: &[usize]) -> Self {
         let solver = |Part { model, tactics, .. }: &Part| {
-            Solver::new(Discretization::new(geometry.mesh.clone(), model.clone(), degrees.to_vec()), tactics.clone())
+            let (partition, mesh) = (geometry.partition(degrees), geometry.mesh.clone());
+            Solver::new(Discretization::dealt(partition, mesh, model.clone(), degrees.to_vec()), tactics.clone())
         };
         Self { solvers: statement.parts.iter().map(solver).collect(), statement, geometry }
     }
@@ -29,20 +31,39 @@ impl Discrete {
         &self.solvers[0].discretization.degrees
     }
 
-    /// The length of each part's state.
+    /// The length of each part's state on this rank.
     pub fn lengths(&self) -> impl Iterator<Item = usize> {
         self.solvers.iter().map(|solver| solver.discretization.unknowns())
     }
 
-    /// Whether there is a state of the right length for each part.
-    pub fn fits(&self, states: &[Vec<f64>]) -> bool {
-        states.iter().map(Vec::len).eq(self.lengths())
+    fn layouts(&self) -> impl Iterator<Item = Layout> {
+        self.solvers.iter().map(|solver| solver.discretization.layout())
+    }
+
+    /// Of all parts and all ranks together.
+    pub fn unknowns(&self) -> usize {
+        self.layouts().map(|layout| layout.length()).sum()
+    }
+
+    /// The state of each part in even shares, in which it can be stored, or taken to a like mesh.
+    pub fn in_even_shares(&self, states: &[Vec<f64>]) -> Vec<Vec<f64>> {
+        self.layouts().zip(states).map(|(layout, state)| layout.to_even(state)).collect()
+    }
+
+    /// Whether such shares are a state of the right length for each part.
+    pub fn fits(&self, shares: &[Vec<f64>]) -> bool {
+        shares.len() == self.solvers.len() && self.layouts().zip(shares).all(|(layout, share)| layout.fits(share))
+    }
+
+    /// The states from shares that fit.
+    pub fn dealt(&self, shares: &[Vec<f64>]) -> Vec<Vec<f64>> {
+        self.layouts().zip(shares).map(|(layout, share)| layout.to_dealt(share).expect("the shares fit")).collect()
     }
 }
 
 /// Says why there is no room for the solutions on a mesh together with their estimates.
 pub(super) fn room_to_estimate(statement: &Statement, geometry: &Geometry, degrees: &[usize]) -> Result<(), String> {
-    memory::check(estimate_bytes(statement, geometry, degrees))
+    memory::check_dealt(estimate_bytes(statement, geometry, degrees), degrees.len(), 0.0)
 }
 
 pub(super) fn estimate_bytes(statement: &Statement, geometry: &Geometry, degrees: &[usize]) -> f64 {

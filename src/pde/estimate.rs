@@ -7,7 +7,7 @@
 
 use super::{Discrete, Part, Placed};
 use crate::dg::{Discretization, Inputs, Wanted};
-use crate::linalg::{Krylov, Transpose, add_scaled, dot, negated, unit};
+use crate::linalg::{Krylov, Transpose, add_scaled, dot, global_dot, negated, unit};
 use crate::solve::{Linearization, SolveError};
 
 /// Of the linear solves. The estimate itself is good to one digit at best, so tighter solves only cost time.
@@ -24,7 +24,7 @@ pub(crate) struct Estimate {
     pub errors: Vec<f64>,
     /// The same by what lies [outside](Part::outside) the mesh, which no refinement changes.
     pub cut_off: Vec<f64>,
-    /// The share of each cell in the error of the goal.
+    /// The share of each cell of the whole mesh in the error of the goal.
     pub shares: Vec<f64>,
     /// The solution and its Newton step, at the next higher degree.
     pub(super) improved: Vec<f64>,
@@ -50,7 +50,7 @@ fn shares(coarse: &Discretization, fine: &Discretization, adjoint: &[f64], resid
         let new = fine.pattern.range(cell).start + coarse.pattern.size(cell)..fine.pattern.range(cell).end;
         -dot(&adjoint[new.clone()], &residual[new])
     };
-    (0..fine.degrees.len()).map(share).collect()
+    fine.partition.whole(&Vec::from_iter((0..fine.pattern.own_blocks()).map(share)))
 }
 
 /// The error that is left at a corner after one more degree, over that which it removes. Such an error falls only
@@ -119,7 +119,7 @@ impl Estimate {
             Transpose::Yes,
         )?;
         // What the step leaves unsolved is weighed too, so the two solves err only by the product of their errors.
-        errors[GOAL] -= dot(&adjoint, &outputs.residual) + dot(&adjoint, &change.residual);
+        errors[GOAL] -= global_dot(&adjoint, &outputs.residual) + global_dot(&adjoint, &change.residual);
         if !errors[GOAL].is_finite() {
             return Err(SolveError::NotFinite);
         }

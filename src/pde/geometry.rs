@@ -4,8 +4,10 @@ use std::sync::{Arc, OnceLock};
 
 use super::functions::{Number, forward, reverse, values};
 use crate::ad::{Scalar, Tangent, slopes, tangents};
+use crate::dg::partition;
 use crate::linalg::{add_scaled, dot};
 use crate::mesh::{AnyMesh, Feet, MeshError, Patch, Refinement, cell_sizes};
+use crate::ranks::Partition;
 
 /// A map from the shape variables to the displacements of a mesh's nodes, as the coordinates of each in turn. It is linear
 /// in a few [`amplitudes`](Self::amplitudes).
@@ -57,14 +59,15 @@ pub(crate) struct Geometry {
     root: AnyMesh,
     motion: Arc<dyn Motion>,
     refinement: Option<Refinement>,
+    partition: OnceLock<Arc<Partition>>,
     sizes: OnceLock<Vec<f64>>,
     feet: OnceLock<Arc<Feet>>,
 }
 
 impl Geometry {
     pub fn new(mesh: AnyMesh, motion: Arc<dyn Motion>, walls: Vec<bool>, sticky: Vec<bool>) -> Self {
-        let (sizes, feet) = Default::default();
-        Self { root: mesh.clone(), mesh, sticky, walls, motion, refinement: None, sizes, feet }
+        let (partition, sizes, feet) = Default::default();
+        Self { root: mesh.clone(), mesh, sticky, walls, motion, refinement: None, partition, sizes, feet }
     }
 
     /// The same with the chosen cells split, and where each new cell lies in an old one.
@@ -80,6 +83,11 @@ impl Geometry {
             self.sticky.clone(),
         );
         (Self { refinement: Some(refinement), root: self.root.clone(), ..whole }, parents)
+    }
+
+    /// It suits the degrees that it is first asked for. All states on one mesh thus lie alike.
+    pub(super) fn partition(&self, degrees: &[usize]) -> Arc<Partition> {
+        self.partition.get_or_init(|| partition(&self.mesh, degrees)).clone()
     }
 
     /// Whether it came from [`split`](Self::split), even if no cell was chosen.
@@ -161,7 +169,7 @@ impl Geometry {
 
     /// For the wall distance of these nodes. In space they are those of the mesh as it was made. Whole sheets of nodes stand right
     /// above the joints of faces there, where a new search would give the distance a kink at any design.
-    pub(super) fn feet(&self, nodes: &[f64]) -> Arc<Feet> {
+    pub fn feet(&self, nodes: &[f64]) -> Arc<Feet> {
         let search = |nodes| Arc::new(Feet::new(&self.mesh, &self.sticky, nodes));
         if self.mesh.dimension() == 2 {
             return search(nodes);

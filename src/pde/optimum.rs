@@ -2,9 +2,10 @@
 
 use super::adapt::carry;
 use super::adapter::{Adapter, Carry};
+use super::levels::levels;
 use super::system::System;
 use super::{DiscreteError, Jacobians, Monitor, Search, Solved};
-use crate::optimize::{self, Outcome, Record, Snapshot, Status};
+use crate::optimize::{self, OptimizeError, Outcome, Record, Snapshot, Status};
 
 /// Of optimality and constraints before the first adaptation, which moves the optimum by more than that.
 const UNADAPTED_TOLERANCE: f64 = 1e-2;
@@ -43,7 +44,7 @@ impl optimize::Observer for Relay<'_> {
 }
 
 /// Optimises from `initial`, or on from `resumed`. `search` is asked anew for each mesh, and `keep` gets each step on the
-/// first. Resuming repeats the later ones from there, and so comes to the same end.
+/// first. Resuming repeats the later ones from there, and so comes to the same end. Both have their states in even shares.
 pub(crate) fn optimize(
     initial: Solved,
     search: &dyn Fn(&Solved) -> Search,
@@ -56,6 +57,20 @@ pub(crate) fn optimize(
         first.settings.tolerance = first.settings.tolerance.max(UNADAPTED_TOLERANCE);
         first.settings.constraint_tolerance = first.settings.constraint_tolerance.max(UNADAPTED_TOLERANCE);
     }
+    let layouts: Vec<_> = levels(&initial).iter().map(System::layout).collect();
+    let deal = |stored: Snapshot| {
+        let misfit = || OptimizeError::Checkpoint("its state is from another discretisation".into());
+        layouts.get(stored.position.level).and_then(|layout| stored.dealt(layout)).ok_or_else(misfit)
+    };
+    let resumed = resumed.map(deal).transpose()?;
+    let keep = keep.map(|keep| {
+        let layouts = &layouts;
+        move |snapshot: Snapshot| {
+            let layout = &layouts[snapshot.position.level];
+            keep(snapshot.in_even_shares(layout));
+        }
+    });
+    let keep = keep.as_ref().map(|keep| keep as _);
     let mut relay = Relay { monitor: &*statement.monitor, keep, latest: resumed.clone().filter(|_| adapts), adapts };
     let mut optimized = Optimized::seek(initial, &first, resumed, None, &mut relay)?;
     optimized.setback = optimized.settle(search, &mut Relay { keep: None, ..relay }).err();

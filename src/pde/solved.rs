@@ -7,6 +7,7 @@ use super::functions::Algebra;
 use super::{Discrete, DiscreteError, Estimate, Field, Placed, Task};
 use crate::dg::Inputs;
 use crate::linalg::in_parallel;
+use crate::ranks::Reach;
 use crate::solve::Linearization;
 
 /// The last Jacobian of each part, where a solve left one. Missing entries count as `None`.
@@ -102,12 +103,19 @@ impl Solved {
 
     /// Of all parts together.
     pub fn unknowns(&self) -> usize {
-        self.discrete.lengths().sum()
+        self.discrete.unknowns()
     }
 
-    /// The Jacobian of a part's residual by its state.
-    pub fn jacobian(&self, part: usize) -> sprs::TriMat<f64> {
-        self.discrete.solvers[part].discretization.jacobian(&self.inputs(part)).to_sparse()
+    /// The entries of this rank's rows of a part's Jacobian that are not zero, each after its row and column in the whole.
+    pub fn jacobian(&self, part: usize) -> Vec<[f64; 3]> {
+        let (discretization, inputs) = (&self.discrete.solvers[part].discretization, self.inputs(part));
+        let mut starts = vec![0];
+        (0..self.cells()).for_each(|cell| starts.push(starts[cell] + discretization.unknowns_of(cell)));
+        let cells = discretization.partition.cells(Reach::Neighbours).iter();
+        let numbers: Vec<_> = cells.flat_map(|&cell| starts[cell]..starts[cell + 1]).collect();
+        let matrix = discretization.jacobian(&Inputs { state: &discretization.widened(inputs.state), ..inputs });
+        let entries = matrix.triplets().filter(|&(row, _, entry)| row < inputs.state.len() && entry != 0.0);
+        entries.map(|(row, column, entry)| [numbers[row] as f64, numbers[column] as f64, entry]).collect()
     }
 
     /// The Jacobians at the converged states, with the factors of those that are there.

@@ -8,6 +8,7 @@ use crate::ad::{Tangent, slopes, tangents};
 use crate::dg::{self, Inputs, Wanted};
 use crate::linalg::{add_scaled, in_parallel, negated};
 use crate::optimize::{Evaluation, Gradient, Multipliers, Point};
+use crate::ranks::{self, Layout};
 use crate::solve::Solver;
 
 pub(super) struct System<'a> {
@@ -20,8 +21,17 @@ pub(super) struct System<'a> {
 /// A derivative by the state and the design.
 pub(super) struct Slopes {
     pub gradient: Gradient,
+    /// What this rank's cells add to [`by_node`](Self::by_node).
+    own_by_node: Vec<f64>,
+}
+
+impl Slopes {
     /// The share of the shape variables, before it is gathered from the nodes of the root.
-    pub by_node: Vec<f64>,
+    pub fn by_node(&self) -> Vec<f64> {
+        let mut by_node = self.own_by_node.clone();
+        ranks::sum_each(&mut by_node);
+        by_node
+    }
 }
 
 impl<'a> System<'a> {
@@ -43,7 +53,11 @@ impl<'a> System<'a> {
     }
 
     pub fn fits(&self, state: &[f64]) -> bool {
-        self.solvers.iter().map(|solver| solver.discretization.unknowns()).sum::<usize>() == state.len()
+        ranks::all(self.solvers.iter().map(|solver| solver.discretization.unknowns()).sum::<usize>() == state.len())
+    }
+
+    pub fn layout(&self) -> Layout {
+        Layout(self.solvers.iter().flat_map(|solver| solver.discretization.layout().0).collect())
     }
 
     pub fn degree(&self) -> usize {
@@ -117,7 +131,7 @@ impl<'a> System<'a> {
         let parts = self.each(|k, solver| {
             let weights = &by_primitive[self.discrete.statement.integrals_of(k)];
             // A constraint on one part has no adjoint in the others.
-            let adjoint = Some(self.part(k, &negated)).filter(|adjoint| adjoint.iter().any(|&x| x != 0.0));
+            let adjoint = Some(self.part(k, &negated)).filter(|adjoint| ranks::any(adjoint.iter().any(|&x| x != 0.0)));
             solver.discretization.adjoint(&self.inputs(k, placed, state), adjoint.unwrap_or_default(), weights, wanted)
         });
         (by_primitive, parts)
@@ -173,14 +187,14 @@ impl<'a> System<'a> {
         &self,
         state: Vec<f64>,
         mut design: Vec<f64>,
-        by_node: ByNodes,
+        mut by_node: ByNodes,
         through: &dyn Fn(usize) -> Vec<f64>,
     ) -> Slopes {
         design.truncate(self.discrete.statement.variables);
         (0..self.solvers.len()).for_each(|part| add_scaled(&mut design, 1.0, &through(part)));
-
+        ranks::sum_each(&mut by_node.design);
         add_scaled(&mut design, 1.0, &by_node.design);
-        Slopes { gradient: Gradient { state, design }, by_node: by_node.root }
+        Slopes { gradient: Gradient { state, design }, own_by_node: by_node.root }
     }
 }
 

@@ -54,7 +54,11 @@ impl Answer {
     pub fn json(&self, warnings: &[String], seconds: f64) -> String {
         let mut whole = Self::new(self.status, "").with("status", self.status).with("message", &self.message);
         whole.fields.extend(self.fields.clone());
-        let whole = whole.with("warnings", warnings).with("seconds", seconds).with("format_version", FORMAT_VERSION);
+        let whole = whole
+            .with("warnings", warnings)
+            .with("seconds", seconds)
+            .with("ranks", crate::ranks::count())
+            .with("format_version", FORMAT_VERSION);
         format!("{:#}\n", Value::Object(whole.fields))
     }
 }

@@ -1,13 +1,15 @@
 //! The mesh, the Jacobian and the polar, for other programs.
 
+use std::io::{self, Write};
 use std::sync::Arc;
 
-use super::field::swapped;
+use super::field::{sampled_flow, swapped};
 use super::{Findings, Folder, file_name, polar_files};
 use crate::aero::{Case, Sweep, Swept};
 use crate::mesh::AnyMesh;
 use crate::problem::Problem;
-use crate::study::{InputError, StudyError};
+use crate::ranks;
+use crate::study::{InputError, Solution, StudyError};
 
 /// A file that a run writes only when asked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -22,6 +24,8 @@ pub(crate) enum Export {
     Xfoil,
     /// A polar as an AeroDyn airfoil table, as polar.dat
     Aerodyn,
+    /// The flow as flow.pvtu, with a piece from each rank
+    Pvtu,
 }
 
 impl Export {
@@ -32,6 +36,7 @@ impl Export {
             Self::Jacobian => "jacobian.mtx",
             Self::Xfoil => "polar.pol",
             Self::Aerodyn => "polar.dat",
+            Self::Pvtu => "flow.pvtu",
         }
     }
 
@@ -62,11 +67,12 @@ impl Export {
         match (self, findings.solution()) {
             (Self::Gmsh, _) => write_mesh(AnyMesh::to_gmsh),
             (Self::Su2, _) => write_mesh(AnyMesh::to_su2),
-            (Self::Jacobian, Some(solution)) => folder.write(self.file_name(), |out| {
-                sprs::io::write_matrix_market_to_bufwrite(out, &solution.solved.jacobian(0))
-            }),
-            (Self::Jacobian, None) => {
-                case.log.warn("no Jacobian is written, because the run has no single converged flow");
+            (Self::Jacobian, Some(solution)) => folder.write(self.file_name(), |out| matrix_market(out, solution)),
+            (Self::Pvtu, Some(solution)) => (0..case.flows.len())
+                .try_for_each(|k| sampled_flow(solution, k).write_pieces(folder, &|name| file_name(case, k, name))),
+            (Self::Jacobian | Self::Pvtu, None) => {
+                let what = if self == Self::Pvtu { self.file_name() } else { "Jacobian" };
+                case.log.warn(format!("no {what} is written, because the run has no single converged flow"));
                 Ok(())
             }
             (Self::Xfoil | Self::Aerodyn, _) => {
@@ -77,6 +83,15 @@ impl Export {
             }
         }
     }
+}
+
+/// The Jacobian at the first operating point, with the rows of one rank after another.
+fn matrix_market(out: &mut dyn Write, solution: &Solution) -> io::Result<()> {
+    let (entries, size) = (solution.solved.jacobian(0), solution.solved.field(0).unknowns());
+    writeln!(out, "%%MatrixMarket matrix coordinate real general\n{size} {size} {}", ranks::sum(entries.len() as f64))?;
+    ranks::in_turn(&entries, |entries| {
+        entries.iter().try_for_each(|[row, column, value]| writeln!(out, "{} {} {value}", row + 1.0, column + 1.0))
+    })
 }
 
 /// The file of the mesh with its nodes at these coordinates, in the axes that the user gave it in.

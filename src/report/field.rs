@@ -1,35 +1,84 @@
 //! The flow field, sampled for the VTU file and for the picture.
 
-use std::io::{self, Write};
+use std::io;
 
 use super::picture::Picture;
-use super::vtu::{Field, sample_points, vtu};
-use crate::mesh::{CellShape, Mesh, Topology};
-use crate::pde;
+use super::vtu::{Field, Grid, pvtu, sample_points, vtu};
+use super::{Folder, file_name};
+use crate::mesh::CellShape;
 use crate::physics::flow::{FREE_PRESSURE, Gas};
-use crate::study::Solution;
+use crate::study::{Solution, StudyError};
+use crate::{pde, ranks};
 
 /// A cell is drawn as flat triangles of about this many pixels across, but no more than so many along a side.
 const FACET_PIXELS: f64 = 8.0;
 const MOST_FACETS: usize = 10;
 
-/// Each cell with each of its reference points, as a VTU file of this order lists them.
-pub(super) fn lattice_points(mesh: &Topology, order: usize) -> impl Iterator<Item = (usize, [f64; 3])> {
-    mesh.cells
-        .iter()
-        .enumerate()
-        .flat_map(move |(k, cell)| sample_points(cell.shape, order).into_iter().map(move |at| (k, at)))
+/// One file may have so many bytes. A larger one is slow to write through one rank, and more than a viewer takes in.
+const LARGEST_FILE: usize = 2 << 30;
+
+/// A field on the nodes at some coordinates, sampled for a file.
+pub(super) struct Sampled<'a> {
+    state: pde::Field<'a>,
+    pub coordinates: Vec<f64>,
+    order: usize,
+    /// The points of each shape.
+    pub points: [Vec<[f64; 3]>; 6],
+    /// At the points, and in the cells.
+    pub fields: [Vec<Field>; 2],
 }
 
-/// Writes `flow.vtu`.
-pub(super) fn vtu_file(out: &mut dyn Write, solution: &Solution, point: usize) -> io::Result<()> {
-    let state = solution.solved.field(point);
-    let (mesh, mach, is_swapped) =
-        (state.mesh(), solution.case.problem.points[point].mach, solution.case.problem.domain.is_swapped());
-    let (order, dimension) = (mesh.order.max(state.degree()), mesh.dimension());
-    let points =
-        CellShape::ALL.map(|shape| if mesh.count(shape) > 0 { sample_points(shape, order) } else { Vec::new() });
-    let sample = |field: pde::Field| field.at_each(&points, dimension + 2);
+impl<'a> Sampled<'a> {
+    /// With no fields yet.
+    pub fn new(state: pde::Field<'a>, coordinates: Vec<f64>) -> Self {
+        let (mesh, fields) = (state.mesh(), Default::default());
+        let order = mesh.order.max(state.degree());
+        let points =
+            CellShape::ALL.map(|shape| if mesh.count(shape) > 0 { sample_points(shape, order) } else { Vec::new() });
+        Self { state, coordinates, order, points, fields }
+    }
+
+    fn write_cells(&self, cells: &[(usize, usize)], folder: &Folder, name: &str) -> Result<(), StudyError> {
+        let grid = Grid { mesh: self.state.mesh(), coordinates: &self.coordinates, order: self.order, cells };
+        folder.write(name, |out| vtu(out, grid, [&self.fields[0], &self.fields[1]]))
+    }
+
+    /// Writes `flow.vtu`, or on several ranks its [pieces](Self::write_pieces) if it would be too large. `named` gives the
+    /// operating point's name for a file.
+    pub fn write(&self, folder: &Folder, named: &dyn Fn(&str) -> String) -> Result<(), StudyError> {
+        let mesh = self.state.mesh();
+        let points: usize = mesh.cells.iter().map(|cell| self.points[cell.shape as usize].len()).sum();
+        // A point also has three coordinates and its number, and text takes four bytes for three.
+        let numbers = 4 + self.fields[0].iter().map(|field| field.components).sum::<usize>();
+        if ranks::count() > 1 && points * numbers * 8 * 4 / 3 > LARGEST_FILE {
+            return self.write_pieces(folder, named);
+        }
+        let cells = Vec::from_iter((0..mesh.cells.len()).map(|cell| (cell, self.state.owner(cell))));
+        self.write_cells(&cells, folder, &named("flow.vtu"))
+    }
+
+    /// Each rank writes its own cells to `flow-RANK.vtu`, and `flow.pvtu` lists those files.
+    pub fn write_pieces(&self, folder: &Folder, named: &dyn Fn(&str) -> String) -> Result<(), StudyError> {
+        let names = Vec::from_iter((0..ranks::count()).map(|rank| named(&format!("flow-{rank}.vtu"))));
+        let (own, cells) = (&names[ranks::own()], Vec::from_iter(self.state.cells().iter().map(|&cell| (cell, 0))));
+        let written = ranks::alone(|| self.write_cells(&cells, folder, own)).map_err(io::Error::other);
+        let name = named("flow.pvtu");
+        ranks::agreed(written).map_err(|source| StudyError::Write { path: folder.path.join(&name), source })?;
+        folder.write_text(&name, &pvtu(&names, [&self.fields[0], &self.fields[1]]))
+    }
+}
+
+/// Writes the flow at an operating point.
+pub(super) fn write_flow(solution: &Solution, point: usize, folder: &Folder) -> Result<(), StudyError> {
+    sampled_flow(solution, point).write(folder, &|name| file_name(&solution.case, point, name))
+}
+
+pub(super) fn sampled_flow(solution: &Solution, point: usize) -> Sampled<'_> {
+    let (state, nodes) = (solution.solved.field(point), solution.solved.placed.nodes(point));
+    let (mach, is_swapped) = (solution.case.problem.points[point].mach, solution.case.problem.domain.is_swapped());
+    let (sampled, dimension) =
+        (Sampled::new(state, if is_swapped { swapped(nodes) } else { nodes.to_vec() }), state.mesh().dimension());
+    let sample = |field: pde::Field| field.at_each(&sampled.points, dimension + 2);
     let states = sample(state);
     let gases = || {
         states.chunks(dimension + 2).map(|state| match *state {
@@ -59,14 +108,12 @@ pub(super) fn vtu_file(out: &mut dyn Write, solution: &Solution, point: usize) -
             ));
         }
     }
-    let degrees = field("degree", 1, state.degrees().iter().map(|&degree| degree as f64).collect());
-    let errors = solution.solved.estimates.get(point).map(|estimate| field("cd_error", 1, estimate.shares.clone()));
-    let at_cells: Vec<_> = [degrees].into_iter().chain(errors).collect();
-    let nodes = solution.solved.placed.nodes(point);
-    if !is_swapped {
-        return vtu(out, mesh, nodes, order, &fields, &at_cells);
-    }
-    vtu(out, mesh, &swapped(nodes), order, &fields, &at_cells)
+    let in_cells =
+        |name, value: &dyn Fn(usize) -> f64| field(name, 1, state.cells().iter().copied().map(value).collect());
+    let errors =
+        solution.solved.estimates.get(point).map(|estimate| in_cells("cd_error", &|cell| estimate.shares[cell]));
+    let at_cells = [in_cells("degree", &|cell| state.degrees()[cell] as f64)].into_iter().chain(errors).collect();
+    Sampled { fields: [fields, at_cells], ..sampled }
 }
 
 /// Vectors in space, with y and z changing places.
@@ -90,21 +137,23 @@ pub(super) type Values<'a> = &'a dyn Fn(usize, [f64; 2]) -> f64;
 
 pub(super) fn paint_flow(solution: &Solution, point: usize, value: Values) -> Picture {
     paint(
-        solution.solved.field(0).mesh().plane(),
+        solution.solved.field(0),
         solution.solved.placed.nodes(point).as_chunks().0,
         &solution.outlines(point).concat(),
         value,
     )
 }
 
-pub(super) fn paint(mesh: &Mesh, nodes: &[[f64; 2]], walls: &[[f64; 2]], value: Values) -> Picture {
+/// Each rank paints the cells in which it has the `state`.
+pub(super) fn paint(state: pde::Field, nodes: &[[f64; 2]], walls: &[[f64; 2]], value: Values) -> Picture {
+    let mesh = state.mesh().plane();
     let mut picture = Picture::around(if walls.is_empty() { nodes } else { walls }.iter().copied());
     let bases = [CellShape::Triangle, CellShape::Quad].map(|shape| {
         let table =
             |facets| shape.points::<2>(facets).into_iter().map(|at| (at, shape.lagrange(mesh.order, at))).collect();
         (1..=MOST_FACETS).map(table).collect::<Vec<Vec<_>>>()
     });
-    for (k, cell) in mesh.cells.iter().enumerate() {
+    for (k, cell) in state.cells().iter().map(|&k| (k, &mesh.cells[k])) {
         let Some(pixels) = picture.extent(cell.nodes.iter().map(|&node| nodes[node])) else { continue };
         let facets = ((pixels / FACET_PIXELS).ceil() as usize).clamp(2, MOST_FACETS);
         let sample = |(at, basis): &([f64; 2], Vec<f64>)| {
@@ -114,5 +163,5 @@ pub(super) fn paint(mesh: &Mesh, nodes: &[[f64; 2]], walls: &[[f64; 2]], value: 
         let samples: Vec<([f64; 2], f64)> = bases[cell.shape as usize][facets - 1].iter().map(sample).collect();
         cell.shape.tiles(facets).into_iter().for_each(|tile| picture.fill(tile.map(|place| samples[place])));
     }
-    picture
+    picture.of_all_ranks()
 }

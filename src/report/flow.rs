@@ -8,6 +8,7 @@ use super::{
     Answer, Findings, Folder, Object, Status, field, file_name, forces, layers, object, wing_flow, wing_shape,
 };
 use crate::aero::{Case, Setting};
+use crate::linalg::side_by_side;
 use crate::study::{Solution, StudyError, WallPoint};
 
 /// The map of errors spans from the largest down to this share of it.
@@ -38,8 +39,8 @@ pub(super) fn publish(
         }
         let surface = solution.surface(k);
         folder.write_text(&file_name(case, k, "surface.csv"), &surface_table(&surface).csv())?;
-        let vtu = || folder.write(&file_name(case, k, "flow.vtu"), |out| field::vtu_file(out, solution, k));
-        let (written, pictures) = rayon::join(vtu, || mach_cards(solution, before, k));
+        let (written, pictures) =
+            side_by_side(|| field::write_flow(solution, k, folder), || mach_cards(solution, before, k));
         written?;
         if let Some((shapes, flap)) = case.body.shapes().zip(case.body.flap.as_ref()) {
             let shape = case.shape(&solution.solved.placed.design);

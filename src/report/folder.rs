@@ -33,11 +33,12 @@ const RESULTS: [&str; 15] = [
 ];
 
 /// The files written for each operating point or section, as `STEM.EXTENSION` or `STEM.POINT.EXTENSION`.
-const POINT_RESULTS: [[&str; 2]; 7] = [
+const POINT_RESULTS: [[&str; 2]; 8] = [
     ["loading", "csv"],
     ["section", "dat"],
     ["surface", "csv"],
     ["flow", "vtu"],
+    ["flow", "pvtu"],
     ["flapped", "dat"],
     ["polar", "pol"],
     ["polar", "dat"],
@@ -58,7 +59,12 @@ impl Folder {
         Ok(Self::lock(path, File::open(path)))
     }
 
-    /// The same with earlier results set aside. It refuses if one of the files that will be `written` is an input.
+    /// One that the first rank has opened.
+    pub fn of_first_rank(path: PathBuf) -> Self {
+        Self { path, _lock: None }
+    }
+
+    /// Opens it with earlier results set aside. It refuses if one of the files that will be `written` is an input.
     pub fn emptied(path: &Path, written: &[&str], inputs: &[PathBuf]) -> Result<Self, StudyError> {
         let folder = Self::open(path)?.ok_or_else(|| InputError::in_file(path, "another run is writing there"))?;
         folder.spare(written, inputs)?;
@@ -146,7 +152,12 @@ impl Folder {
 }
 
 fn is_result(name: &str) -> bool {
-    let parts: Vec<_> = name.split('.').collect();
+    let mut parts: Vec<_> = name.split('.').collect();
+    let is_piece =
+        parts[0].strip_prefix("flow-").is_some_and(|rank| rank.parse::<u32>().is_ok()) && name.ends_with(".vtu");
+    if is_piece {
+        parts[0] = "flow";
+    }
     RESULTS.contains(&name)
         || matches!(parts[..], [stem, extension] | [stem, _, extension] if POINT_RESULTS.contains(&[stem, extension]))
 }

@@ -76,6 +76,15 @@ impl Picture {
         }
     }
 
+    /// With what the other ranks have painted.
+    pub fn of_all_ranks(mut self) -> Self {
+        let painted = |&value: &f64| if value.is_nan() { [0.0; 2] } else { [value, 1.0] };
+        let mut sums: Vec<_> = self.values.iter().map(painted).collect();
+        crate::ranks::sum_each(sums.as_flattened_mut());
+        self.values.iter_mut().zip(sums).for_each(|(value, [sum, count])| *value = sum / count);
+        self
+    }
+
     /// A pixel's value. One in a crack between cells, whose curved sides are cut into unlike facets, takes a neighbour's.
     fn shown(&self, pixel: usize) -> f64 {
         let own = self.values[pixel];

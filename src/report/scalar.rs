@@ -2,11 +2,9 @@
 
 use super::markup::{Cell, Table};
 use super::page::Page;
-use super::vtu::{Field, vtu};
+use super::vtu::Field;
 use super::{Answer, Findings, Folder, Object, Status, check, field, object};
-
-use crate::study::ScalarSolution;
-use crate::study::StudyError;
+use crate::study::{ScalarSolution, StudyError};
 
 impl ScalarSolution {
     fn figures(&self) -> Vec<(String, f64)> {
@@ -48,11 +46,9 @@ impl Findings for ScalarSolution {
         let (mesh, value) = (u.mesh(), |cell, at| u.at(cell, at)[0]);
         page.section("Result");
         page.card("Quantities", &self.table().html(), "");
-        page.card("Solution", &field::paint(mesh.plane(), &mesh.plane().nodes, &[], &value).html("u"), "");
-        let order = mesh.order.max(u.degree());
-        let values = field::lattice_points(mesh, order).map(|(cell, at)| u.at(cell, at)[0]).collect();
-        let field = Field { name: "u".to_owned(), components: 1, values };
-
-        folder.write("flow.vtu", |out| vtu(out, mesh, mesh.coordinates(), order, &[field], &[]))
+        page.card("Solution", &field::paint(u, &mesh.plane().nodes, &[], &value).html("u"), "");
+        let mut sampled = field::Sampled::new(u, mesh.coordinates().to_vec());
+        sampled.fields[0].push(Field { name: "u".to_owned(), components: 1, values: u.at_each(&sampled.points, 1) });
+        sampled.write(folder, &str::to_owned)
     }
 }

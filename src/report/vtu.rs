@@ -2,15 +2,16 @@
 
 use std::io::{self, Write};
 
-use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
+use base64::write::EncoderWriter;
 
 use crate::mesh::{AnyMesh, Cell, CellShape};
+use crate::ranks::{self, Layout};
 
 /// VTK's Lagrange cell for each shape. It has no working pyramid, so that is a hexahedron whose top is a point.
 const TYPES: [u8; 6] = [69, 70, 71, 72, 73, 72];
-/// So many bytes are encoded at a time. A multiple of three needs no padding.
-const CHUNK: usize = 3 << 12;
+/// So many numbers are encoded at a time.
+const CHUNK: usize = 3 << 10;
 
 /// A named scalar or vector.
 #[derive(Clone, Debug)]
@@ -23,6 +24,12 @@ pub(crate) struct Field {
     pub values: Vec<f64>,
 }
 
+impl Field {
+    fn written_components(&self) -> usize {
+        if self.components == 2 { 3 } else { self.components }
+    }
+}
+
 /// The reference points at which a file of this order has the fields of a cell.
 pub(crate) fn sample_points(shape: CellShape, order: usize) -> Vec<[f64; 3]> {
     if shape != CellShape::Pyramid {
@@ -31,52 +38,77 @@ pub(crate) fn sample_points(shape: CellShape, order: usize) -> Vec<[f64; 3]> {
     CellShape::Hexahedron.points(order).into_iter().map(|[u, v, w]| [u * (1.0 - w), v * (1.0 - w), w]).collect()
 }
 
-/// Writes a `.vtu` file of the mesh with its nodes at these coordinates.
+/// Some cells of a mesh with its nodes at these coordinates.
 ///
 /// Every cell has its own points, so jumps between cells stay visible. Nothing is lost if `order`
 /// is at least the order of the mesh and the degree of the fields.
-pub(crate) fn vtu(
-    out: &mut dyn Write,
-    mesh: &AnyMesh,
-    coordinates: &[f64],
-    order: usize,
-    at_points: &[Field],
-    at_cells: &[Field],
-) -> io::Result<()> {
+#[derive(Clone, Copy)]
+pub(crate) struct Grid<'a> {
+    pub mesh: &'a AnyMesh,
+    pub coordinates: &'a [f64],
+    pub order: usize,
+    /// Each with the rank that has its fields.
+    pub cells: &'a [(usize, usize)],
+}
+
+fn head(kind: &str) -> String {
+    format!(
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n\
+         <VTKFile type=\"{kind}\" version=\"1.0\" byte_order=\"LittleEndian\" header_type=\"UInt64\">\n<{kind}>"
+    )
+}
+
+/// A `.pvtu` file, which names the `.vtu` files of the `pieces` and the fields in them.
+pub(crate) fn pvtu(pieces: &[String], [at_points, at_cells]: [&[Field]; 2]) -> String {
+    let array = |name: &str, components| format!("<PDataArray {}/>\n", attributes(("Float64", name, components)));
+    let mut text = head("PUnstructuredGrid") + "\n";
+    for (section, fields) in [("PPointData", at_points), ("PCellData", at_cells)] {
+        let arrays: String = fields.iter().map(|field| array(&field.name, field.written_components())).collect();
+        text += &format!("<{section}>\n{arrays}</{section}>\n");
+    }
+    let pieces: String = pieces.iter().map(|name| format!("<Piece Source=\"{}\"/>\n", escaped(name))).collect();
+    text + &format!("<PPoints>\n{}</PPoints>\n{pieces}</PUnstructuredGrid>\n</VTKFile>\n", array("Points", 3))
+}
+
+/// Writes a `.vtu` file. Each rank gives the fields of its own cells, and the first has only a share of one at a time.
+pub(crate) fn vtu(out: &mut dyn Write, grid: Grid, [at_points, at_cells]: [&[Field]; 2]) -> io::Result<()> {
+    let Grid { mesh, coordinates, order, .. } = grid;
+    let listed = || grid.cells.iter().map(|&(cell, _)| &mesh.cells[cell]);
     let tables = CellShape::ALL.map(|shape| {
         let points = if mesh.count(shape) > 0 { sample_points(shape, order) } else { Vec::new() };
         (points.into_iter().map(|at| shape.lagrange(mesh.order, at)).collect::<Vec<_>>(), vtk_order(shape, order))
     });
-    let (table, cells, dimension) = (|cell: &Cell| &tables[cell.shape as usize], mesh.cells.len(), mesh.dimension());
+    let (table, cells, dimension) = (|cell: &Cell| &tables[cell.shape as usize], grid.cells.len(), mesh.dimension());
     let mut offsets = vec![0];
-    mesh.cells.iter().for_each(|cell| offsets.push(offsets[offsets.len() - 1] + table(cell).1.len()));
+    listed().for_each(|cell| offsets.push(offsets[offsets.len() - 1] + table(cell).1.len()));
     let count = offsets[cells];
-    write!(
-        out,
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n\
-         <VTKFile type=\"UnstructuredGrid\" version=\"1.0\" byte_order=\"LittleEndian\" header_type=\"UInt64\">\n\
-         <UnstructuredGrid>\n<Piece NumberOfPoints=\"{count}\" NumberOfCells=\"{cells}\">\n"
-    )?;
-    for (section, fields, length) in [("PointData", at_points, count), ("CellData", at_cells, cells)] {
+    writeln!(out, "{}\n<Piece NumberOfPoints=\"{count}\" NumberOfCells=\"{cells}\">", head("UnstructuredGrid"))?;
+    for (section, fields, is_of_points) in [("PointData", at_points, true), ("CellData", at_cells, false)] {
         writeln!(out, "<{section}>")?;
-        fields.iter().try_for_each(|field| write_field(out, field, length))?;
+        for field in fields {
+            let length =
+                |k: usize| field.written_components() * if is_of_points { offsets[k + 1] - offsets[k] } else { 1 };
+            write_field(out, field, &Layout((0..cells).map(|k| (grid.cells[k].1, length(k))).collect()))?;
+        }
         writeln!(out, "</{section}>")?;
+    }
+    if ranks::own() > 0 {
+        return Ok(());
     }
     let position = |cell: &Cell, basis: &[f64]| {
         let sum =
             |d: usize| basis.iter().zip(&cell.nodes).map(|(b, &node)| b * coordinates[node * dimension + d]).sum();
         [0, 1, 2].map(|d| if d < dimension { sum(d) } else { 0.0 }).map(f64::to_le_bytes)
     };
-    let points = mesh.cells.iter().flat_map(|cell| table(cell).0.iter().flat_map(move |basis| position(cell, basis)));
+    let points = listed().flat_map(|cell| table(cell).0.iter().flat_map(move |basis| position(cell, basis)));
     writeln!(out, "<Points>")?;
     write_array(out, ("Float64", "Points", 3), 3 * count, &mut { points })?;
     writeln!(out, "</Points>\n<Cells>")?;
     let whole = |number: usize| (number as i64).to_le_bytes();
-    let numbers =
-        mesh.cells.iter().zip(&offsets).flat_map(|(cell, first)| table(cell).1.iter().map(move |k| first + k));
+    let numbers = listed().zip(&offsets).flat_map(|(cell, first)| table(cell).1.iter().map(move |k| first + k));
     write_array(out, ("Int64", "connectivity", 1), count, &mut numbers.map(whole))?;
     write_array(out, ("Int64", "offsets", 1), cells, &mut offsets[1..].iter().copied().map(whole))?;
-    write_array(out, ("UInt8", "types", 1), cells, &mut mesh.cells.iter().map(|cell| [TYPES[cell.shape as usize]]))?;
+    write_array(out, ("UInt8", "types", 1), cells, &mut listed().map(|cell| [TYPES[cell.shape as usize]]))?;
     writeln!(out, "</Cells>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>")
 }
 
@@ -95,47 +127,67 @@ fn vtk_order(shape: CellShape, order: usize) -> Vec<usize> {
     }
 }
 
-fn write_field(out: &mut dyn Write, field: &Field, length: usize) -> io::Result<()> {
-    assert_eq!(field.values.len(), length * field.components, "the length of the field {}", field.name);
+fn write_field(out: &mut dyn Write, field: &Field, layout: &Layout) -> io::Result<()> {
     let padding = (field.components == 2).then_some(&0.0);
     let padded = field.values.chunks(field.components).flat_map(|tuple| tuple.iter().chain(padding));
-    let components = field.components + usize::from(padding.is_some());
-    write_array(out, ("Float64", &field.name, components), length * components, &mut padded.map(|x| x.to_le_bytes()))
+    let share = layout.to_even(&Vec::from_iter(padded.map(|x| x.to_le_bytes())));
+    let about = ("Float64", &field.name[..], field.written_components());
+    write_bytes(out, about, 8 * layout.length(), &mut |out| {
+        ranks::in_turn(share.as_flattened(), |bytes| out.write_all(bytes))
+    })
+}
+
+/// The type of an array's numbers, its name, and its components.
+type About<'a> = (&'a str, &'a str, usize);
+
+fn escaped(text: &str) -> String {
+    let letter = |letter: char| if "<>&\"".contains(letter) { format!("&#{};", letter as u32) } else { letter.into() };
+    text.chars().filter(|letter| !letter.is_control()).map(letter).collect()
+}
+
+fn attributes((kind, name, components): About) -> String {
+    format!(r#"type="{kind}" Name="{}" NumberOfComponents="{components}""#, escaped(name))
 }
 
 /// Of so many numbers of `N` bytes.
 fn write_array<const N: usize>(
     out: &mut dyn Write,
-    (kind, name, components): (&str, &str, usize),
+    about: About,
     count: usize,
     numbers: &mut dyn Iterator<Item = [u8; N]>,
 ) -> io::Result<()> {
-    write!(out, r#"<DataArray type="{kind}" Name=""#)?;
-    for letter in name.chars().filter(|letter| !letter.is_control()) {
-        if "<>&\"".contains(letter) { write!(out, "&#{};", letter as u32) } else { write!(out, "{letter}") }?;
-    }
-    write!(out, r#"" NumberOfComponents="{components}" format="binary">"#)?;
-    let mut bytes = ((count * N) as u64).to_le_bytes().to_vec();
-    for number in numbers {
-        bytes.extend(number);
-        if bytes.len() == CHUNK {
-            out.write_all(STANDARD.encode(&bytes).as_bytes())?;
-            bytes.clear();
-        }
-    }
-    writeln!(out, "{}</DataArray>", STANDARD.encode(bytes))
+    write_bytes(out, about, count * N, &mut |out| {
+        (0..count.div_ceil(CHUNK)).try_for_each(|_| out.write_all(Vec::from_iter(numbers.take(CHUNK)).as_flattened()))
+    })
+}
+
+/// An array of so many bytes, which `fill` gives.
+fn write_bytes(
+    out: &mut dyn Write,
+    about: About,
+    length: usize,
+    fill: &mut dyn FnMut(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    write!(out, r#"<DataArray {} format="binary">"#, attributes(about))?;
+    let mut encoder = EncoderWriter::new(out, &STANDARD);
+    encoder.write_all(&(length as u64).to_le_bytes())?;
+    fill(&mut encoder)?;
+    writeln!(encoder.finish()?, "</DataArray>")
 }
 
 #[cfg(test)]
 mod tests {
     use std::sync::Arc;
 
+    use base64::Engine;
+
     use super::*;
     use crate::mesh::{block, rectangle};
 
     fn text(mesh: &AnyMesh, order: usize, at_cells: &[Field]) -> String {
         let mut bytes = Vec::new();
-        vtu(&mut bytes, mesh, mesh.coordinates(), order, &[], at_cells).unwrap();
+        let cells = &Vec::from_iter((0..mesh.cells.len()).map(|cell| (cell, 0)));
+        vtu(&mut bytes, Grid { mesh, coordinates: mesh.coordinates(), order, cells }, [&[], at_cells]).unwrap();
         String::from_utf8(bytes).unwrap()
     }
 

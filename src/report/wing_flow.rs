@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use super::field::{swapped, vtu_file};
+use super::field::{swapped, write_flow};
 use super::markup::Table;
 use super::page::Page;
 use super::picture::Picture;
@@ -52,7 +52,7 @@ pub(super) fn publish(
 ) -> Result<(), StudyError> {
     let (case, skin, earlier) = (&*solution.case, solution.skin(point), before.map(|before| before.skin(point)));
     folder.write_text(&file_name(case, point, "surface.csv"), &surface_table(case, &skin).csv())?;
-    folder.write(&file_name(case, point, "flow.vtu"), |out| vtu_file(out, solution, point))?;
+    write_flow(solution, point, folder)?;
     if !skin.spots.is_empty() {
         let pictures = Picture::html_of_both([&picture(&skin, true), &picture(&skin, false)], "cp");
         for (side, picture) in ["above", "below"].into_iter().zip(pictures) {

@@ -3,6 +3,7 @@
 
 use super::iterate::{Equations, Iterate};
 use crate::linalg::moved;
+use crate::ranks;
 
 /// A step keeps this share of each cell's least density and pressure. Less is bolder.
 pub(super) const KEPT: f64 = 0.5;
@@ -34,10 +35,11 @@ pub(super) fn avert_vacuum(equations: &Equations, now: &Iterate, share: f64, upd
 /// Keeps a `share` of the variation in each cell that has a positive quantity `at_fault`, and tells if there is one.
 fn flatten(equations: &Equations, state: &mut [f64], at_fault: &[bool], share: f64) -> bool {
     let discretization = &equations.solver.discretization;
-    let count = at_fault.len() / discretization.degrees.len();
-    for cell in (0..discretization.degrees.len()).filter(|cell| at_fault[cell * count..][..count].contains(&true)) {
+    let cells = discretization.pattern.own_blocks();
+    let count = at_fault.len() / cells;
+    for cell in (0..cells).filter(|cell| at_fault[cell * count..][..count].contains(&true)) {
         let modes = &mut state[discretization.pattern.range(cell)];
         modes[discretization.model.components()..].iter_mut().for_each(|mode| *mode *= share);
     }
-    at_fault.contains(&true)
+    ranks::any(at_fault.contains(&true))
 }

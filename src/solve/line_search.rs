@@ -7,6 +7,7 @@
 use super::Linearization;
 use super::iterate::{Equations, Iterate};
 use super::limiter::KEPT;
+use crate::ranks;
 
 /// A step that lowers the error may raise the residual by this factor.
 const MOST_GROWTH: f64 = 30.0;
@@ -37,7 +38,7 @@ impl LineSearch {
             self.state.clear();
             self.state.extend(now.state.iter().zip(update).map(|(u, du)| u + length * du));
             let positive = equations.least_positive(&self.state);
-            if !positive.iter().zip(&now.positive).all(|(new, old)| *new > KEPT * old || *old <= 0.0) {
+            if !ranks::all(positive.iter().zip(&now.positive).all(|(new, old)| *new > KEPT * old || *old <= 0.0)) {
                 continue;
             }
             let mut next = equations.complete(std::mem::take(&mut self.state), positive);

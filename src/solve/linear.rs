@@ -8,8 +8,9 @@ use super::solver::Effort;
 use super::{SolveError, Solver};
 use crate::dg::{Chore, Inputs, Tally, Wanted};
 use crate::linalg::{
-    Convergence, Kept, Krylov, Transpose, add_scaled, difference, double, moved, norm, single, weighted_norm,
+    Convergence, Kept, Krylov, Transpose, add_scaled, difference, double, global_norm, moved, single, weighted_norm,
 };
+use crate::ranks;
 
 /// The most iterations in a GMRES cycle. Longer cycles stall less, and cost memory and orthogonalisation.
 pub(super) const CYCLE: usize = 100;
@@ -83,7 +84,7 @@ impl Linearization {
     pub(super) fn error_size(&self, residual: &[f64]) -> f64 {
         let mut error = single(residual);
         self.operator.precondition(Transpose::No, &mut error);
-        error.iter().map(|&e| f64::from(e).powi(2)).sum::<f64>().sqrt()
+        ranks::sum(error.iter().map(|&e| f64::from(e).powi(2)).sum()).sqrt()
     }
 
     /// Solves with the frozen matrix or its transpose, until the residual has fallen by `tolerance`, which
@@ -150,7 +151,7 @@ impl Linearization {
             add_scaled(&mut x, 1.0, &correction);
             all = Convergence {
                 iterations: all.iterations + more.iterations,
-                reduction: more.reduction * norm(&left) / norm(&weighted),
+                reduction: more.reduction * global_norm(&left) / global_norm(&weighted),
             };
         }
         (x, all)
@@ -166,7 +167,7 @@ impl Linearization {
         exact: &dyn Fn(&[f64]) -> Vec<f64>,
     ) -> Result<Vec<f64>, SolveError> {
         let size = |residual: &[f64]| match self.weights(transpose) {
-            [] => norm(residual),
+            [] => global_norm(residual),
             weights => weighted_norm(residual, weights),
         };
         let scale = size(right);
@@ -212,8 +213,7 @@ impl Solver {
         if self.is_matrix_free() {
             return self.linearize(inputs);
         }
-        let pattern = &self.discretization.pattern;
-        let has_large_blocks = pattern.unknowns() > SMALL_BLOCK * pattern.blocks();
+        let has_large_blocks = self.discretization.layout().length() > SMALL_BLOCK * self.discretization.degrees.len();
         let light = has_large_blocks.then(|| self.linearize(inputs).ok()).flatten();
         let trial: Vec<_> = self.weights.iter().zip(0..).map(|(weight, k)| f64::sin(k.into()) / weight).collect();
         match light {

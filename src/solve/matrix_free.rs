@@ -9,6 +9,7 @@ use super::Solver;
 use super::solver::Effort;
 use crate::dg::{Discretization, Inputs, RowWork, Wanted};
 use crate::linalg::{Kept, LinkedMatrix, Means, Pivots, Preconditioner, Transpose, double, single};
+use crate::ranks;
 
 struct Factors {
     pivots: Pivots,
@@ -20,9 +21,9 @@ struct Factors {
 
 pub(super) struct MatrixFree {
     discretization: Arc<Discretization>,
-    /// The state, the nodes and the parameters.
+    /// The widened state, the nodes and the parameters.
     inputs: [Vec<f64>; 3],
-    /// Of each cell's diagonal.
+    /// Of each own cell's diagonal.
     shifts: Vec<f64>,
     /// The unknowns that keep their values.
     held: Range<usize>,
@@ -31,8 +32,8 @@ pub(super) struct MatrixFree {
 
 impl Factors {
     fn new(solver: &Solver, inputs: &Inputs, damping: f64, effort: Effort, spent: Option<Self>) -> Option<Self> {
-        let (discretization, constants, held) = (&solver.discretization, solver.constants(), solver.held_cells());
-        let flat = constants.discretization.transfer(discretization, inputs.state);
+        let (discretization, constants) = (&solver.discretization, solver.constants());
+        let flat = constants.discretization.widened(&constants.discretization.transfer(discretization, inputs.state));
         let mut matrix = constants.assemble(&Inputs { state: &flat, ..*inputs }, damping, None);
         let works: Vec<Mutex<RowWork>> = (0..rayon::current_num_threads()).map(|_| Mutex::default()).collect();
         let shifts: Vec<_> = solver.shifts(damping).collect();
@@ -47,7 +48,7 @@ impl Factors {
             );
             for (cell, row) in cells.iter().zip(rows) {
                 let size = discretization.pattern.size(*cell);
-                if held.contains(cell) {
+                if solver.is_held(*cell) {
                     row.fill(0.0);
                 }
                 row[..size * size].iter_mut().step_by(size + 1).for_each(|entry| *entry += shifts[*cell] as f32);
@@ -56,7 +57,8 @@ impl Factors {
         let (pivots, means, coarse) =
             spent.map_or((None, None, None), |spent| (Some(spent.pivots), Some(spent.means), Some(spent.coarse)));
         let mut means = means.unwrap_or_else(|| Means::zeros(discretization.links().clone()));
-        let pivots = Pivots::new(discretization.links().clone(), &matrix, &source, &mut means, pivots)?;
+        let pivots = Pivots::new(discretization.links().clone(), &matrix, &source, &mut means, pivots);
+        let pivots = ranks::all(pivots.is_some()).then_some(pivots)??;
         drop(works);
         means.restrict(&mut matrix);
         Some(Self {
@@ -81,11 +83,10 @@ impl MatrixFree {
             Some(factors) if kept >= Kept::Factors => factors,
             spent => Factors::new(solver, inputs, damping, effort, spent)?,
         };
-        let (discretization, unknowns) = (solver.discretization.clone(), solver.discretization.unknowns());
-        let held =
-            solver.held_cells().next().map_or(unknowns, |first| discretization.pattern.range(first).start)..unknowns;
+        let (discretization, held) = (solver.discretization.clone(), solver.held_unknowns());
+        let shifts = solver.shifts(damping).take(discretization.pattern.own_blocks()).collect();
         let inputs = [inputs.state, inputs.nodes, inputs.parameters].map(<[f64]>::to_vec);
-        Some(Self { discretization, inputs, shifts: solver.shifts(damping).collect(), held, factors })
+        Some(Self { discretization, inputs, shifts, held, factors })
     }
 
     pub fn product(&self, transpose: Transpose, x: &[f32]) -> Vec<f32> {
@@ -111,20 +112,20 @@ impl MatrixFree {
     }
 
     /// Replaces `x` by the approximate solution for the right-hand side `x`.
-    pub fn precondition(&self, transpose: Transpose, x: &mut [f32]) {
+    pub fn precondition(&self, transpose: Transpose, x: &mut Vec<f32>) {
         let (Factors { pivots, means: columns, matrix, coarse }, pattern) =
             (&self.factors, &self.discretization.pattern);
-
         let count = self.discretization.model.components();
-        let firsts = || (0..pattern.blocks()).flat_map(|cell| pattern.range(cell).take(count));
+        let firsts = || (0..pattern.own_blocks()).flat_map(|cell| pattern.range(cell).take(count));
         let mut means: Vec<_> = firsts().map(|k| x[k]).collect();
+        let smooth = |x: &mut Vec<f32>| pattern.halo.overlapping(x, |x| pivots.solve(transpose, x));
         if transpose == Transpose::No {
             coarse.apply(matrix, transpose, &mut means);
-            columns.subtract(&means, x);
-            pivots.solve(transpose, x);
+            matrix.halo().overlapping(&mut means, |means| columns.subtract(means, x));
+            smooth(x);
         } else {
-            pivots.solve(transpose, x);
-            columns.subtract_transposed(x, &mut means);
+            smooth(x);
+            pattern.halo.overlapping(x, |x| columns.subtract_transposed(x, &mut means));
             coarse.apply(matrix, transpose, &mut means);
         }
         firsts().zip(means).for_each(|(k, mean)| x[k] += mean);

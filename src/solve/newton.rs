@@ -143,7 +143,7 @@ fn begin<'a>(equations: &Equations<'a>, first: &[f64], start: Start) -> Result<P
 fn uniform_sizes(equations: &Equations) -> [f64; 2] {
     let (solver, uniform) = (equations.solver, (equations.solver.tactics.uniform)(&equations.parameters));
     let outputs = solver.discretization.evaluate(&equations.inputs(&solver.discretization.uniform_state(&uniform)));
-    [solver.weighted_norm(&outputs.residual), norm(&uniform) * (solver.perimeters.len() as f64).sqrt()]
+    [solver.weighted_norm(&outputs.residual), norm(&uniform) * (solver.discretization.degrees.len() as f64).sqrt()]
 }
 
 fn residual_scale(equations: &Equations) -> f64 {

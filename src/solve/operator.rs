@@ -14,11 +14,14 @@ pub(super) enum Operator {
 }
 
 impl Solver {
-    /// The Jacobian with the pseudo-time term of a CFL number of 1 / `damping`, in the memory of a `spent` one.
+    /// The Jacobian with the pseudo-time term of a CFL number of 1 / `damping`, in the memory of a `spent` one. The state is
+    /// widened.
     pub(super) fn assemble(&self, inputs: &Inputs, damping: f64, spent: Option<LinkedMatrix>) -> LinkedMatrix {
         let mut matrix = spent.unwrap_or_else(|| LinkedMatrix::zeros(self.discretization.links().clone()));
         self.discretization.assemble(inputs, self.tactics.floor, &mut matrix);
-        matrix.clear_rows(self.held_cells());
+        (0..self.discretization.pattern.blocks())
+            .filter(|&row| self.is_held(row))
+            .for_each(|row| matrix.clear_row(row));
         self.held_unknown.into_iter().for_each(|unknown| matrix.clear_component(unknown));
         matrix.shift_diagonal(self.shifts(damping));
         matrix
@@ -35,6 +38,7 @@ impl Operator {
         spent: Option<Self>,
         kept: Kept,
     ) -> Option<Self> {
+        let inputs = &Inputs { state: &solver.discretization.widened(inputs.state), ..*inputs };
         if solver.is_matrix_free() {
             let spent = if let Some(Self::Free(spent)) = spent { Some(*spent) } else { None };
             return Some(Self::Free(Box::new(MatrixFree::new(solver, inputs, damping, effort, spent, kept)?)));
@@ -53,7 +57,7 @@ impl Operator {
     }
 
     /// Replaces `x` by the approximate solution for the right-hand side `x`.
-    pub fn precondition(&self, transpose: Transpose, x: &mut [f32]) {
+    pub fn precondition(&self, transpose: Transpose, x: &mut Vec<f32>) {
         match self {
             Self::Stored(stored) => stored.1.apply(&stored.0, transpose, x),
             Self::Free(free) => free.precondition(transpose, x),

@@ -7,6 +7,9 @@
 use super::Solver;
 use super::iterate::{Equations, Iterate};
 use super::pseudo_time::PseudoTime;
+use crate::dg::Discretization;
+use crate::mesh::enough_for_ranks;
+use crate::ranks;
 
 /// The core of a patch leaves out this share of the residual's norm.
 const LEFT_OUT: f64 = 0.3;
@@ -29,10 +32,12 @@ const RESTORED_CFL: f64 = 1e4;
 pub(super) fn solve_patch(whole: &mut PseudoTime, cfl: f64) {
     let solver = whole.equations.solver;
     let Some((cells, held)) = patch(solver, &whole.now) else { return };
-    let places = || cells.iter().flat_map(|&cell| solver.discretization.pattern.range(cell));
     let part = solver.part(&cells, held);
+    let (all, some) = (&solver.discretization, &part.discretization);
+    let blocks =
+        all.deliver(&whole.now.state, cells.iter().enumerate().map(|(k, &cell)| (cell, some.partition.owner(k))));
     let equations = Equations { steering: None, ..whole.equations.on(&part) };
-    let first = equations.iterate(places().map(|k| whole.now.state[k]).collect());
+    let first = equations.iterate(some.own_cells().iter().flat_map(|&k| blocks.of(cells[k])).copied().collect());
     let mut local = PseudoTime::new(equations, first, whole.scale, whole.control.cfl);
     let goal = GOAL * local.residual();
     for steps in 0.. {
@@ -45,7 +50,11 @@ pub(super) fn solve_patch(whole: &mut PseudoTime, cfl: f64) {
         local.step(goal);
     }
     let mut state = whole.now.state.clone();
-    places().zip(local.now.state).for_each(|(k, value)| state[k] = value);
+    let homes = cells.iter().map(|&cell| all.partition.owner(cell)).enumerate();
+    let blocks = some.deliver(&local.now.state, homes.clone());
+    homes
+        .filter(|home| home.1 == ranks::own())
+        .for_each(|(k, _)| state[all.block(cells[k])].copy_from_slice(blocks.of(k)));
     let mended = whole.equations.iterate(state);
     if mended.norm < BLAME * whole.now.norm {
         whole.control.cfl = whole.control.cfl.max(cfl.min(RESTORED_CFL));
@@ -57,9 +66,9 @@ pub(super) fn solve_patch(whole: &mut PseudoTime, cfl: f64) {
 
 /// The cells that hold most of the residual, then the layers round them; and how many are in the last layer.
 fn patch(solver: &Solver, now: &Iterate) -> Option<(Vec<usize>, usize)> {
-    let (pattern, residual) = (&solver.discretization.pattern, &now.outputs.residual);
+    let (Discretization { pattern, partition, mesh, .. }, residual) = (&*solver.discretization, &now.outputs.residual);
     let square = |cell| pattern.range(cell).map(|k| (residual[k] * solver.weights[k]).powi(2)).sum();
-    let squares: Vec<f64> = (0..pattern.blocks()).map(square).collect();
+    let squares: Vec<f64> = partition.whole(&Vec::from_iter((0..pattern.own_blocks()).map(square)));
     let mut ranked: Vec<_> = (0..squares.len()).collect();
     ranked.sort_by(|&a, &b| squares[b].total_cmp(&squares[a]));
     let (mut cells, mut taken, mut left) = (Vec::new(), vec![false; squares.len()], now.norm.powi(2));
@@ -70,12 +79,15 @@ fn patch(solver: &Solver, now: &Iterate) -> Option<(Vec<usize>, usize)> {
         cells.push(cell);
         (taken[cell], left) = (true, left - squares[cell]);
     }
-    let mut layer = 0..cells.len();
-    for _ in 0..=LAYERS[solver.discretization.mesh.dimension() - 2] {
+    let (mut layer, neighbours) = (0..cells.len(), mesh.neighbours());
+    for _ in 0..=LAYERS[mesh.dimension() - 2] {
         for k in layer.clone() {
-            cells.extend(pattern.neighbours(cells[k]).filter(|&next| !std::mem::replace(&mut taken[next], true)));
+            cells.extend(
+                neighbours[cells[k]].iter().copied().filter(|&next| !std::mem::replace(&mut taken[next], true)),
+            );
         }
         layer = layer.end..cells.len();
     }
+    enough_for_ranks(cells.len()).ok()?;
     (cells.len() as f64 <= LARGEST_SHARE * squares.len() as f64).then_some((cells, layer.len()))
 }

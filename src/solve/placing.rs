@@ -4,6 +4,7 @@ use super::SolveError;
 use super::iterate::Equations;
 use super::newton::{Observer, Settings, Solution, best_effort, newton, rough_tolerance};
 use super::tactics::{Front, Start};
+use crate::ranks;
 
 /// The share of the residual that is left and the most steps: at the degree below, before the front is placed, and while
 /// the other unknowns get used to it.
@@ -42,7 +43,7 @@ pub(super) fn by_following(
 ) -> Result<Solution, SolveError> {
     let holding = equations.solver.holding(front.unknown);
     let state = stage(FOLLOWING, &equations.on(&holding), guess, Start::Near, observer)?;
-    newton(equations, &state, if state == guess { Start::Near } else { Start::Front }, settings, observer)
+    newton(equations, &state, if ranks::all(state == guess) { Start::Near } else { Start::Front }, settings, observer)
 }
 
 /// Holds the front's unknown until the others are near enough to tell where it belongs, and a little longer.

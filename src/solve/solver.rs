@@ -6,7 +6,8 @@ use std::sync::{Arc, OnceLock};
 use super::Tactics;
 use crate::dg::{Discretization, modes};
 use crate::linalg::{Plan, add_scaled, weighted_norm};
-use crate::mesh::{Cell, CellShape};
+use crate::mesh::CellShape;
+use crate::ranks::Reach;
 
 /// How much to spend on a preconditioner.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -51,70 +52,79 @@ pub(super) fn spare_values() -> f64 {
 pub(crate) struct Solver {
     pub discretization: Arc<Discretization>,
     pub tactics: Arc<Tactics>,
-    /// The perimeter or the surface of each cell, which scales its pseudo-time step.
-    pub(super) perimeters: Vec<f64>,
+    /// The perimeter or the surface of the cell of each row, which scales its pseudo-time step, and their median.
+    perimeters: Vec<f64>,
+    typical: f64,
     /// The weight of each unknown's equation in norms. Residuals grow with a cell's size, so those of
     /// cells far larger than the body would otherwise drown the rest, and set the round-off level.
     pub(super) weights: Arc<[f64]>,
     /// How many of the last cells keep their state, as the rim of a patch.
-    pub(super) held: usize,
+    held: usize,
     /// An unknown that keeps its value in all cells.
     pub(super) held_unknown: Option<usize>,
     plans: [OnceLock<Plan>; 3],
-
     constants: OnceLock<Box<Solver>>,
     lower: OnceLock<Option<Box<Solver>>>,
     coarser: OnceLock<Option<Box<Solver>>>,
 }
 
+/// That of the cell at each place with a row.
+fn perimeters(Discretization { mesh, partition, .. }: &Discretization) -> Vec<f64> {
+    partition.cells(Reach::Neighbours).iter().map(|&cell| mesh.perimeter(&mesh.cells[cell])).collect()
+}
+
 impl Solver {
     pub fn new(discretization: Discretization, tactics: Arc<Tactics>) -> Self {
-        let (mesh, discretization) = (discretization.mesh.clone(), Arc::new(discretization));
-        let perimeters: Vec<f64> = mesh.cells.iter().map(|cell| mesh.perimeter(cell)).collect();
-        let mut sorted = perimeters.clone();
-        let typical = *sorted.select_nth_unstable_by(perimeters.len() / 2, f64::total_cmp).1;
+        let mut all = discretization.partition.whole(&perimeters(&discretization));
+        let typical = *all.select_nth_unstable_by(discretization.degrees.len() / 2, f64::total_cmp).1;
+        Self::with_typical(discretization, tactics, typical)
+    }
+
+    fn with_typical(discretization: Discretization, tactics: Arc<Tactics>, typical: f64) -> Self {
+        let (perimeters, pattern) = (perimeters(&discretization), &discretization.pattern);
         let factor = |k: usize| tactics.weights.get(k % discretization.model.components()).unwrap_or(&1.0);
-        let weight = |cell: usize| {
-            let size = typical + perimeters[cell];
-            (0..discretization.pattern.size(cell)).map(move |k| factor(k) / size)
+        let weight = |place: usize| {
+            let size = typical + perimeters[place];
+            (0..pattern.size(place)).map(move |k| factor(k) / size)
         };
-        let weights = (0..perimeters.len()).flat_map(weight).collect();
         Self {
-            discretization,
+            weights: (0..pattern.own_blocks()).flat_map(weight).collect(),
+            discretization: Arc::new(discretization),
             tactics,
             perimeters,
-            weights,
+            typical,
             held: 0,
             held_unknown: None,
             plans: Default::default(),
-
             constants: OnceLock::new(),
             lower: OnceLock::new(),
             coarser: OnceLock::new(),
         }
     }
 
-    /// The solver for some of the cells, of which the last `held` keep their state.
-    pub(super) fn part(&self, cells: &[usize], held: usize) -> Self {
-        let pattern = &self.discretization.pattern;
+    /// The same on another discretisation of all or some of its cells.
+    fn on(&self, discretization: Discretization) -> Self {
         Self {
-            discretization: Arc::new(self.discretization.part(cells, cells.len() - held)),
-            perimeters: cells.iter().map(|&cell| self.perimeters[cell]).collect(),
-            weights: cells.iter().flat_map(|&cell| &self.weights[pattern.range(cell)]).copied().collect(),
-            tactics: self.tactics.clone(),
-            held,
             held_unknown: self.held_unknown,
-            plans: Default::default(),
-
-            constants: OnceLock::new(),
-            lower: OnceLock::new(),
-            coarser: OnceLock::new(),
+            ..Self::with_typical(discretization, self.tactics.clone(), self.typical)
         }
     }
 
-    /// The cells that keep their state.
-    pub(super) fn held_cells(&self) -> Range<usize> {
-        self.perimeters.len() - self.held..self.perimeters.len()
+    /// The solver for some of the cells, dealt out afresh, of which the last `held` keep their state.
+    pub(super) fn part(&self, cells: &[usize], held: usize) -> Self {
+        Self { held, ..self.on(self.discretization.part(cells, cells.len() - held)) }
+    }
+
+    /// Whether the cell at a place keeps its state.
+    pub(super) fn is_held(&self, place: usize) -> bool {
+        self.discretization.partition.cells(Reach::Neighbours)[place] + self.held >= self.discretization.degrees.len()
+    }
+
+    /// The unknowns of the own cells that do.
+    pub(super) fn held_unknowns(&self) -> Range<usize> {
+        let pattern = &self.discretization.pattern;
+        let first = (0..pattern.own_blocks()).rev().take_while(|&place| self.is_held(place)).last();
+        first.map_or(pattern.halo.own, |place| pattern.range(place).start)..pattern.halo.own
     }
 
     /// Sets the residual of all that is held to zero.
@@ -122,15 +132,14 @@ impl Solver {
         if let Some(unknown) = self.held_unknown {
             residual[unknown..].iter_mut().step_by(self.discretization.model.components()).for_each(|r| *r = 0.0);
         }
-        self.held_cells().for_each(|cell| residual[self.discretization.pattern.range(cell)].fill(0.0));
+        residual[self.held_unknowns()].fill(0.0);
     }
 
-    /// What the pseudo-time term adds to the diagonal of each cell, at a CFL number of 1 / `damping`. The row of one that is held
+    /// What the pseudo-time term adds to the diagonal of each row, at a CFL number of 1 / `damping`. That of a cell which is held
     /// has nothing else.
     pub(super) fn shifts(&self, damping: f64) -> impl Iterator<Item = f64> {
-        let shift = move |(cell, perimeter)| {
-            if self.held_cells().contains(&cell) { 1.0 } else { perimeter * self.tactics.speed * damping }
-        };
+        let shift =
+            move |(place, perimeter)| if self.is_held(place) { 1.0 } else { perimeter * self.tactics.speed * damping };
         self.perimeters.iter().enumerate().map(shift)
     }
 
@@ -144,10 +153,10 @@ impl Solver {
     }
 
     pub(super) fn plan(&self, effort: Effort) -> &Plan {
-        let Discretization { mesh, model, degrees, pattern, .. } = &*self.discretization;
+        let Discretization { mesh, model, degrees, pattern, partition, .. } = &*self.discretization;
         let level = |most: &dyn Fn(CellShape) -> usize| -> Vec<usize> {
-            let size = |(cell, &p): (&Cell, _)| modes(cell.shape, p).min(most(cell.shape)) * model.components();
-            mesh.cells.iter().zip(degrees).map(size).collect()
+            let cells = partition.cells(Reach::Neighbours).iter().map(|&cell| (mesh.cells[cell].shape, degrees[cell]));
+            cells.map(|(shape, degree)| modes(shape, degree).min(most(shape)) * model.components()).collect()
         };
         let top = if effort == Effort::Thorough { self.discretization.degree() } else { 0 };
         let full = (1..=top).map(|degree| level(&|shape| modes(shape, degree)));
@@ -165,10 +174,7 @@ impl Solver {
 
     /// The same with each cell's degree changed.
     pub fn with_degrees(&self, change: impl Fn(usize) -> usize) -> Self {
-        Self {
-            held_unknown: self.held_unknown,
-            ..Self::new(self.discretization.with_degrees(change), self.tactics.clone())
-        }
+        self.on(self.discretization.with_degrees(change))
     }
 
     /// The same with an unknown held.
@@ -200,8 +206,9 @@ impl Solver {
     /// Adds mass / time step times a `length` of `update` to a residual. The basis is orthonormal, so that factor
     /// is the perimeter times the speed of waves over the CFL number.
     pub(super) fn add_time_term(&self, residual: &mut [f64], update: &[f64], length: f64, cfl: f64) {
-        for (cell, perimeter) in self.perimeters.iter().enumerate() {
-            let range = self.discretization.pattern.range(cell);
+        let pattern = &self.discretization.pattern;
+        for (place, perimeter) in self.perimeters[..pattern.own_blocks()].iter().enumerate() {
+            let range = pattern.range(place);
             add_scaled(&mut residual[range.clone()], perimeter * self.tactics.speed * length / cfl, &update[range]);
         }
     }

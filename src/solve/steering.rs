@@ -8,7 +8,7 @@ use std::cell::Cell;
 use super::{Linearization, Solver};
 use crate::ad::{Tangent, slopes};
 use crate::dg::{Inputs, Wanted};
-use crate::linalg::{Convergence, Krylov, Transpose, add_scaled, dot, double, moved, negated, single, unit};
+use crate::linalg::{Convergence, Krylov, Transpose, add_scaled, double, global_dot, moved, negated, single, unit};
 
 /// Of the solve for s. Its error costs GMRES a few iterations, and no more.
 const GUESS_TOLERANCE: f64 = 0.03;
@@ -67,7 +67,7 @@ impl Border {
         let defect = moved(&change.residual, 1.0, &double(&frozen.operator.product(Transpose::No, &single(&guess.0))));
         let gradient =
             discretization.adjoint(inputs, &[], &unit(change.integrals.len(), steering.integral), Wanted::State).state;
-        let slope = change.integrals[steering.integral] + dot(&gradient, &guess.0);
+        let slope = change.integrals[steering.integral] + global_dot(&gradient, &guess.0);
         if slope > 0.0 {
             return Some(Self { guess, defect, gradient, slope });
         }
@@ -88,11 +88,11 @@ impl Border {
         let right = negated(&moved(residual, missing / self.slope, &self.defect));
         let (mut update, convergence) = frozen.solve_with(space, &right, Transpose::No, tolerance, &|z| {
             let (mut image, turn) =
-                (frozen.operator.product(Transpose::No, z), dot(&self.gradient, &double(z)) / self.slope);
+                (frozen.operator.product(Transpose::No, z), global_dot(&self.gradient, &double(z)) / self.slope);
             image.iter_mut().zip(&self.defect).for_each(|(image, defect)| *image -= (turn * defect) as f32);
             image
         });
-        let turn = ((missing - dot(&self.gradient, &update)) / self.slope)
+        let turn = ((missing - global_dot(&self.gradient, &update)) / self.slope)
             .clamp(-steering.largest_step, steering.largest_step);
         let next = (setting + turn).clamp(steering.range[0], steering.range[1]);
         if next == setting + turn {

@@ -1,22 +1,27 @@
 //! The checkpoint file.
 //!
 //! A line `aerograd checkpoint VERSION`, a line with the CRC-32 of the rest in hexadecimal, and then the contents: in
-//! format 2 a [`schema::File`], and in format 1 a line of JSON that identifies the run and then its progress.
+//! format 2 a [`schema::File`] and the states that are appended to it, and in format 1 a line of JSON that identifies the run and then its progress.
 
+use std::io::{BufRead, BufReader, Read, Seek};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::identity::{COMMAND, GEOMETRY, TOLERANCE};
+use super::shares::{Appendix, checksum_of_rest, read_shares};
 use super::{Identity, Run, first, schema, translate, write_whole};
 use crate::aero::{Case, Doubt, Meshed, Observer, PolarPoint, Saved};
 use crate::mesh::Edition;
 use crate::problem::{Defaults, Domain, InputError, Problem, StudyError};
+use crate::ranks;
 
 pub(crate) const FILE_NAME: &str = "checkpoint";
 
 const SIGNATURE: &str = "aerograd checkpoint ";
 const VERSION: u32 = 2;
-const LARGEST_FILE: u64 = 16 << 30;
+/// Of the file, for each rank.
+const LARGEST_SHARE: u64 = 16 << 30;
+const LONGEST_LINE: u64 = 100;
 
 /// By their number in the file.
 const DEFAULTS: [Defaults; 2] = [Defaults::First, Defaults::Latest];
@@ -35,14 +40,20 @@ pub(crate) struct Checkpoint<'a> {
 impl Checkpoint<'_> {
     /// Without progress it marks the start of a run, so that this can be resumed however early it is killed.
     pub fn save(&self, progress: Option<Saved>, doubts: Vec<Doubt>) -> Result<(), StudyError> {
-        let (identity, mesh) = (self.identity.clone(), translate::write_mesh(self.meshed));
+        let mut progress = progress.map(translate::write_progress);
+        let states = Appendix::take(progress.as_mut());
         let defaults = DEFAULTS.iter().take_while(|&&known| known != self.defaults).count();
-        let file = schema::File { identity, mesh, progress: progress.map(translate::write_progress), defaults, doubts };
+        let head = (ranks::own() == 0).then(|| {
+            let (identity, mesh, mut head) = (self.identity.clone(), translate::write_mesh(self.meshed), Vec::new());
+            let file = schema::File { identity, mesh, progress, defaults, doubts, appended: states.lengths() };
+            ciborium::into_writer(&file, &mut head).expect("memory takes any bytes");
+            head
+        });
         write_whole(&self.folder.join(FILE_NAME), |out| {
-            let mut body = Vec::new();
-            ciborium::into_writer(&file, &mut body).map_err(|error| std::io::Error::other(error.to_string()))?;
-            writeln!(out, "{SIGNATURE}{VERSION}\n{:08x}", crc32fast::hash(&body))?;
-            out.write_all(&body)
+            let head = head.unwrap_or_default();
+            writeln!(out, "{SIGNATURE}{VERSION}\n{:08x}", states.checksum(&head))?;
+            out.write_all(&head)?;
+            states.write(out)
         })
     }
 }
@@ -61,39 +72,42 @@ pub(crate) struct Stored {
 impl Stored {
     pub fn read(folder: &Path) -> Result<Self, InputError> {
         let path = folder.join(FILE_NAME);
-        crate::memory::check_reading(&path, LARGEST_FILE, 4.0).map_err(|cause| InputError::in_file(&path, cause))?;
-        let stored = match crate::text::read_bytes(&path, LARGEST_FILE) {
-            Ok(bytes) => Self::unpack(&path, &bytes),
+        let (ranks, largest) = (ranks::count() as f64, LARGEST_SHARE * ranks::count() as u64);
+        crate::memory::check_reading(&path, largest, 3.0 / ranks).map_err(|cause| InputError::in_file(&path, cause))?;
+        let stored = match crate::text::open(&path, largest) {
+            Ok(file) => Self::unpack(&path, &mut BufReader::new(file)),
             Err(error) if error.kind() == std::io::ErrorKind::NotFound => Err("there is no checkpoint".to_owned()),
             Err(error) => Err(error.to_string()),
         };
         stored.map_err(|cause| refusal(&path, &cause))
     }
 
-    fn unpack(path: &Path, bytes: &[u8]) -> Result<Self, String> {
-        let (version, rest) = bytes.strip_prefix(SIGNATURE.as_bytes()).and_then(split_line).ok_or(DAMAGED)?;
-        let version: u32 = version.parse().map_err(|_| DAMAGED)?;
+    /// Each rank reads only its even share of each state.
+    fn unpack(path: &Path, file: &mut (impl BufRead + Seek)) -> Result<Self, String> {
+        let version = line(file, LONGEST_LINE).and_then(|line| line.strip_prefix(SIGNATURE)?.parse::<u32>().ok());
+        let version = version.ok_or(DAMAGED)?;
         if !(1..=VERSION).contains(&version) {
             return Err(format!("the checkpoint has format version {version}, and this program reads 1 to {VERSION}"));
         }
-        let (sum, body) = split_line(rest).ok_or(DAMAGED)?;
-        if sum != format!("{:08x}", crc32fast::hash(body)) {
+        let sum = line(file, LONGEST_LINE).ok_or(DAMAGED)?;
+        if sum != format!("{:08x}", checksum_of_rest(file).map_err(|error| error.to_string())?) {
             return Err(format!("{DAMAGED}: its checksum is wrong"));
         }
-        let (identity, meshed, progress, defaults, doubts) = if version == 1 {
-            let (identity, progress) = split_line(body).ok_or(DAMAGED)?;
-            let identity: Identity = serde_json::from_slice(identity.as_bytes()).map_err(|_| DAMAGED)?;
-            let progress: serde_json::Value = serde_json::from_slice(progress).map_err(|_| DAMAGED)?;
+        let (identity, meshed, mut progress, defaults, doubts, appended) = if version == 1 {
+            let identity: Identity =
+                serde_json::from_str(&line(file, u64::MAX).ok_or(DAMAGED)?).map_err(|_| DAMAGED)?;
+            let progress: serde_json::Value = serde_json::from_reader(&mut *file).map_err(|_| DAMAGED)?;
             let command = identity.get(COMMAND).ok_or(DAMAGED)?;
             let progress =
                 (!progress.is_null()).then(|| first::migrate(command, &progress).ok_or(MISFIT)).transpose()?;
-            (identity, None, progress, Defaults::First, Vec::new())
+            (identity, None, progress, Defaults::First, Vec::new(), Vec::new())
         } else {
-            let schema::File { identity, mesh, progress, defaults, doubts } =
-                ciborium::from_reader(body).map_err(|_| DAMAGED)?;
+            let schema::File { identity, mesh, progress, defaults, doubts, appended } =
+                ciborium::from_reader(&mut *file).map_err(|_| DAMAGED)?;
             let defaults = *DEFAULTS.get(defaults).ok_or("the checkpoint is from a newer release")?;
-            (identity, Some(translate::read_mesh(mesh).ok_or(DAMAGED)?), progress, defaults, doubts)
+            (identity, Some(translate::read_mesh(mesh).ok_or(DAMAGED)?), progress, defaults, doubts, appended)
         };
+        progress.iter_mut().try_for_each(|progress| read_shares(progress, &appended, file)).ok_or(MISFIT)?;
         let progress = progress.map(|progress| translate::read_progress(progress).ok_or(MISFIT)).transpose()?;
         Ok(Self { path: path.to_owned(), identity, meshed, progress, defaults, doubts })
     }
@@ -169,13 +183,17 @@ fn refusal(path: &Path, cause: &str) -> InputError {
     InputError::in_file(path, format!("cannot resume: {cause}. Run without --resume to start afresh"))
 }
 
-fn split_line(bytes: &[u8]) -> Option<(&str, &[u8])> {
-    let end = bytes.iter().position(|&byte| byte == b'\n')?;
-    Some((std::str::from_utf8(&bytes[..end]).ok()?, &bytes[end + 1..]))
+/// `None` unless it ends within so many bytes.
+fn line(file: &mut impl BufRead, longest: u64) -> Option<String> {
+    let mut line = String::new();
+    file.take(longest).read_line(&mut line).ok()?;
+    (line.pop()? == '\n').then_some(line)
 }
 
 #[cfg(test)]
 mod tests {
+    use std::io::Cursor;
+
     use super::*;
     use crate::aero::Flows;
     use crate::mesh::{CellShape, rectangle};
@@ -192,7 +210,10 @@ mod tests {
             };
             let accepted = crate::fuzz::run(&["converge", "polar", "nested"].map(body), 150, |body| {
                 let head = format!("{SIGNATURE}{version}\n{:08x}\n", crc32fast::hash(body));
-                let Ok(found) = Stored::unpack(Path::new(""), &[head.as_bytes(), body].concat()) else { return false };
+                let Ok(found) = Stored::unpack(Path::new(""), &mut Cursor::new([head.as_bytes(), body].concat()))
+                else {
+                    return false;
+                };
                 let run = Run { command: "converge", sweep: None, problem: &problem, formulation };
                 _ = found.resume(run, Arc::new(()), &Edition::LATEST);
                 true
@@ -206,18 +227,24 @@ mod tests {
         let (folder, numbers) = (tempfile::tempdir().unwrap(), vec![0.1 + 0.2, 5e-324, -1.0 / 3.0]);
         let meshed =
             &Meshed { mesh: Arc::new(rectangle(CellShape::Triangle, [1, 1], 2, |at| at).unwrap()).into(), grid: None };
-        let flows = Flows { design: numbers.clone(), states: Vec::new() };
+        let flows = Flows { design: numbers.clone(), states: vec![numbers.clone(), vec![7.0]] };
         Checkpoint { folder: folder.path(), identity: Identity::new(), meshed, defaults: Defaults::Latest }
             .save(Some(Saved::Flows(flows)), Vec::new())
             .unwrap();
         let Stored { path, meshed: found, progress, .. } = Stored::read(folder.path()).unwrap();
         assert_eq!(format!("{:?}", found.unwrap().mesh), format!("{:?}", meshed.mesh));
-        assert!(matches!(progress, Some(Saved::Flows(flows)) if flows.design == numbers));
+        assert!(
+            matches!(progress, Some(Saved::Flows(flows)) if flows.design == numbers && flows.states == [numbers.clone(), vec![7.0]])
+        );
         let good = std::fs::read(&path).unwrap();
         for bit in 0..8 * good.len() {
             let mut bad = good.clone();
             bad[bit / 8] ^= 1 << (bit % 8);
-            assert!(Stored::unpack(&path, &bad).is_err() && Stored::unpack(&path, &good[..bit / 8]).is_err());
+            assert!(
+                [&bad, &good[..bit / 8]]
+                    .into_iter()
+                    .all(|bytes| Stored::unpack(&path, &mut Cursor::new(bytes)).is_err())
+            );
         }
     }
 }

@@ -6,6 +6,7 @@ mod first;
 mod identity;
 mod packed;
 mod schema;
+mod shares;
 mod translate;
 mod whole;
 

@@ -5,6 +5,7 @@ use std::fmt;
 use serde::de::{Error, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+#[derive(Default)]
 pub(super) struct Bytes(pub Vec<u8>);
 
 macro_rules! conversions {

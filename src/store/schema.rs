@@ -22,6 +22,9 @@ pub(super) struct File {
     /// The warnings about the flows so far, each after its operating point and the name of its test.
     #[serde(default)]
     pub doubts: Vec<((usize, String), String)>,
+    /// The lengths in bytes of the [states](Progress::states), if they are empty here and follow this item as bare bytes.
+    #[serde(default)]
+    pub appended: Vec<u64>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -63,6 +66,25 @@ pub(super) enum Progress {
     Polar(Vec<PolarPoint>, Vec<(f64, Flows)>),
     Levels(Vec<Level>),
     Optimisation(Box<Optimisation>),
+}
+
+impl Progress {
+    /// All that is laid out like a state, each with the bytes of a number. The order is part of the format.
+    pub fn states(&mut self) -> Vec<(&mut Bytes, u64)> {
+        let doubles = |bytes| (bytes, 8);
+        match self {
+            Self::Flows(flows) => flows.states.iter_mut().map(doubles).collect(),
+            Self::Polar(_, all) => all.iter_mut().flat_map(|(_, flows)| &mut flows.states).map(doubles).collect(),
+            Self::Levels(_) => Vec::new(),
+            Self::Optimisation(run) => {
+                let Optimisation { state, adjoint, scaling, factorised_state, constraints, rough_memory, .. } =
+                    &mut **run;
+                let of_constraints = constraints.iter_mut().map(|constraint| &mut constraint.adjoint);
+                let all = [state, adjoint, scaling, factorised_state].into_iter().chain(of_constraints).map(doubles);
+                all.chain(rough_memory.values_mut().map(|bytes| (bytes, 4))).collect()
+            }
+        }
+    }
 }
 
 #[derive(Serialize, Deserialize)]

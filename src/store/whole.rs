@@ -4,25 +4,50 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use crate::problem::StudyError;
+use crate::ranks;
 
 /// How the name of a file begins while it is being written. Only a kill leaves one behind.
 pub(crate) const PARTIAL: &str = ".aerograd-partial-";
 
+/// Takes all that it is given, and keeps the first error. Writing may take messages from other ranks, which must all be read.
+struct Patient<W>(W, io::Result<()>);
+
+impl<W> Patient<W> {
+    fn finish(self) -> io::Result<W> {
+        self.1.map(|()| self.0)
+    }
+}
+
+impl<W: Write> Write for Patient<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.1.is_ok() {
+            self.1 = self.0.write_all(bytes);
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
 /// Fills a temporary file beside `path`, flushes it to the disk, renames it and flushes the folder. On any failure the
-/// file that was there before stays.
+/// file that was there before stays. All ranks run `fill`, but only what the first writes is kept.
 pub(crate) fn write_whole(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), StudyError> {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    // Unlike the default of a temporary file, this gives the permissions of any new file.
+    let create = || tempfile::Builder::new().prefix(PARTIAL).make_in(folder, |name| std::fs::File::create_new(name));
     let attempt = || {
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        // Unlike the default of a temporary file, this gives the permissions of any new file.
-        let mut file =
-            tempfile::Builder::new().prefix(PARTIAL).make_in(folder, |name| std::fs::File::create_new(name))?;
-        let mut buffer = BufWriter::new(file.as_file_mut());
-        fill(&mut buffer)?;
-        buffer.into_inner().map_err(io::IntoInnerError::into_error)?.sync_data()?;
+        let Some(mut file) = ranks::agreed((ranks::own() == 0).then(create).transpose())? else {
+            return fill(&mut io::sink());
+        };
+        let mut out = Patient(BufWriter::new(file.as_file_mut()), Ok(()));
+        fill(&mut out)?;
+        out.finish()?.into_inner().map_err(io::IntoInnerError::into_error)?.sync_data()?;
         file.persist(path).map_err(|failure| failure.error)?;
         sync_folder(folder)
     };
-    attempt().map_err(|source| StudyError::Write { path: path.to_owned(), source })
+    ranks::agreed(attempt()).map_err(|source| StudyError::Write { path: path.to_owned(), source })
 }
 
 /// Flushes the names in a folder to the disk, without which a power cut may undo a renaming. It does nothing where the system

@@ -3,6 +3,7 @@
 use crate::ad::Scalar;
 use crate::aero::Check;
 use crate::memory;
+use crate::mesh::enough_for_ranks;
 use crate::pde::{self, Convergence, Domain, Integral, Level, Monitor, PdeError};
 use crate::physics::advection::Advection;
 use crate::physics::field::Field;
@@ -43,12 +44,14 @@ impl ScalarProblem {
 
     /// Refuses a refinement study whose last mesh does not fit in memory. One level is a plain solve.
     pub fn check_memory(&self, levels: usize) -> Result<(), InputError> {
+        let cells = self.domain.mesh.cells.len();
+        enough_for_ranks(cells).map_err(|cause| InputError::in_file(&self.inputs[0], format!("the mesh {cause}")))?;
         let last = self.domain.mesh.cells.iter().map(|cell| (4f64.powi(levels as i32 - 1), cell.shape, self.degree));
         let last = Footprint::new(last, 1);
         // A check keeps one Jacobian while it solves with another.
         let bytes = last.solve() + last.jacobian();
         let remedy = if levels > 1 { "fewer --levels, " } else { "" };
-        memory::check(bytes).map_err(|cause| {
+        memory::check_dealt(bytes, cells << (2 * (levels - 1)), 0.0).map_err(|cause| {
             InputError::in_file(
                 &self.inputs[0],
                 format!("the solve {cause}; choose {remedy}fewer cells or a lower `mesh.degree`"),

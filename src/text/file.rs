@@ -14,24 +14,27 @@ const CONTROL_Z: char = '\u{1a}';
 /// How much of a file is looked at to recognise UTF-16 that has no byte-order mark.
 const SNIFFED_BYTES: usize = 4096;
 
-/// The bytes of a regular file or a pipe, refused if there are more than `limit`.
+fn too_large(limit: u64) -> io::Error {
+    io::Error::new(io::ErrorKind::FileTooLarge, format!("the file is larger than the limit of {}", size(limit)))
+}
+
+/// A regular file or a pipe, refused if it is known to have more bytes than `limit`.
 ///
 /// The error does not name the file; the caller does.
-pub(crate) fn read_bytes(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
-    let too_large = || {
-        let message = format!("the file is larger than the limit of {}", size(limit));
-        io::Error::new(io::ErrorKind::FileTooLarge, message)
-    };
+pub(crate) fn open(path: &Path, limit: u64) -> io::Result<File> {
     let metadata = path.metadata()?;
     if metadata.is_dir() {
         return Err(io::Error::new(io::ErrorKind::IsADirectory, "it is a folder, not a file"));
     }
-    if metadata.len() > limit {
-        return Err(too_large());
-    }
-    let mut bytes = Vec::with_capacity(metadata.len() as usize);
-    File::open(path)?.take(limit.saturating_add(1)).read_to_end(&mut bytes)?;
-    if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
+    if metadata.len() > limit { Err(too_large(limit)) } else { File::open(path) }
+}
+
+/// All that [`open`] gives, if that is within the limit.
+pub(crate) fn read_bytes(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
+    let file = open(path, limit)?;
+    let mut bytes = Vec::with_capacity(file.metadata()?.len() as usize);
+    file.take(limit.saturating_add(1)).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > limit { Err(too_large(limit)) } else { Ok(bytes) }
 }
 
 /// [`read_bytes`], then [`decode`].

@@ -7,7 +7,7 @@ mod table;
 mod words;
 
 pub(crate) use fields::fields;
-pub(crate) use file::{decode, read, read_bytes};
+pub(crate) use file::{decode, open, read, read_bytes};
 pub(crate) use head::{Column, Role, Side};
 pub(crate) use table::{Refusal, Row, Table, refuse};
 pub(crate) use words::{excerpt, quoted, size, suggestion, type_name};

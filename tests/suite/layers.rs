@@ -8,8 +8,9 @@ use std::path::Path;
 use syn::visit::{self, Visit};
 
 /// Each may use those before it, but for the ones beside it.
-const LAYERS: [(&str, &[&str]); 20] = [
+const LAYERS: [(&str, &[&str]); 21] = [
     ("text", &[]),
+    ("ranks", &[]),
     ("memory", &[]),
     ("ad", &[]),
     ("linalg", &[]),

@@ -1,7 +1,6 @@
 //! What is suspect about a converged flow.
 
 use crate::aero::{Bubble, Setting, Solution};
-use crate::mesh::Feet;
 use crate::physics::flow::FORCES;
 use crate::problem::{Domain, OperatingPoint};
 
@@ -98,7 +97,8 @@ fn stagnation(solution: &Solution, k: usize, point: &OperatingPoint) -> Option<S
         .iter()
         .filter(|face| solution.case.body.counted[face.boundary]);
     // Polynomials overshoot at points, so each face counts by its mean.
-    let highest = faces.map(|face| solution.face_totals(k, face).cp).fold(0.0, f64::max);
+    let walls = solution.on_walls(k);
+    let highest = faces.map(|face| solution.face_totals(&walls, face).cp).fold(0.0, f64::max);
     (highest > point.cp_range()[1]).then(|| {
         format!(
             "cp on the wall reaches {highest:.2}, well above the pressure at a stagnation point, so the flow is not resolved; \
@@ -133,7 +133,7 @@ fn tall_cells(solution: &Solution, k: usize, point: &OperatingPoint) -> Option<S
         (solution.wall_units(k), TALLEST_TURBULENT, "wall units")
     } else {
         let nodes = solution.solved.placed.nodes(k);
-        let distances = Feet::new(&geometry.mesh, &geometry.sticky, nodes).distances(nodes);
+        let distances = geometry.feet(nodes).distances(nodes);
         let heights = solution.wall_cells(k, |node| distances[node]).into_iter().map(|[_, height]| height / unit);
         (heights.collect(), TALLEST_LAMINAR, "times length / sqrt(Re)")
     };

@@ -11,6 +11,7 @@ use super::nearest::{Face, Foot};
 use crate::ad::Scalar;
 use crate::linalg::space::dot;
 use crate::mesh::{BoundaryFace, CellShape, Topology};
+use crate::ranks;
 
 pub(super) struct SurfaceFeet {
     /// Of triangles and of quadrilaterals.
@@ -47,16 +48,24 @@ impl SurfaceFeet {
         faces.iter().flat_map(|(_, own)| own).for_each(|&node| on_wall[node] = true);
         let placed: Vec<_> = faces.iter().map(|(form, own)| Face::new(&forms[*form], own, nodes)).collect();
         let tree = Tree::new(&mut placed.iter().map(Face::bound).enumerate().collect::<Vec<_>>());
-        let mut feet = vec![None; nodes.len()];
-        feet.par_iter_mut().enumerate().filter(|(node, _)| !on_wall[*node]).for_each(|(node, best)| {
+        // Nodes far out take longest, so each rank takes every so many.
+        let own: Vec<_> = (ranks::own()..nodes.len()).step_by(ranks::count()).collect();
+        let mut feet = vec![[-1.0; 8]; own.len()];
+        own.into_par_iter().zip(&mut feet).filter(|(node, _)| !on_wall[*node]).for_each(|(node, best)| {
             tree.search(nodes[node], &mut { f64::INFINITY }, &mut |face, least| {
                 let foot = placed[face].nearest(nodes[node]);
                 if foot.square < *least {
-                    (*least, *best) = (foot.square, Some((face, foot)));
+                    let Foot { at: [s, t], slides: [[a, b], [c, d]], square } = foot;
+                    (*least, *best) = (square, [face as f64, s, t, a, b, c, d, square]);
                 }
             });
         });
-        Some(Self { forms, faces, feet })
+        let found = ranks::share(&feet);
+        let foot = |node: usize| {
+            let [face, s, t, a, b, c, d, square] = found[node % found.len()][node / found.len()];
+            (face >= 0.0).then_some((face as usize, Foot { at: [s, t], slides: [[a, b], [c, d]], square }))
+        };
+        Some(Self { forms, faces, feet: (0..nodes.len()).map(foot).collect() })
     }
 
     fn terms<S: Scalar>(&self, nodes: &[[S; 3]]) -> Vec<Vec<[S; 3]>> {

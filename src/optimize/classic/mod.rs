@@ -3,7 +3,7 @@
 //!
 //! It follows Sagebaum's diploma thesis (Humboldt University of Berlin, 2012), chapters 3 and 6, after Hamdi and Griewank.
 
-use crate::linalg::{add_scaled, difference, dot, norm, scaled};
+use crate::linalg::{add_scaled, difference, global_dot, global_norm, norm, scaled};
 use crate::optimize::bfgs::Bfgs;
 use crate::optimize::iterate::Iterate;
 use crate::optimize::memory::Memory;
@@ -130,15 +130,15 @@ impl Stepper for Classic {
 /// ρ and θ, from the updates at the old iterate, after the design step alone, and at the new iterate.
 fn sample(here: &Sweeper, moved: &Sweeper, next: &Sweeper) -> Sample {
     // Differences of inexact solves say nothing about an update that is far smaller than they are.
-    let size = norm(&here.state_update);
-    if size <= 10.0 * TOLERANCE * norm(&moved.state_update) || size <= 1e-12 * norm(&here.iterate.state) {
+    let size = global_norm(&here.state_update);
+    if size <= 10.0 * TOLERANCE * global_norm(&moved.state_update) || size <= 1e-12 * global_norm(&here.iterate.state) {
         return Sample::default();
     }
     // At the new design, G changes by G_y Δy and N_y by N_yy Δy + G_yᵀΔλ.
     let [mut state_change, mut adjoint_change] = [here.state_update.clone(), here.adjoint_update.clone()];
     add_scaled(&mut state_change, 1.0, &difference(&next.state_update, &moved.state_update));
     add_scaled(&mut adjoint_change, 1.0, &difference(&next.adjoint_update, &moved.adjoint_update));
-    let curvature = dot(&here.state_update, &adjoint_change) - dot(&here.adjoint_update, &state_change);
+    let curvature = global_dot(&here.state_update, &adjoint_change) - global_dot(&here.adjoint_update, &state_change);
     let scaling = &here.iterate.scaling;
     let size = scaling.state_norm(&here.state_update);
     Sample {

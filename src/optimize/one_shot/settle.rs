@@ -1,6 +1,6 @@
 //! Sweeps after a design step, for just as long as that step needs them.
 
-use crate::linalg::{difference, norm, ratio};
+use crate::linalg::{difference, global_norm, norm, ratio};
 use crate::optimize::iterate::{CONVERGED_ADJOINT, Iterate};
 use crate::optimize::model::{Model, SLOW_CONTRACTION};
 use crate::optimize::scaling::Scaling;
@@ -98,7 +98,7 @@ pub(super) fn settle(
     }
     // The state is too far off for sweeps, so the problem's own solver has to bring it near.
     let mut size =
-        |state| model.evaluate(Point { state, design: &trial.design }).map_or(f64::MAX, |e| norm(&e.residual));
+        |state| model.evaluate(Point { state, design: &trial.design }).map_or(f64::MAX, |e| global_norm(&e.residual));
     let guess = if size(&trial.state) < size(&demand.origin.state) { &trial.state } else { &demand.origin.state };
     trial.state = model.solve_afresh(&trial.design, guess)?;
     sweep_for(model, trial.clone(), demand, weights).or_else(|failure| {
@@ -119,7 +119,7 @@ pub(super) fn sweep_for(
     demand: &Demand,
     weights: &mut Weights,
 ) -> Result<(Iterate, Lag), Failure> {
-    let is_solved = model.frozen.state == trial.state;
+    let is_solved = model.is_frozen_at(&trial.state);
     model.refresh_if_stale(trial.point())?;
     let mut sweeper = Sweeper::new(model, trial, SWEEP_TOLERANCE)?;
     if !sweeper.iterate.scaling.is_set() {

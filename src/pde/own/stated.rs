@@ -87,7 +87,7 @@ impl Choices<'_> {
         }
         let [own, higher] = [degree, degree + 1].map(|degree| Footprint::on(mesh, |_| degree, self.uniform.len()));
         let estimate = if self.estimate || self.tolerance.is_some() { higher.estimate(false) } else { 0.0 };
-        crate::memory::check(own.solve() + estimate)
+        crate::memory::check_dealt(own.solve() + estimate, mesh.cells.len(), 0.0)
             .map_err(|cause| format!("a solve on {} cells {cause}", mesh.cells.len()))
     }
 }
