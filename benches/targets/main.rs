@@ -7,8 +7,13 @@ mod counting;
 mod designs;
 mod flows;
 mod kernels;
+#[cfg(feature = "mpi")]
+#[path = "../../tests/ranks/launcher.rs"]
+mod launcher;
 mod machine;
 mod process;
+#[cfg(feature = "mpi")]
+mod ranks;
 mod release;
 mod su2;
 mod subdivide;
@@ -25,7 +30,7 @@ fn row(what: &str, target: &str, measured: String) {
 
 fn main() {
     let chosen: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let parts: [(&str, fn()); 16] = [
+    let parts: &[(&str, fn())] = &[
         ("cold", flows::cold),
         ("lift", flows::lift),
         ("transition", flows::transition),
@@ -41,10 +46,16 @@ fn main() {
         ("rectangle", wings::rectangle),
         ("twist", wings::twist),
         ("onera", wings::onera),
+        #[cfg(feature = "mpi")]
+        ("ranks", ranks::speed),
+        #[cfg(feature = "mpi")]
+        ("ranks", ranks::failure),
+        #[cfg(feature = "mpi")]
+        ("parts", ranks::parts),
         ("million", flows::million),
     ];
     println!("| what | target | measured |\n| --- | --- | --- |");
-    for (name, part) in parts {
+    for &(name, part) in parts {
         if chosen.iter().any(|word| word == name) || (chosen.is_empty() && name != "million") {
             part();
         }

@@ -31,7 +31,7 @@ pub fn measure(command: &mut Command) -> Option<(Cost, String)> {
     let mut child = command.stdout(output.try_clone().expect("a second handle")).stderr(Stdio::null()).spawn().ok()?;
     let mut megabytes = f64::NAN;
     let status = loop {
-        megabytes = peak_megabytes(child.id()).unwrap_or(megabytes);
+        megabytes = peak_megabytes(child.id()).map_or(megabytes, |peak| peak.max(megabytes));
         match child.try_wait().expect("the child is ours") {
             Some(status) => break status,
             None => std::thread::sleep(Duration::from_millis(4)),
@@ -44,7 +44,14 @@ pub fn measure(command: &mut Command) -> Option<(Cost, String)> {
     Some((cost, text))
 }
 
+/// For a launcher, that of its largest rank.
 fn peak_megabytes(process: u32) -> Option<f64> {
+    #[cfg(feature = "mpi")]
+    if let largest @ Some(_) =
+        crate::launcher::children(process).into_iter().filter_map(peak_megabytes).reduce(f64::max)
+    {
+        return largest;
+    }
     let status = BufReader::new(std::fs::File::open(format!("/proc/{process}/status")).ok()?);
     let line = status.lines().map_while(Result::ok).find(|line| line.starts_with("VmHWM:"))?;
     Some(line.split_whitespace().nth(1)?.parse::<f64>().ok()? / 1024.0)

@@ -1,7 +1,7 @@
 //! Nested dissection of a graph, with separators from breadth-first searches (George and Liu, SIAM Journal on Numerical
 //! Analysis 15, 1978). On the meshes of airfoils it needs a quarter fewer flops than minimum degree.
 
-use super::Pattern;
+use std::ops::Range;
 
 /// How many searches compete for each separator. Each starts as far as it can from those before.
 const SEARCHES: usize = 4;
@@ -11,11 +11,13 @@ pub(super) struct Dissection {
     pub own: Vec<usize>,
     /// The later blocks that it touches, fill included, in the order of their elimination.
     pub border: Vec<usize>,
+    /// The rank that eliminates them.
+    pub host: usize,
     pub children: Vec<Dissection>,
 }
 
 struct Cutter<'a> {
-    pattern: &'a Pattern,
+    neighbours: &'a [Vec<usize>],
     /// Whether each block is in a separator already.
     taken: Vec<bool>,
     /// The number of the last search that reached each block, and its distance from the start.
@@ -30,7 +32,7 @@ impl Cutter<'_> {
         self.reached[start] = (self.searches, 0);
         let (mut found, mut next) = (vec![start], 0);
         while let Some(&i) = found.get(next) {
-            for j in self.pattern.neighbours(i) {
+            for &j in &self.neighbours[i] {
                 if !self.taken[j] && self.reached[j].0 != self.searches {
                     self.reached[j] = (self.searches, self.reached[i].1 + 1);
                     found.push(j);
@@ -44,7 +46,7 @@ impl Cutter<'_> {
     /// Among the levels of the last search, the separator that is smallest for the parts that it leaves, with that ratio.
     fn best_level(&self, found: &[usize]) -> Option<(f64, Vec<usize>)> {
         let leads_on =
-            |&i: &usize| self.pattern.neighbours(i).any(|j| self.reached[j] == (self.searches, self.reached[i].1 + 1));
+            |&i: &usize| self.neighbours[i].iter().any(|&j| self.reached[j] == (self.searches, self.reached[i].1 + 1));
         let (mut passed, mut best) = (0, None::<(f64, &[usize])>);
         for level in found.chunk_by(|&i, &j| self.reached[i] == self.reached[j]) {
             passed += level.len();
@@ -68,7 +70,7 @@ impl Cutter<'_> {
             start = found.iter().zip(&remoteness).max_by_key(|pair| pair.1).map_or(start, |pair| *pair.0);
         }
         best.1.iter().for_each(|&i| self.taken[i] = true);
-        Dissection { own: best.1, border: Vec::new(), children: self.cut_each(&found) }
+        Dissection { own: best.1, border: Vec::new(), host: 0, children: self.cut_each(&found) }
     }
 
     /// Dissects each connected part of what is left of these blocks.
@@ -84,27 +86,15 @@ impl Cutter<'_> {
     }
 }
 
-/// See [`Dissection::cost`]. It is that of eliminating blocks of these sizes from so many more rows.
-pub(super) fn front_cost(sizes: impl DoubleEndedIterator<Item = usize>, border: usize) -> [f64; 2] {
-    let (mut front, mut cost) = (border as f64, [0.0; 2]);
-    for size in sizes.rev().map(|size| size as f64) {
-        cost = [cost[0] + size * front * front, cost[1] + size * (2.0 * front + size)];
-        front += size;
-    }
-    cost
-}
-
 impl Dissection {
-    /// Of a rank's own blocks, but for those on the `border` that it shares with others. Its root has no blocks of its own.
-    pub fn new(pattern: &Pattern, border: Vec<usize>) -> Self {
-        let (count, own) = (pattern.blocks(), pattern.own_blocks());
-        let mut taken: Vec<_> = (0..count).map(|i| i >= own).collect();
-        border.iter().for_each(|&i| taken[i] = true);
-        let children =
-            Cutter { pattern, taken, reached: vec![(0, 0); count], searches: 0 }.cut_each(&Vec::from_iter(0..own));
-        let (mut root, mut rank) = (Self { own: Vec::new(), border, children }, vec![0; count]);
-        root.order().iter().chain(&root.border).enumerate().for_each(|(k, &i)| rank[i] = k);
-        root.find_borders(pattern, &rank);
+    /// Its root has no blocks of its own.
+    pub fn new(neighbours: &[Vec<usize>]) -> Self {
+        let count = neighbours.len();
+        let mut cutter = Cutter { neighbours, taken: vec![false; count], reached: vec![(0, 0); count], searches: 0 };
+        let children = cutter.cut_each(&(0..count).collect::<Vec<_>>());
+        let (mut root, mut rank) = (Self { own: Vec::new(), border: Vec::new(), host: 0, children }, vec![0; count]);
+        root.order().into_iter().enumerate().for_each(|(k, i)| rank[i] = k);
+        root.find_borders(neighbours, &rank);
         root
     }
 
@@ -113,20 +103,50 @@ impl Dissection {
         self.children.iter().flat_map(Self::order).chain(self.own.iter().copied()).collect()
     }
 
-    fn find_borders(&mut self, pattern: &Pattern, rank: &[usize]) {
-        self.children.iter_mut().for_each(|child| child.find_borders(pattern, rank));
+    fn find_borders(&mut self, neighbours: &[Vec<usize>], rank: &[usize]) {
+        self.children.iter_mut().for_each(|child| child.find_borders(neighbours, rank));
         let Some(&last) = self.own.last() else { return };
         let inherited = self.children.iter().flat_map(|child| child.border.iter().copied());
-        let touched = self.own.iter().flat_map(|&i| pattern.neighbours(i)).chain(inherited);
+        let touched = self.own.iter().flat_map(|&i| neighbours[i].iter().copied()).chain(inherited);
         self.border = touched.filter(|&j| rank[j] > rank[last]).collect();
         self.border.sort_unstable_by_key(|&j| rank[j]);
         self.border.dedup();
     }
 
+    /// Gives its subtrees to some ranks, by the work of blocks of these sizes. The first rank hosts it, and each
+    /// other rank the top of one subtree at most.
+    pub fn deal(&mut self, ranks: Range<usize>, sizes: &[usize]) {
+        self.host = ranks.start;
+        let work = |child: &Self| if ranks.len() > 1 { child.cost(sizes)[0] + 1.0 } else { 1.0 };
+        let mut children: Vec<_> = self.children.iter_mut().map(|child| (work(child), child)).collect();
+        children.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut ranks = ranks;
+        while let Some((work, heaviest)) = children.pop() {
+            let others: f64 = children.iter().map(|(work, _)| work).sum();
+            let count = (ranks.len() as f64 * work / (work + others)).round() as usize;
+            let first = if others > 0.0 {
+                (ranks.end - count.max(1)).max(ranks.start + 1).min(ranks.end - 1)
+            } else {
+                ranks.start
+            };
+            heaviest.deal(first..ranks.end, sizes);
+            ranks.end = first.max(ranks.start + 1);
+        }
+    }
+
+    /// Visits all of it, the children first.
+    pub fn for_each<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
+        self.children.iter().for_each(|child| child.for_each(visit));
+        visit(self);
+    }
+
     /// The multiplications in a factorisation of blocks of these sizes, and the values that it gives.
     pub fn cost(&self, sizes: &[usize]) -> [f64; 2] {
-        let [own, border] = [&self.own, &self.border].map(|blocks| blocks.iter().map(|&i| sizes[i]));
-        let cost = front_cost(own, border.sum());
+        let (mut front, mut cost) = (self.border.iter().map(|&j| sizes[j] as f64).sum::<f64>(), [0.0; 2]);
+        for size in self.own.iter().rev().map(|&i| sizes[i] as f64) {
+            cost = [cost[0] + size * front * front, cost[1] + size * (2.0 * front + size)];
+            front += size;
+        }
         self.children.iter().map(|child| child.cost(sizes)).fold(cost, |sum, cost| [sum[0] + cost[0], sum[1] + cost[1]])
     }
 }

@@ -124,7 +124,7 @@ impl Incomplete {
         updates: Vec<Update>,
         storage: [&mut [f32]; 2],
     ) -> Option<Vec<(usize, Update)>> {
-        let (mut front, mut left) = (matrix.front(&row.blocks, &|k| k == 0), Vec::new());
+        let (mut front, mut left) = (matrix.front(&row.blocks, row.step.own), Vec::new());
         updates.into_iter().for_each(|(at, update)| front.add(at, update.at(0, 0), update.size()));
         row.step.eliminate(&mut front, storage)?;
         for (i, rows) in &row.blocks[1..] {

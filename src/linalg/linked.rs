@@ -216,12 +216,21 @@ impl LinkedMatrix {
         link.block(&self.values[self.links.starts[i]..], size, self.links.components)
     }
 
-    /// A dense matrix of some blocks, each with its rows there, that has the entries of those that are `chosen` by their
-    /// place in the list, with themselves and with later ones.
-    pub(super) fn front(&self, blocks: &[(usize, Range<usize>)], chosen: &dyn Fn(usize) -> bool) -> Dense {
+    /// Adds the leading rows and columns of the block of a row and a column to a dense matrix, at a place in that.
+    pub(super) fn add_block(&self, [i, j]: [usize; 2], size: [usize; 2], to: &mut Dense, at: [usize; 2]) {
+        if i == j {
+            to.add(at, self.diagonal(i), size);
+        }
+        for link in self.links.row(i).iter().filter(|link| link.column == j) {
+            to.add(at, self.block(i, link, size).at(0, 0), size);
+        }
+    }
+
+    /// A dense matrix of some blocks, each with its rows there, that has the entries of its first `own` rows and columns.
+    pub(super) fn front(&self, blocks: &[(usize, Range<usize>)], own: usize) -> Dense {
         let size = blocks.last().map_or(0, |(_, rows)| rows.end);
         let mut front = Dense::zeros(size, size);
-        for (k, (i, own)) in blocks.iter().enumerate().filter(|(k, _)| chosen(*k)) {
+        for (k, (i, own)) in blocks.iter().enumerate().take_while(|(_, (_, rows))| rows.start < own) {
             front.add([own.start; 2], self.diagonal(*i), [own.len(); 2]);
             for link in self.links.row(*i) {
                 let Some((_, other)) = blocks[k..].iter().find(|(j, _)| *j == link.column) else { continue };

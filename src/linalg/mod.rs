@@ -1,12 +1,11 @@
 //! Block-sparse matrices, their factorisations and orderings, GMRES, and plain vectors.
 
 mod block;
+mod coarse;
 mod dense;
 mod direct;
 mod dissection;
-mod exact;
 mod incomplete;
-mod joints;
 mod krylov;
 mod linked;
 mod matrix;
@@ -16,6 +15,7 @@ mod ordering;
 mod parallel;
 mod pattern;
 mod pivots;
+mod plan;
 pub(crate) mod plane;
 mod preconditioner;
 mod restriction;
@@ -26,7 +26,6 @@ mod tests;
 mod vector;
 
 pub(crate) use block::Transpose;
-pub(crate) use exact::{MOST_FACTORS, Plan};
 pub(crate) use krylov::{Convergence, Krylov};
 pub(crate) use linked::{LinkedMatrix, Links};
 pub(crate) use matrix::BlockMatrix;
@@ -34,6 +33,7 @@ pub(crate) use means::Means;
 pub(crate) use parallel::{in_parallel, side_by_side};
 pub(crate) use pattern::{Pattern, split};
 pub(crate) use pivots::Pivots;
+pub(crate) use plan::{MOST_FACTORS, Plan};
 pub(crate) use preconditioner::{Kept, Preconditioner};
 pub(crate) use restriction::Restriction;
 pub(crate) use vector::{

@@ -12,7 +12,7 @@ use super::block::{Columns, STRIP};
 use super::dense::Dense;
 use super::linked::Link;
 use super::narrow::Narrow;
-use super::ordering::{couplings, minimum_discarded_fill};
+use super::ordering::{couplings, elimination_order};
 use super::{LinkedMatrix, Links, Means, Transpose, split};
 
 /// The bytes that links may take for each unknown, and in any case for each block. Past that the weakest are left out: whole,
@@ -81,7 +81,7 @@ fn strongest(links: &Links, couplings: &[Vec<(usize, f32)>]) -> Vec<u8> {
 impl Schedule {
     fn new(links: Arc<Links>, guide: &LinkedMatrix) -> Self {
         let couplings = couplings(guide);
-        let (mut order, kept) = (minimum_discarded_fill(&links.pattern, &couplings), strongest(&links, &couplings));
+        let (mut order, kept) = (elimination_order(&links.pattern, &couplings), strongest(&links, &couplings));
         let mut wave_of = vec![0; order.len()];
         for &i in &order {
             wave_of[i] = 1 + links.pattern.neighbours(i).map(|j| wave_of[j]).max().unwrap_or(0);

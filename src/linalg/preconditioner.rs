@@ -4,10 +4,10 @@
 //! the own part of its result, which is the restricted additive Schwarz method of Cai and Sarkis (SIAM Journal on Scientific
 //! Computing 21, 1999).
 
-use super::exact::{Exact, Plan};
+use super::coarse::Exact;
 use super::incomplete::Incomplete;
-use super::ordering::{couplings, minimum_discarded_fill};
-use super::{LinkedMatrix, Transpose, side_by_side};
+use super::ordering::{couplings, elimination_order};
+use super::{LinkedMatrix, Plan, Transpose, side_by_side};
 use crate::ranks;
 
 /// What is kept of the last linearisation. Each includes those before it.
@@ -36,15 +36,15 @@ impl Preconditioner {
         let keeps_coarse = kept == Kept::Coarse && spent.as_ref().is_some_and(|spent| spent.smoother.is_some());
         let (smoother, coarse) = spent.map_or((None, None), |spent| (spent.smoother, spent.coarse));
         let spare = smoother.map(|smoother| smoother.storage);
-        let coarse = || plan.factorize(matrix, coarse, keeps_coarse);
-        if plan.is_whole() {
+        let coarse = || Exact::new(plan.coarse.clone()?, matrix, coarse, keeps_coarse);
+        if plan.coarse.as_ref().is_some_and(|level| level.is_whole) {
             drop(spare);
             return Some(Self { smoother: None, coarse: Some(coarse()?) });
         }
         let smoother = || {
             Incomplete::new(
                 matrix,
-                minimum_discarded_fill(&matrix.links.pattern, &couplings(matrix)),
+                elimination_order(&matrix.links.pattern, &couplings(matrix)),
                 spare.unwrap_or_default(),
             )
         };
@@ -60,7 +60,7 @@ impl Preconditioner {
     /// Replaces `x` by the approximate solution for the right-hand side `x`. The matrix may be newer than the factors.
     pub fn apply(&self, matrix: &LinkedMatrix, transpose: Transpose, x: &mut Vec<f32>) {
         let pattern = &matrix.links.pattern;
-        let correction = self.coarse.as_ref().map(|coarse| (coarse.solve(pattern, transpose, x), coarse.modes()));
+        let correction = self.coarse.as_ref().map(|coarse| (coarse.solve(transpose, x), coarse.modes()));
         let Some(smoother) = &self.smoother else { return correction.into_iter().for_each(|(exact, _)| *x = exact) };
         correction.iter().for_each(|(correction, modes)| matrix.add_product(transpose, x, -1.0, correction, modes));
         pattern.halo.overlapping(x, |x| smoother.solve(transpose, x));

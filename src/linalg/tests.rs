@@ -51,7 +51,7 @@ fn vector(matrix: &LinkedMatrix) -> Vec<f32> {
 /// Through the dense blocks, and in double precision.
 fn plain_product(matrix: &LinkedMatrix, transpose: Transpose, x: &[f32]) -> Vec<f32> {
     let pattern = &matrix.links.pattern;
-    let whole = matrix.front(&(0..pattern.blocks()).map(|i| (i, pattern.range(i))).collect::<Vec<_>>(), &|_| true);
+    let whole = matrix.front(&(0..pattern.blocks()).map(|i| (i, pattern.range(i))).collect::<Vec<_>>(), x.len());
     let whole = if transpose == Transpose::No { whole.view() } else { whole.view().transpose() };
     single(
         &(0..x.len())
@@ -67,7 +67,8 @@ fn relative_error(found: &[f32], expected: &[f32]) -> f64 {
 fn plan(matrix: &LinkedMatrix, modes: usize) -> Plan {
     let pattern = &matrix.links.pattern;
     let sizes = (0..pattern.blocks()).map(|i| pattern.size(i).min(modes * COMPONENTS)).collect();
-    Plan::new(pattern, COMPONENTS, &[sizes], [f64::INFINITY; 2], usize::MAX)
+    let neighbours = (0..pattern.blocks()).map(|i| pattern.neighbours(i).collect()).collect();
+    Plan::new(pattern, neighbours, COMPONENTS, &[sizes], [f64::INFINITY; 2], usize::MAX)
 }
 
 /// How far a plan's preconditioner is from the inverse, and from that of the transpose, when its memory has served before.

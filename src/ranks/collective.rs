@@ -54,6 +54,21 @@ pub(crate) fn agreed<T>(result: io::Result<T>) -> io::Result<T> {
     first.map_or(Ok(value), |message| Err(io::Error::other(String::from_utf8_lossy(&message[1..]))))
 }
 
+/// Sends values to some ranks, and returns those of the `expected` ranks and lengths. It does some work meanwhile.
+pub(crate) fn trade<T: Pod>(
+    sent: &[(usize, Vec<T>)],
+    expected: &[(usize, usize)],
+    meanwhile: &mut dyn FnMut(),
+) -> Vec<Vec<T>> {
+    let mut received: Vec<_> = expected.iter().map(|&(_, length)| vec![T::zeroed(); length]).collect();
+    world().exchange(
+        sent.iter().map(|(rank, values)| (*rank, cast_slice(values))).collect(),
+        expected.iter().zip(&mut received).map(|(&(rank, _), values)| (rank, cast_slice_mut(values))).collect(),
+        meanwhile,
+    );
+    received
+}
+
 /// To a rank that calls [`receive`].
 pub(crate) fn send<T: Pod>(to: usize, values: &[T]) {
     let length = values.len().to_ne_bytes();

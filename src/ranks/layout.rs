@@ -8,7 +8,7 @@ use std::ops::Range;
 use bytemuck::Pod;
 
 use super::collective::all;
-use super::routes::Stretches;
+use super::routes::Route;
 use super::world::{count, own};
 
 /// The stretch of so many items that falls to a rank.
@@ -21,33 +21,6 @@ pub(crate) fn even_share(length: usize, rank: usize) -> Range<usize> {
 #[derive(Clone)]
 pub(crate) struct Layout(pub Vec<(usize, usize)>);
 
-/// One of the two forms on this rank: its length, what it trades with others, and what it has in common with the other form.
-#[derive(Default)]
-struct Form {
-    length: usize,
-    traded: Stretches,
-    common: Vec<Range<usize>>,
-}
-
-impl Form {
-    fn push(&mut self, other: usize, length: usize) {
-        let stretch = self.length..self.length + length;
-        self.length += length;
-        if other == own() { self.common.push(stretch) } else { self.traded.push(other, stretch) }
-    }
-
-    fn convert<T: Pod>(&self, values: &[T], to: &Self) -> Vec<T> {
-        assert_eq!(values.len(), self.length, "the vector has this layout");
-        let mut moved = vec![T::zeroed(); to.length];
-        to.traded.unpack(&self.traded.trade(values, &to.traded, &mut || ()), &mut moved, <[T]>::copy_from_slice);
-        self.common
-            .iter()
-            .zip(&to.common)
-            .for_each(|(from, to)| moved[to.clone()].copy_from_slice(&values[from.clone()]));
-        moved
-    }
-}
-
 impl Layout {
     /// Of the whole vector.
     pub fn length(&self) -> usize {
@@ -59,9 +32,9 @@ impl Layout {
         Self(self.0.repeat(count))
     }
 
-    /// As owned, and in even shares.
-    fn forms(&self) -> [Form; 2] {
-        let ([mut owned, mut even], whole) = (<[Form; 2]>::default(), self.length());
+    /// From the vector as it is dealt to even shares, and the length of the first on this rank.
+    fn route(&self) -> (Route, usize) {
+        let (mut route, mut dealt, whole) = (Route::default(), 0, self.length());
         let (mut place, mut holder) = (0, 0);
         for &(owner, length) in &self.0 {
             let end = place + length;
@@ -69,22 +42,20 @@ impl Layout {
                 while even_share(whole, holder).end <= place {
                     holder += 1;
                 }
-                let piece = even_share(whole, holder).end.min(end) - place;
-                if owner == own() {
-                    owned.push(holder, piece);
-                }
-                if holder == own() {
-                    even.push(owner, piece);
-                }
-                place += piece;
+                let share = even_share(whole, holder);
+                let piece = share.end.min(end) - place;
+                route.push([owner, holder], [dealt, place - share.start], piece);
+                (dealt, place) = (dealt + if owner == own() { piece } else { 0 }, place + piece);
             }
         }
-        [owned, even]
+        (route, dealt)
     }
 
-    pub fn to_even<T: Pod>(&self, values: &[T]) -> Vec<T> {
-        let [owned, even] = self.forms();
-        owned.convert(values, &even)
+    pub fn to_even<T: Pod>(&self, dealt: &[T]) -> Vec<T> {
+        let ((route, length), mut even) = (self.route(), vec![T::zeroed(); even_share(self.length(), own()).len()]);
+        assert_eq!(dealt.len(), length, "the vector has this layout");
+        route.carry(dealt, &mut even, <[T]>::copy_from_slice);
+        even
     }
 
     /// Whether these even shares make up a vector of this length.
@@ -93,8 +64,10 @@ impl Layout {
     }
 
     /// From even shares. `None` unless they fit.
-    pub fn to_dealt<T: Pod>(&self, values: &[T]) -> Option<Vec<T>> {
-        let [owned, even] = self.forms();
-        self.fits(values).then(|| even.convert(values, &owned))
+    pub fn to_dealt<T: Pod>(&self, even: &[T]) -> Option<Vec<T>> {
+        let (route, length) = self.fits(even).then(|| self.route())?;
+        let mut dealt = vec![T::zeroed(); length];
+        route.carry_back(even, &mut dealt, <[T]>::copy_from_slice);
+        Some(dealt)
     }
 }

@@ -14,10 +14,10 @@ mod partition;
 mod routes;
 mod world;
 
-pub(crate) use collective::{agreed, alike, all, any, from_first, in_turn, receive, send, share, sum, sum_each};
+pub(crate) use collective::{agreed, alike, all, any, from_first, in_turn, receive, send, share, sum, sum_each, trade};
 pub(crate) use communicator::Meeting;
 pub(crate) use launcher::{join, neighbours};
 pub(crate) use layout::{Layout, even_share};
 pub(crate) use partition::{Delivery, Partition, Reach};
-pub(crate) use routes::Halo;
+pub(crate) use routes::{Halo, Route};
 pub(crate) use world::{alone, count, is_first, own, world};

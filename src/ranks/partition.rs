@@ -5,7 +5,7 @@ use std::ops::Range;
 use bytemuck::Pod;
 
 use super::collective::share;
-use super::routes::{Halo, Stretches};
+use super::routes::{Halo, Route, Stretches};
 use super::world::own;
 
 /// How far a rank looks beyond its own cells.
@@ -87,6 +87,11 @@ impl Partition {
         Self { owners, cells: [mine, near, far].concat(), ends, lent }
     }
 
+    /// The cells of the whole mesh.
+    pub fn count(&self) -> usize {
+        self.owners.len()
+    }
+
     pub fn owner(&self, cell: usize) -> usize {
         self.owners[cell] as usize
     }
@@ -134,18 +139,13 @@ impl Partition {
         let wishes = sorted(wishes.filter(|&(cell, rank)| rank == me || self.owner(cell) == me));
         let cells: Vec<_> = wishes.iter().filter(|wish| wish.1 == me).map(|wish| wish.0).collect();
         let [from, to] = [self.cells(Reach::Own), &cells].map(|cells| starts(cells.iter().map(|&cell| size(cell))));
-        let (mut lent, mut borrowed, mut delivered) =
-            (Stretches::default(), Stretches::default(), vec![T::zeroed(); to[cells.len()]]);
-        let mut targets = to.windows(2).map(|ends| ends[0]..ends[1]);
+        let (mut route, mut delivered, mut next) = (Route::default(), vec![T::zeroed(); to[cells.len()]], 0);
         for (cell, rank) in wishes {
-            let source = self.place(cell, Reach::Own).map(|place| from[place]..from[place + 1]);
-            match (source, (rank == me).then(|| targets.next()).flatten()) {
-                (Some(source), Some(target)) => delivered[target].copy_from_slice(&values[source]),
-                (Some(source), None) => lent.push(rank, source),
-                (None, target) => target.into_iter().for_each(|target| borrowed.push(self.owner(cell), target)),
-            }
+            let source = self.place(cell, Reach::Own).map_or(0, |place| from[place]);
+            route.push([self.owner(cell), rank], [source, to[next]], size(cell));
+            next += usize::from(rank == me);
         }
-        borrowed.unpack(&lent.trade(values, &borrowed, &mut || ()), &mut delivered, <[T]>::copy_from_slice);
+        route.carry(values, &mut delivered, <[T]>::copy_from_slice);
         Delivery { cells, starts: to, values: delivered }
     }
 }

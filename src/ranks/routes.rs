@@ -1,11 +1,12 @@
-//! Copies of the blocks that other ranks own, and the way back.
+//! Fixed ways on which stretches of vectors travel between ranks, and back.
 
 use std::collections::BTreeMap;
 use std::ops::{AddAssign, Range};
 
-use bytemuck::{Pod, cast_slice, cast_slice_mut};
+use bytemuck::Pod;
 
-use super::world::world;
+use super::collective::trade;
+use super::world::own;
 
 /// For each other rank, some stretches of a vector, in the order in which they travel.
 #[derive(Debug, Default)]
@@ -23,15 +24,9 @@ impl Stretches {
     /// Sends these stretches of `values`, and returns what comes for those that are `expected`.
     pub fn trade<T: Pod>(&self, values: &[T], expected: &Self, meanwhile: &mut dyn FnMut()) -> Vec<Vec<T>> {
         let pack = |list: &Vec<Range<usize>>| list.iter().map(|at| &values[at.clone()]).collect::<Vec<_>>().concat();
-        let room = |list: &Vec<Range<usize>>| vec![T::zeroed(); list.iter().map(Range::len).sum()];
-        let (sent, mut received): (Vec<_>, Vec<_>) =
-            (self.0.values().map(pack).collect(), expected.0.values().map(room).collect());
-        world().exchange(
-            self.0.keys().zip(&sent).map(|(&rank, values)| (rank, cast_slice(values))).collect(),
-            expected.0.keys().zip(&mut received).map(|(&rank, values)| (rank, cast_slice_mut(values))).collect(),
-            meanwhile,
-        );
-        received
+        let sent = self.0.iter().map(|(&rank, list)| (rank, pack(list)));
+        let lengths = expected.0.iter().map(|(&rank, list)| (rank, list.iter().map(Range::len).sum()));
+        trade(&sent.collect::<Vec<_>>(), &lengths.collect::<Vec<_>>(), meanwhile)
     }
 
     /// Visits each stretch of `values` with what was `received` for it.
@@ -42,6 +37,44 @@ impl Stretches {
                 visit(&mut values[at.clone()], rest.split_off(..at.len()).expect("all of it has come"));
             }
         }
+    }
+}
+
+/// From stretches of one vector on each rank to stretches of another.
+#[derive(Default)]
+pub(crate) struct Route {
+    /// In either vector, those that travel, and those that stay on this rank.
+    traded: [Stretches; 2],
+    kept: Vec<[Range<usize>; 2]>,
+}
+
+impl Route {
+    /// Adds a stretch of this length between two ranks, which must add theirs in the same order. Where it `starts` in either
+    /// vector counts only on that rank.
+    pub fn push(&mut self, ranks: [usize; 2], starts: [usize; 2], length: usize) {
+        let [from, to] = starts.map(|start| start..start + length);
+        match ranks.map(|rank| rank == own()) {
+            [true, true] => self.kept.push([from, to]),
+            [true, false] => self.traded[0].push(ranks[1], from),
+            [false, true] => self.traded[1].push(ranks[0], to),
+            [false, false] => {}
+        }
+    }
+
+    /// Visits each stretch of the second vector with its values from the first.
+    pub fn carry<T: Pod>(&self, first: &[T], second: &mut [T], visit: impl Fn(&mut [T], &[T])) {
+        self.travel([0, 1], first, second, visit);
+    }
+
+    pub fn carry_back<T: Pod>(&self, second: &[T], first: &mut [T], visit: impl Fn(&mut [T], &[T])) {
+        self.travel([1, 0], second, first, visit);
+    }
+
+    fn travel<T: Pod>(&self, [from, to]: [usize; 2], source: &[T], target: &mut [T], visit: impl Fn(&mut [T], &[T])) {
+        let keep =
+            &mut || self.kept.iter().for_each(|at| visit(&mut target[at[to].clone()], &source[at[from].clone()]));
+        let received = self.traded[from].trade(source, &self.traded[to], keep);
+        self.traded[to].unpack(&received, target, visit);
     }
 }
 

@@ -7,12 +7,12 @@ use super::Tactics;
 use crate::dg::{Discretization, modes};
 use crate::linalg::{Plan, add_scaled, weighted_norm};
 use crate::mesh::CellShape;
-use crate::ranks::Reach;
+use crate::ranks::{self, Reach};
 
 /// How much to spend on a preconditioner.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Effort {
-    /// For short steps in pseudo-time: ILU(1), in the plane over an exact solve on the constant modes.
+    /// For short steps in pseudo-time: ILU(1), in the plane or on several ranks over an exact solve on the constant modes.
     Least,
     /// For a few solves: ILU(1) over an exact solve on the linear or the constant modes.
     Light,
@@ -153,9 +153,9 @@ impl Solver {
     }
 
     pub(super) fn plan(&self, effort: Effort) -> &Plan {
-        let Discretization { mesh, model, degrees, pattern, partition, .. } = &*self.discretization;
+        let Discretization { mesh, model, degrees, pattern, .. } = &*self.discretization;
         let level = |most: &dyn Fn(CellShape) -> usize| -> Vec<usize> {
-            let cells = partition.cells(Reach::Neighbours).iter().map(|&cell| (mesh.cells[cell].shape, degrees[cell]));
+            let cells = mesh.cells.iter().map(|cell| cell.shape).zip(degrees.iter().copied());
             cells.map(|(shape, degree)| modes(shape, degree).min(most(shape)) * model.components()).collect()
         };
         let top = if effort == Effort::Thorough { self.discretization.degree() } else { 0 };
@@ -164,11 +164,18 @@ impl Solver {
         // In the plane the constants are worth any price: without a coarse level, iterations grow with the mesh.
         let poorest = match effort {
             _ if mesh.dimension() == 2 => f64::INFINITY,
-            Effort::Least => 0.0,
+            Effort::Least if ranks::count() == 1 => 0.0,
             _ => SOLID_PRICE,
         };
         self.plans[effort as usize].get_or_init(|| {
-            Plan::new(pattern, model.components(), &levels(), [poorest, effort.price()], spare_values() as usize)
+            Plan::new(
+                pattern,
+                mesh.neighbours(),
+                model.components(),
+                &levels(),
+                [poorest, effort.price()],
+                spare_values() as usize,
+            )
         })
     }
 

@@ -75,3 +75,19 @@ fn under_caps_every_command_on_every_shipped_problem_ends_with_its_json() {
     }
     println!("{statuses:?}");
 }
+
+#[cfg(not(feature = "mpi"))]
+#[test]
+fn under_a_launcher_the_first_copy_says_that_this_build_has_no_mpi() {
+    let sandbox = Sandbox::new();
+    let copy = |size: &str, rank: &str| {
+        let mut command = sandbox.command("solve small.toml --json", &[]);
+        command.envs([("OMPI_COMM_WORLD_SIZE", size), ("OMPI_COMM_WORLD_RANK", rank)]).output().unwrap()
+    };
+    let refusal = crate::sandbox::answer("bad-input", copy("4", "0"));
+    assert!(refusal["message"].as_str().unwrap().contains("4 processes, but this build has no MPI"), "{refusal}");
+    let other = copy("4", "3");
+    assert!(other.status.code() == Some(2) && other.stdout.is_empty() && other.stderr.is_empty());
+    assert!(!sandbox.path("results").exists());
+    assert_eq!(crate::sandbox::answer("converged", copy("1", "0"))["ranks"], 1);
+}

@@ -11,11 +11,11 @@ use metis::{Graph, Idx};
 use crate::mesh::AnyMesh;
 
 /// A face ties two cells into a line if it has more than this share of the surface of each. No cell has three such faces.
-const TIE: f64 = 0.36;
+const TIE: f64 = 0.34;
 /// Lines are cut into shorter ones until no rank has more than this many times its share of the work.
 const IMBALANCE: f64 = 1.06;
 /// How much more it costs to cut a face that has half the surface of its cells than one that has none.
-const STIFFNESS: f64 = 16.0;
+const STIFFNESS: f64 = 30.0;
 /// The weights of all vertices add up to about this, well within METIS's integers.
 const TOTAL_WEIGHT: f64 = 1e8;
 /// METIS takes the best of so many tries for each cut.
@@ -62,7 +62,7 @@ fn cut(faces: &[([usize; 2], f64)], line_of: &[usize], work: &[f64], parts: usiz
     for (cells, share) in faces {
         let [a, b] = cells.map(|cell| line_of[cell]);
         for (from, to) in [(a, b), (b, a)].into_iter().filter(|_| a != b) {
-            *edges[from].entry(to as Idx).or_default() += (1.0 + STIFFNESS * (2.0 * share).powi(4)) as Idx;
+            *edges[from].entry(to as Idx).or_default() += (1.0 + STIFFNESS * (2.0 * share).powi(2)) as Idx;
         }
     }
     let mut starts = vec![0];
