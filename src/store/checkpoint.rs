@@ -208,7 +208,8 @@ mod tests {
                 let bytes = std::fs::read(stored.join(format!("{version}/{name}"))).unwrap();
                 bytes.splitn(3, |&byte| byte == b'\n').last().unwrap().to_vec()
             };
-            let accepted = crate::fuzz::run(&["converge", "polar", "nested"].map(body), 150, |body| {
+            let names = ["converge", "polar", if version == 1 { "nested" } else { "three-ranks" }];
+            let accepted = crate::fuzz::run(&names.map(body), 150, |body| {
                 let head = format!("{SIGNATURE}{version}\n{:08x}\n", crc32fast::hash(body));
                 let Ok(found) = Stored::unpack(Path::new(""), &mut Cursor::new([head.as_bytes(), body].concat()))
                 else {

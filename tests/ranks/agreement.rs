@@ -1,7 +1,7 @@
 //! Forces, derivatives and optima do not depend on the number of ranks.
 
 use crate::assert_agree;
-use crate::sandbox::{Sandbox, number};
+use crate::sandbox::{Sandbox, answer, number};
 
 /// The flows must be solved more closely than they are to agree.
 const TIGHT: &str = "solver.tolerance=1e-12";
@@ -63,24 +63,42 @@ fn two_points_with_a_given_lift_have_the_same_optimum() {
 }
 
 #[test]
-fn transition_adaptation_polars_and_scalar_equations_agree() {
+fn transition_polars_and_scalar_equations_agree() {
     let sandbox = sandbox().with("tests/stored/transition.toml").with("problems/poisson.toml");
     for (line, set, pointers) in [
         ("solve transition.toml", TIGHT, &["/cd", "/xtr_upper", "/y_plus"][..]),
-        ("solve small.toml", "mesh.cd_tolerance=3e-3", &["/cd", "/cd_error", "/cells", "/unknowns"]),
         ("polar turbulent.toml --mach 0.2:0.4:0.1 --set mesh.cells=[32,12]", "mesh.degree=1", &["/points/2/cd"]),
         ("converge small.toml --levels 2", TIGHT, &["/levels/1/cd", "/levels/1/unknowns"]),
         ("converge poisson.toml --levels 2", TIGHT, &["/levels/1/l2_norm"]),
     ] {
         let [many, single] = [3, 1].map(|ranks| sandbox.on(ranks, "converged", &format!("{line} --overwrite"), &[set]));
-        // An estimate is solved only to its first digits.
-        assert_agree([&many, &single], pointers, if pointers.contains(&"/cd_error") { 1e-2 } else { 1e-7 });
+        assert_agree([&many, &single], pointers, 1e-7);
+    }
+}
+
+/// An estimate is solved only to its first digits, so cells that err alike may change places in the order of refinement.
+#[test]
+fn adaptation_gives_the_same_drag_within_its_tolerance() {
+    let sets = ["mesh.cd_tolerance=1e-3"];
+    let [many, single] = [3, 1].map(|ranks| sandbox().on(ranks, "converged", "solve small.toml", &sets));
+    assert!(number(&many["cells"]) > 132.0 && (number(&many["cd"]) - number(&single["cd"])).abs() < 1e-3, "{many}");
+    assert_agree([&many, &single], &["/unknowns"], 0.1);
+}
+
+#[test]
+fn threads_within_a_rank_change_no_digit() {
+    let sandbox = sandbox();
+    for (line, sets) in [("gradient turbulent.toml", &SMALL_AIRFOIL[..]), ("gradient wing-twist.toml", &SMALL_WING)] {
+        let [one, two] = ["1", "2"].map(|threads| {
+            answer("converged", sandbox.launched(2, line, sets).args(["--threads", threads]).output().unwrap())
+        });
+        assert_agree([&two, &one], &["/cd", "/gradient"], 0.0);
     }
 }
 
 #[test]
 fn each_rank_may_have_a_single_cell_but_not_none() {
-    let (sandbox, sets) = (sandbox().with("problems/poisson.toml"), ["mesh.cells=[2,2]"]);
+    let (sandbox, sets) = (sandbox().with("problems/poisson.toml"), ["mesh.cells=[2,1]"]);
     let [many, single] = [4, 1].map(|ranks| sandbox.on(ranks, "converged", "solve poisson.toml --overwrite", &sets));
     assert_agree([&many, &single], &["/l2_norm"], 1e-9);
     let refusal = sandbox.on(5, "bad-input", "solve poisson.toml", &sets);

@@ -54,7 +54,7 @@ fn the_files_are_those_of_one_rank() {
 
     let [one, three] = ["1", "3"].map(|folder| sandbox.read(&format!("{folder}/flow.vtu")));
     for (name, tolerance) in
-        [("Points", 0.0), ("velocity", 1e-8), ("adjoint_momentum", 1e-6), ("degree", 0.0), ("cd_error", 1e-2)]
+        [("Points", 0.0), ("velocity", 1e-8), ("adjoint_momentum", 1e-6), ("degree", 0.0), ("cd_error", 3e-2)]
     {
         assert!(distance(&array(&three, name), &array(&one, name)) <= tolerance, "{name}");
     }

@@ -43,7 +43,7 @@ impl Sandbox {
 /// The largest difference between two lists, over the largest entry of the second.
 fn distance(found: &[f64], expected: &[f64]) -> f64 {
     assert!(found.len() == expected.len() && found.iter().chain(expected).all(|x| x.is_finite()));
-    let largest = |values: &mut dyn Iterator<Item = f64>| values.map(f64::abs).fold(f64::MIN_POSITIVE, f64::max);
+    let largest = |values: &mut dyn Iterator<Item = f64>| values.map(f64::abs).fold(0.0, f64::max);
     largest(&mut found.iter().zip(expected).map(|(a, b)| a - b)) / largest(&mut expected.iter().copied())
 }
 

@@ -3,6 +3,8 @@
 #[cfg(feature = "mpi")]
 mod graph;
 
+#[cfg(feature = "mpi")]
+use self::graph::owners;
 use super::{AnyMesh, Topology};
 use crate::ranks::{self, Partition};
 
@@ -30,13 +32,15 @@ pub(crate) fn enough_for_ranks(cells: usize) -> Result<(), String> {
 
 impl AnyMesh {
     /// Gives each rank about the same `work`, which is given for each cell. There must be [enough](enough_for_ranks) cells.
-    #[cfg_attr(not(feature = "mpi"), expect(unused_variables))]
     pub fn partition(&self, work: &dyn Fn(usize) -> usize) -> Partition {
-        #[cfg(feature = "mpi")]
-        if ranks::count() > 1 {
-            let owners = ranks::from_first(|| graph::owners(self, work, ranks::count()));
-            return Partition::new(owners, &self.neighbours());
+        match ranks::count() {
+            1 => Partition::undivided(self.cells.len()),
+            count => Partition::new(ranks::from_first(|| owners(self, work, count)), &self.neighbours()),
         }
-        Partition::undivided(self.cells.len())
     }
+}
+
+#[cfg(not(feature = "mpi"))]
+fn owners(_: &AnyMesh, _: &dyn Fn(usize) -> usize, _: usize) -> Vec<u32> {
+    unreachable!("without MPI there is one rank")
 }
