@@ -81,7 +81,7 @@ fn transition_polars_and_scalar_equations_agree() {
 fn adaptation_gives_the_same_drag_within_its_tolerance() {
     let sets = ["mesh.cd_tolerance=1e-3"];
     let [many, single] = [3, 1].map(|ranks| sandbox().on(ranks, "converged", "solve small.toml", &sets));
-    assert!(number(&many["cells"]) > 132.0 && (number(&many["cd"]) - number(&single["cd"])).abs() < 1e-3, "{many}");
+    assert!(number(&many["unknowns"]) > 3e3 && (number(&many["cd"]) - number(&single["cd"])).abs() < 1e-3, "{many}");
     assert_agree([&many, &single], &["/unknowns"], 0.1);
 }
 
