@@ -67,7 +67,7 @@ fn transition_polars_and_scalar_equations_agree() {
     let sandbox = sandbox().with("tests/stored/transition.toml").with("problems/poisson.toml");
     for (line, set, pointers) in [
         ("solve transition.toml", TIGHT, &["/cd", "/xtr_upper", "/y_plus"][..]),
-        ("polar turbulent.toml --mach 0.2:0.4:0.1 --set mesh.cells=[32,12]", "mesh.degree=1", &["/points/2/cd"]),
+        ("polar turbulent.toml --mach 0.2:0.4:0.1 --set mesh.cells=[32,12]", TIGHT, &["/points/2/cd"]),
         ("converge small.toml --levels 2", TIGHT, &["/levels/1/cd", "/levels/1/unknowns"]),
         ("converge poisson.toml --levels 2", TIGHT, &["/levels/1/l2_norm"]),
     ] {
