@@ -1,5 +1,7 @@
 //! Walls in space: their shapes, and how the shape variables move the mesh.
 
+use std::sync::Arc;
+
 use crate::ad::Scalar;
 use crate::mesh::{Mesh, MeshError};
 use crate::pde::{Motion, Number};
@@ -15,13 +17,14 @@ pub(super) struct WingBody {
     /// The longest chord, or else the extent of the walls.
     pub length: f64,
     variables: usize,
+    mesh: Arc<Mesh<3>>,
 }
 
 impl WingBody {
-    pub fn new(problem: &Problem, mesh: &Mesh<3>, counted: &[bool]) -> Self {
+    pub fn new(problem: &Problem, mesh: &Arc<Mesh<3>>, counted: &[bool]) -> Self {
         let (facets, design) = (mesh.facets(counted, &mesh.nodes), &problem.design);
         let wing = if let Domain::Wing { wing, .. } = &problem.domain { Some(wing) } else { None };
-        let shapes = WingShapes::new(design.wing.unwrap_or(WingKind::Twist), design.count, wing, &facets, &mesh.nodes);
+        let shapes = WingShapes::new(design.wing.unwrap_or(WingKind::Twist), design.count, wing, &facets);
         let points =
             if facets.is_empty() { mesh.nodes.clone() } else { facets.iter().flat_map(|facet| facet.0).collect() };
         let shadow: Vec<_> = points.into_iter().map(|[x, _, z]| [x, z]).collect();
@@ -30,7 +33,7 @@ impl WingBody {
         };
         let longest =
             shapes.iter().flat_map(|shapes| &shapes.cuts).map(|Cut { outline, .. }| extent(outline)).reduce(f64::max);
-        Self { length: longest.unwrap_or_else(|| extent(&shadow)), shapes, variables: design.count }
+        Self { length: longest.unwrap_or_else(|| extent(&shadow)), shapes, variables: design.count, mesh: mesh.clone() }
     }
 
     /// See [`Body::measure`](super::body::Body::measure).
@@ -69,10 +72,10 @@ impl Motion for WingBody {
     }
 
     fn displacement(&self, amplitudes: &[f64]) -> Vec<f64> {
-        self.moving().displacement(amplitudes)
+        self.moving().displacement(&self.mesh.nodes, amplitudes)
     }
 
     fn transpose(&self, by_node: &[f64]) -> Vec<f64> {
-        self.moving().transpose(by_node)
+        self.moving().transpose(&self.mesh.nodes, by_node)
     }
 }

@@ -20,6 +20,8 @@ use super::{LinkedMatrix, Links, Means, Transpose, split};
 const LINK_BYTES: [usize; 2] = [330, 36_000];
 /// The values that one thread assembles at a time. More fill the lanes better where faces are of many kinds.
 const VALUES_A_TASK: usize = 3 << 20;
+/// It takes no more than one in so many rows, which keeps its memory small beside the factors.
+const WINDOWS: usize = 24;
 /// The least work, in entries of pivots, that is worth handing to another thread in a solve.
 const ENTRIES_A_TASK: usize = 20_000;
 /// How far ahead memory is asked for, in bytes.
@@ -177,7 +179,9 @@ impl Pivots {
         storage.reserve_exact(length.saturating_sub(storage.len()));
         storage.resize(length, 0.0);
         let longest = order.iter().map(|&i| links.length(i)).max().unwrap_or(1);
-        let each = (VALUES_A_TASK / longest).min(order.len().div_ceil(threads)).next_multiple_of(STRIP).max(STRIP);
+        let modest = (order.len() / WINDOWS).max(2 * STRIP);
+        let each =
+            (VALUES_A_TASK / longest).min(order.len().div_ceil(threads)).min(modest).next_multiple_of(STRIP).max(STRIP);
         let mut window = vec![0.0; each * threads * longest + STRIP];
         for (cells, first) in order.chunks(each * threads).zip((0..).step_by(each * threads)) {
             let mut coarse_rows: Vec<_> = cells.iter().map(|&i| std::mem::take(&mut means[i])).collect();

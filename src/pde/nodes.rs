@@ -22,7 +22,7 @@ impl Nodes<'_> {
         self.feet.map(|feet| feet.distances(nodes)).unwrap_or_default()
     }
 
-    /// What the nodes carry for each part, given their coordinates.
+    /// What the nodes carry for each part, given their coordinates. It is left empty where that is all.
     pub fn carried(&self, nodes: &[f64]) -> Vec<Vec<f64>> {
         self.interleave(nodes, &self.distances(nodes), &|node| self.geometry.sizes()[node])
     }
@@ -37,6 +37,9 @@ impl Nodes<'_> {
     fn interleave(&self, nodes: &[f64], distances: &[f64], size: &dyn Fn(usize) -> f64) -> Vec<Vec<f64>> {
         let dimension = self.geometry.mesh.dimension();
         let of_part = |part: &Part| {
+            if part.fields.is_empty() {
+                return Vec::new();
+            }
             let mut carried = Vec::with_capacity(nodes.len() / dimension * (dimension + part.fields.len()));
             for (node, position) in nodes.chunks(dimension).enumerate() {
                 carried.extend(position);

@@ -18,7 +18,7 @@ pub(crate) struct Placed {
     pub design: Vec<f64>,
     /// One that all parts share, or one for each if they have warps.
     frames: Vec<Arc<Frame>>,
-    /// For each part, the coordinates with the fields that its equation needs.
+    /// For each part, the coordinates with the fields that its equation needs, if it needs any.
     carried: Vec<Vec<f64>>,
     /// For each part.
     parameters: Vec<Vec<f64>>,
@@ -40,7 +40,8 @@ pub(super) struct ByNodes {
 
 impl Placed {
     pub fn inputs<'a>(&'a self, part: usize, state: &'a [f64]) -> Inputs<'a> {
-        Inputs { state, nodes: &self.carried[part], parameters: &self.parameters[part] }
+        let nodes = if self.carried[part].is_empty() { self.nodes(part) } else { &self.carried[part] };
+        Inputs { state, nodes, parameters: &self.parameters[part] }
     }
 
     /// The coordinates.

@@ -97,6 +97,10 @@ impl<'a> PseudoTime<'a> {
             }
         }
         self.control.learn(&report);
+        if self.control.kept < Kept::Matrix {
+            // A patch may need the memory.
+            self.space = Krylov::default();
+        }
         report
     }
 

@@ -1,5 +1,7 @@
 //! The designs of a wing: how they move points, and their measures.
 
+use std::sync::OnceLock;
+
 use super::modes::{Modes, Site};
 use super::{Cut, Facet, Wing, WingKind};
 use crate::ad::Scalar;
@@ -23,8 +25,8 @@ pub(crate) struct WingShapes {
     /// From the root to where the wake ends.
     pub span: f64,
     modes: Modes,
-    /// Of the nodes of the mesh.
-    sites: Vec<Site>,
+    /// Of the nodes of the mesh, once they are to move.
+    sites: OnceLock<Vec<Site>>,
     volume: Linear,
 }
 
@@ -42,15 +44,9 @@ fn places(kind: WingKind, count: usize, span: f64, last: f64, given: Vec<f64>) -
 }
 
 impl WingShapes {
-    /// Of the wall with these `facets` in a mesh with these `nodes`, and the `wing` that it was made from, if any. `None` if the
+    /// Of the wall with these `facets` and the `wing` that it was made from, if any. `None` if the
     /// wall has no sections along y.
-    pub fn new(
-        kind: WingKind,
-        count: usize,
-        wing: Option<&Wing>,
-        facets: &[Facet],
-        nodes: &[[f64; 3]],
-    ) -> Option<Self> {
+    pub fn new(kind: WingKind, count: usize, wing: Option<&Wing>, facets: &[Facet]) -> Option<Self> {
         let [least, most] =
             range(&facets.iter().flat_map(|facet| facet.0).map(|[x, y, _]| [x, y]).collect::<Vec<_>>(), 1);
         let (span, side) = (wing.map_or(most.max(-least), Wing::span), if most >= -least { 1.0 } else { -1.0 });
@@ -69,7 +65,7 @@ impl WingShapes {
             return None;
         }
         let modes = Modes::new(kind, count, &cuts, span);
-        let sites = nodes.iter().map(|&node| modes.site(node)).collect();
+        let sites = OnceLock::new();
         let mut shapes = Self { cuts, span, modes, sites, volume: Linear { start: 0.0, slopes: vec![0.0; count] } };
         let heights: Vec<_> = facets
             .iter()
@@ -106,15 +102,19 @@ impl WingShapes {
         shift
     }
 
-    /// That of each node of the mesh, which is linear in the amplitudes of a design.
-    pub fn displacement(&self, amplitudes: &[f64]) -> Vec<f64> {
-        self.sites.iter().map(|site| self.shift(site, amplitudes)).flat_map(|[x, z]| [x, 0.0, z]).collect()
+    fn sites(&self, nodes: &[[f64; 3]]) -> &[Site] {
+        self.sites.get_or_init(|| nodes.iter().map(|&node| self.modes.site(node)).collect())
+    }
+
+    /// That of each of the `nodes` of the mesh, which are the same in all calls. It is linear in the amplitudes of a design.
+    pub fn displacement(&self, nodes: &[[f64; 3]], amplitudes: &[f64]) -> Vec<f64> {
+        self.sites(nodes).iter().map(|site| self.shift(site, amplitudes)).flat_map(|[x, z]| [x, 0.0, z]).collect()
     }
 
     /// Turns a gradient by the nodes into one by the amplitudes.
-    pub fn transpose(&self, by_node: &[f64]) -> Vec<f64> {
+    pub fn transpose(&self, nodes: &[[f64; 3]], by_node: &[f64]) -> Vec<f64> {
         let mut gradient = self.amplitudes(&vec![0.0; self.modes.count]);
-        for (site, by) in self.sites.iter().zip(by_node.chunks(3)) {
+        for (site, by) in self.sites(nodes).iter().zip(by_node.chunks(3)) {
             self.modes.each(site, |k, [x, z]| gradient[k] += x * by[0] + z * by[2]);
         }
         gradient

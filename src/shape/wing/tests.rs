@@ -26,8 +26,8 @@ fn facets(wing: &Wing) -> Vec<Facet> {
     (0..12).flat_map(band).collect()
 }
 
-fn shapes(kind: WingKind, count: usize, nodes: &[[f64; 3]]) -> WingShapes {
-    WingShapes::new(kind, count, Some(&wing()), &facets(&wing()), nodes).unwrap()
+fn shapes(kind: WingKind, count: usize) -> WingShapes {
+    WingShapes::new(kind, count, Some(&wing()), &facets(&wing())).unwrap()
 }
 
 #[test]
@@ -40,7 +40,7 @@ fn a_trapezoid_has_the_textbook_area_and_mean_chord() {
 
 #[test]
 fn the_volume_is_that_of_a_frustum() {
-    let volume = shapes(WingKind::Twist, 3, &[]).volume(&[0.0; 3]);
+    let volume = shapes(WingKind::Twist, 3).volume(&[0.0; 3]);
     assert!((volume / (0.0817 * (1.0 + 0.4 + 0.16)) - 1.0).abs() < 5e-3, "{volume}");
 }
 
@@ -52,7 +52,7 @@ fn a_cut_through_facets_finds_the_rib() {
 
 #[test]
 fn twist_turns_each_section_whole() {
-    let shapes = shapes(WingKind::Twist, 2, &[]);
+    let shapes = shapes(WingKind::Twist, 2);
     for (before, after) in shapes.cuts.iter().zip(shapes.cuts_of(&[2.0, 8.0])) {
         assert!((after.twist() - before.twist() - (2.0 + 2.0 * before.y)).abs() < 1e-3);
         assert!((after.chord() / before.chord() - 1.0).abs() < 1e-4);
@@ -61,8 +61,7 @@ fn twist_turns_each_section_whole() {
 
 #[test]
 fn the_thickness_of_a_design_is_that_of_its_moved_outline() {
-    let (shapes, design) =
-        (shapes(WingKind::Ffd, 24, &[]), (0..24).map(|k| 0.02 * f64::sin(k.into())).collect::<Vec<_>>());
+    let (shapes, design) = (shapes(WingKind::Ffd, 24), (0..24).map(|k| 0.02 * f64::sin(k.into())).collect::<Vec<_>>());
     let moved = shapes.cuts_of(&design);
     assert!((moved[0].tail[1] - shapes.cuts[0].tail[1]).abs() < 1e-9, "the root keeps its tail");
     for (k, cut) in moved.iter().enumerate() {
@@ -77,10 +76,12 @@ fn the_transpose_of_the_displacement_keeps_dot_products() {
     let nodes: Vec<_> = (0..200).map(f64::from).map(|k| [2.0 * k.sin(), k / 50.0, (PI * k / 7.0).cos()]).collect();
     let by_node: Vec<_> = (0..600).map(|k| f64::cos(k.into())).collect();
     for (kind, count) in [(WingKind::Twist, 1), (WingKind::Twist, 4), (WingKind::Ffd, 1), (WingKind::Ffd, 31)] {
-        let shapes = shapes(kind, count, &nodes);
+        let shapes = shapes(kind, count);
         let amplitudes = shapes.amplitudes(&(0..count).map(|k| 1.0 + k as f64).collect::<Vec<_>>());
-        let [forward, back] =
-            [dot(&shapes.displacement(&amplitudes), &by_node), dot(&amplitudes, &shapes.transpose(&by_node))];
+        let [forward, back] = [
+            dot(&shapes.displacement(&nodes, &amplitudes), &by_node),
+            dot(&amplitudes, &shapes.transpose(&nodes, &by_node)),
+        ];
         assert!(forward != 0.0 && (forward / back - 1.0).abs() < 1e-10, "{kind:?} {count}");
     }
 }
