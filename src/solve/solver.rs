@@ -12,7 +12,7 @@ use crate::ranks::{self, Reach};
 /// How much to spend on a preconditioner.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Effort {
-    /// For short steps in pseudo-time: ILU(1), in the plane or on several ranks over an exact solve on the constant modes.
+    /// For short steps in pseudo-time: ILU(1), in the plane or on many ranks over an exact solve on the constant modes.
     Least,
     /// For a few solves: ILU(1) over an exact solve on the linear or the constant modes.
     Light,
@@ -35,6 +35,8 @@ impl Effort {
 
 /// The [price](Effort::price) of an exact solve on the constants in space, where its flops grow with the square of the cells.
 const SOLID_PRICE: f64 = 4e3;
+/// With no more ranks than this, short steps in space are quicker without that solve.
+const FEW_RANKS: usize = 4;
 
 /// The constant and the two linear modes. A quadrilateral's bilinear one would double the cost of their factorisation,
 /// and save a tenth of the iterations.
@@ -164,7 +166,7 @@ impl Solver {
         // In the plane the constants are worth any price: without a coarse level, iterations grow with the mesh.
         let poorest = match effort {
             _ if mesh.dimension() == 2 => f64::INFINITY,
-            Effort::Least if ranks::count() == 1 => 0.0,
+            Effort::Least if ranks::count() <= FEW_RANKS => 0.0,
             _ => SOLID_PRICE,
         };
         self.plans[effort as usize].get_or_init(|| {

@@ -14,8 +14,9 @@ use crate::mesh::AnyMesh;
 const TIE: f64 = 0.34;
 /// Lines are cut into shorter ones until no rank has more than this many times its share of the work.
 const IMBALANCE: f64 = 1.06;
-/// How much more it costs to cut a face that has half the surface of its cells than one that has none.
-const STIFFNESS: f64 = 30.0;
+/// How much more it costs to cut a face that has half the surface of its cells than one that has none: for each part,
+/// and at most. Such cuts cost iterations only where there are many, while the longer ones that avoid them always cost work.
+const STIFFNESS: [f64; 2] = [5.0, 40.0];
 /// The weights of all vertices add up to about this, well within METIS's integers.
 const TOTAL_WEIGHT: f64 = 1e8;
 /// METIS takes the best of so many tries for each cut.
@@ -58,11 +59,12 @@ fn lines(faces: &[([usize; 2], f64)], work: &[f64], most: f64) -> (Vec<usize>, V
 
 /// The part of each line, by halving again and again. `None` if METIS fails.
 fn cut(faces: &[([usize; 2], f64)], line_of: &[usize], work: &[f64], parts: usize) -> Option<Vec<Idx>> {
+    let stiffness = (STIFFNESS[0] * parts as f64).min(STIFFNESS[1]);
     let mut edges = vec![BTreeMap::<_, Idx>::new(); work.len()];
     for (cells, share) in faces {
         let [a, b] = cells.map(|cell| line_of[cell]);
         for (from, to) in [(a, b), (b, a)].into_iter().filter(|_| a != b) {
-            *edges[from].entry(to as Idx).or_default() += (1.0 + STIFFNESS * (2.0 * share).powi(2)) as Idx;
+            *edges[from].entry(to as Idx).or_default() += (1.0 + stiffness * (2.0 * share).powi(4)) as Idx;
         }
     }
     let mut starts = vec![0];
