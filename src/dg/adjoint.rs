@@ -115,7 +115,7 @@ impl Discretization {
             totals.iter().for_each(|totals| add_scaled(&mut parameters, 1.0, totals));
         };
         if layers[0].multipliers.is_empty() {
-            [Stage::OwnCells, Stage::Inner].into_iter().for_each(|stage| pass(stage, &layers, &mut sums));
+            Stage::INLAND.into_iter().for_each(|stage| pass(stage, &layers, &mut sums));
         } else {
             self.model.tally.count(Chore::Residual);
             let states = layers.map(|layer| layer.inputs.state);

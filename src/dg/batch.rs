@@ -100,6 +100,9 @@ pub(super) enum Stage {
 }
 
 impl Stage {
+    /// What needs no other rank's state, and all that the own cells' equations have.
+    pub const INLAND: [Self; 2] = [Self::OwnCells, Self::Inner];
+    pub const OWN: [Self; 3] = [Self::OwnCells, Self::Inner, Self::Cut];
     /// Cells come first, since their terms overwrite the rows of a Jacobian.
     pub const ALL: [Self; 5] = [Self::OwnCells, Self::NeighbourCells, Self::Inner, Self::Cut, Self::Outer];
 }

@@ -7,7 +7,7 @@ use super::batch::{Rounds, Touch};
 use super::{Model, modes};
 use crate::linalg::{Links, Pattern};
 use crate::mesh::{AnyMesh, Share, Trace};
-use crate::ranks::{Delivery, Halo, Layout, Partition, Reach};
+use crate::ranks::{Delivery, Halo, Layout, Partition, Reach, starts};
 
 /// What the residual and the integrals are functions of.
 #[derive(Clone, Copy, Debug)]
@@ -64,8 +64,7 @@ impl Discretization {
     /// The same on a given partition of the mesh.
     pub fn dealt(partition: Arc<Partition>, mesh: AnyMesh, model: Arc<Model>, degrees: Vec<usize>) -> Self {
         let size = |&cell: &usize| modes(mesh.cells[cell].shape, degrees[cell]) * model.components();
-        let (sizes, mut starts): (Vec<_>, _) = (partition.cells(Reach::Beyond).iter().map(size).collect(), vec![0]);
-        sizes.iter().enumerate().for_each(|(place, size)| starts.push(starts[place] + size));
+        let sizes: Vec<_> = partition.cells(Reach::Beyond).iter().map(size).collect();
         let place = |trace: Trace| partition.place(trace.cell, Reach::Neighbours);
         let pairs = mesh.interior_faces.iter().filter_map(|face| Some([place(face[0])?, place(face[1])?]));
         let rows = partition.cells(Reach::Neighbours).len();
@@ -76,7 +75,7 @@ impl Discretization {
             links: OnceLock::new(),
             touches: OnceLock::new(),
             shares: None,
-            starts,
+            starts: starts(sizes.iter().copied()),
             mesh,
             model,
             degrees,

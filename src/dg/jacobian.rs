@@ -58,7 +58,7 @@ impl Discretization {
     pub fn jacobian<S: Scalar>(&self, inputs: &Inputs<S>) -> BlockMatrix<S> {
         let (mut matrix, pattern) = (BlockMatrix::filled(self.pattern.clone(), S::zero()), &self.pattern);
         let rows = Parts::new(matrix.rows_mut());
-        self.sweep_with::<Single<S>, Vec<[S; 1]>, _>(&[Stage::OwnCells, Stage::Inner, Stage::Cut], |work, block| {
+        self.sweep_with::<Single<S>, Vec<[S; 1]>, _>(&Stage::OWN, |work, block| {
             work.for_each_block(inputs, None, |work, sides @ [test, trial], pair| {
                 work.whole_block(sides, pair, block, |&entry| [entry]);
                 let offset = |cells: [usize; 2]| {

@@ -16,9 +16,6 @@ pub(crate) struct Outputs<S = f64> {
     pub integrals: Vec<S>,
 }
 
-/// What needs no other rank's state.
-const INLAND: [Stage; 2] = [Stage::OwnCells, Stage::Inner];
-
 impl Discretization {
     /// The residual and the integrals.
     pub fn evaluate(&self, inputs: &Inputs) -> Outputs {
@@ -28,8 +25,8 @@ impl Discretization {
     /// As [`evaluate`](Self::evaluate), on any scalar: one cell at a time, on the calling thread. It does not communicate, so
     /// the state must be [widened](Self::widened), and the integrals are this rank's share.
     pub fn evaluate_generic<S: Scalar>(&self, inputs: &Inputs<S>) -> Outputs<S> {
-        let (mut residual, stages) = (self.blank_residual(), [INLAND[0], INLAND[1], Stage::Cut]);
-        let integrals = self.add_terms::<Single<S>>(&stages, &|kernel| &kernel.program, &[*inputs], &mut residual);
+        let mut residual = self.blank_residual();
+        let integrals = self.add_terms::<Single<S>>(&Stage::OWN, &|kernel| &kernel.program, &[*inputs], &mut residual);
         residual.truncate(self.unknowns());
         Outputs { residual, integrals }
     }
@@ -49,7 +46,7 @@ impl Discretization {
     /// Makes a pass over all own cells and their faces. The faces between ranks come last, when the states have arrived.
     fn in_two_passes(&self, layers: &[Inputs], pass: &mut dyn FnMut(&[Stage], &[Inputs])) {
         let states: Vec<_> = layers.iter().map(|layer| layer.state).collect();
-        let states = self.with_neighbours(&states, &mut || pass(&INLAND, layers));
+        let states = self.with_neighbours(&states, &mut || pass(&Stage::INLAND, layers));
         pass(
             &[Stage::Cut],
             &Vec::from_iter(layers.iter().zip(&states).map(|(layer, state)| Inputs { state, ..*layer })),
@@ -89,7 +86,7 @@ impl Discretization {
 
     /// The integrals alone. This visits only the places that they cover.
     pub fn integrals(&self, inputs: &Inputs) -> Vec<f64> {
-        let integrals = self.sweep::<Lanes, _>(&INLAND, |work| {
+        let integrals = self.sweep::<Lanes, _>(&Stage::INLAND, |work| {
             let program = work.kernel.integrals();
             if !program.writes.contains(&true) {
                 return Vec::new();

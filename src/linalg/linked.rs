@@ -12,7 +12,7 @@ use super::block::{Columns, STRIP, Transpose};
 use super::dense::Dense;
 use super::restriction::{Panel, Restriction};
 use super::{Pattern, split};
-use crate::ranks::Halo;
+use crate::ranks::{self, Halo};
 
 /// Block rows in one task of a parallel loop: enough to be worth a hand-over between threads.
 const ROWS_A_TASK: usize = 32;
@@ -105,14 +105,13 @@ impl Links {
                 lengths[row] += panels[1].end();
             }
         }
-        let mut starts = vec![0];
-        lengths.iter().enumerate().for_each(|(i, length)| starts.push(starts[i] + length));
+        let starts = ranks::starts(lengths.into_iter());
         let (mut seen, mut most) = (0, (0..rows.len()).map(|i| pattern.size(i)).max().unwrap_or(0));
         for link in rows.iter_mut().flatten() {
             (link.seen, seen, most) = (seen, seen + link.traces()[1], most.max(link.traces()[1]));
         }
-        let (mut firsts, modes) = (vec![0], (0..rows.len()).map(|i| pattern.size(i) / components).collect());
-        rows.iter().enumerate().for_each(|(i, row)| firsts.push(firsts[i] + row.len()));
+        let firsts = ranks::starts(rows.iter().map(Vec::len));
+        let modes = (0..rows.len()).map(|i| pattern.size(i) / components).collect();
         Self {
             pattern,
             components,

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::block::{Columns, STRIP};
 use super::{LinkedMatrix, Links, Transpose, split};
+use crate::ranks::starts;
 
 /// Block rows in one task of a parallel loop.
 const ROWS_A_TASK: usize = 128;
@@ -21,11 +22,8 @@ pub(crate) struct Means {
 
 impl Means {
     pub fn zeros(links: Arc<Links>) -> Self {
-        let mut starts = vec![0];
-        for i in 0..links.pattern.blocks() {
-            let rows = links.pattern.size(i) + links.row(i).iter().map(|link| link.panels[0].rows).sum::<usize>();
-            starts.push(starts[i] + rows * links.components);
-        }
+        let rows = |i| links.pattern.size(i) + links.row(i).iter().map(|link| link.panels[0].rows).sum::<usize>();
+        let starts = starts((0..links.pattern.blocks()).map(|i| rows(i) * links.components));
         Self { values: vec![0.0; starts[starts.len() - 1] + STRIP], links, starts }
     }
 

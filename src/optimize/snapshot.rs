@@ -50,7 +50,7 @@ impl Snapshot {
     /// The way back. `None` if they do not fit the layout.
     pub fn dealt(mut self, layout: &Layout) -> Option<Self> {
         let scaling = &mut self.position.iterate.scaling.0;
-        // The blocks of the first release suit a single rank alone. The next sweep finds others.
+        // A scaling by blocks, as older checkpoints have it, suits a single rank alone. The next sweep finds others.
         let blocks = (!layout.fits(scaling)).then(|| std::mem::take(scaling)).filter(|_| ranks::count() == 1);
         for state in self.states().filter(|state| ranks::any(!state.is_empty())) {
             *state = layout.to_dealt(state)?;

@@ -7,7 +7,7 @@ use super::functions::Algebra;
 use super::{Discrete, DiscreteError, Estimate, Field, Placed, Task};
 use crate::dg::Inputs;
 use crate::linalg::in_parallel;
-use crate::ranks::Reach;
+use crate::ranks::{Reach, starts};
 use crate::solve::Linearization;
 
 /// The last Jacobian of each part, where a solve left one. Missing entries count as `None`.
@@ -109,8 +109,7 @@ impl Solved {
     /// The entries of this rank's rows of a part's Jacobian that are not zero, each after its row and column in the whole.
     pub fn jacobian(&self, part: usize) -> Vec<[f64; 3]> {
         let (discretization, inputs) = (&self.discrete.solvers[part].discretization, self.inputs(part));
-        let mut starts = vec![0];
-        (0..self.cells()).for_each(|cell| starts.push(starts[cell] + discretization.unknowns_of(cell)));
+        let starts = starts((0..self.cells()).map(|cell| discretization.unknowns_of(cell)));
         let cells = discretization.partition.cells(Reach::Neighbours).iter();
         let numbers: Vec<_> = cells.flat_map(|&cell| starts[cell]..starts[cell + 1]).collect();
         let matrix = discretization.jacobian(&Inputs { state: &discretization.widened(inputs.state), ..inputs });

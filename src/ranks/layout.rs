@@ -17,6 +17,13 @@ pub(crate) fn even_share(length: usize, rank: usize) -> Range<usize> {
     start(rank)..start(rank + 1)
 }
 
+/// Where each of some blocks starts, and where the last ends.
+pub(crate) fn starts(sizes: impl Iterator<Item = usize>) -> Vec<usize> {
+    let mut starts = vec![0];
+    sizes.for_each(|size| starts.push(starts[starts.len() - 1] + size));
+    starts
+}
+
 /// The owner and the length of each block of a whole vector.
 #[derive(Clone)]
 pub(crate) struct Layout(pub Vec<(usize, usize)>);

@@ -17,7 +17,7 @@ mod world;
 pub(crate) use collective::{agreed, alike, all, any, from_first, in_turn, receive, send, share, sum, sum_each, trade};
 pub(crate) use communicator::Meeting;
 pub(crate) use launcher::{join, neighbours};
-pub(crate) use layout::{Layout, even_share};
+pub(crate) use layout::{Layout, even_share, starts};
 pub(crate) use partition::{Delivery, Partition, Reach};
 pub(crate) use routes::{Halo, Route};
 pub(crate) use world::{alone, count, is_first, own, world};

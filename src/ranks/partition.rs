@@ -5,6 +5,7 @@ use std::ops::Range;
 use bytemuck::Pod;
 
 use super::collective::share;
+use super::layout::starts;
 use super::routes::{Halo, Route, Stretches};
 use super::world::own;
 
@@ -50,13 +51,6 @@ fn sorted<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {
     list.sort_unstable();
     list.dedup();
     list
-}
-
-/// Where each of some blocks starts, and where the last ends.
-fn starts(sizes: impl Iterator<Item = usize>) -> Vec<usize> {
-    let mut starts = vec![0];
-    sizes.for_each(|size| starts.push(starts[starts.len() - 1] + size));
-    starts
 }
 
 impl Partition {

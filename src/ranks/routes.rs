@@ -89,15 +89,10 @@ pub(crate) struct Halo {
 }
 
 impl Halo {
-    /// Adds the copies.
-    pub fn extend<T: Pod>(&self, values: &mut Vec<T>) {
-        let received = self.lent.trade(values, &self.borrowed, &mut || ());
-        self.append(&received, values);
-    }
-
     /// Works on the vector with the copies added, and drops them again.
     pub fn overlapping<T: Pod>(&self, values: &mut Vec<T>, work: impl FnOnce(&mut [T])) {
-        self.extend(values);
+        let received = self.lent.trade(values, &self.borrowed, &mut || ());
+        self.append(&received, values);
         work(values);
         values.truncate(self.own);
     }

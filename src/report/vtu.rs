@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use base64::engine::general_purpose::STANDARD;
 use base64::write::EncoderWriter;
 
+use super::markup::escape;
 use crate::mesh::{AnyMesh, Cell, CellShape};
 use crate::ranks::{self, Layout};
 
@@ -66,7 +67,7 @@ pub(crate) fn pvtu(pieces: &[String], [at_points, at_cells]: [&[Field]; 2]) -> S
         let arrays: String = fields.iter().map(|field| array(&field.name, field.written_components())).collect();
         text += &format!("<{section}>\n{arrays}</{section}>\n");
     }
-    let pieces: String = pieces.iter().map(|name| format!("<Piece Source=\"{}\"/>\n", escaped(name))).collect();
+    let pieces: String = pieces.iter().map(|name| format!("<Piece Source=\"{}\"/>\n", escape(name))).collect();
     text + &format!("<PPoints>\n{}</PPoints>\n{pieces}</PUnstructuredGrid>\n</VTKFile>\n", array("Points", 3))
 }
 
@@ -79,8 +80,7 @@ pub(crate) fn vtu(out: &mut dyn Write, grid: Grid, [at_points, at_cells]: [&[Fie
         (points.into_iter().map(|at| shape.lagrange(mesh.order, at)).collect::<Vec<_>>(), vtk_order(shape, order))
     });
     let (table, cells, dimension) = (|cell: &Cell| &tables[cell.shape as usize], grid.cells.len(), mesh.dimension());
-    let mut offsets = vec![0];
-    listed().for_each(|cell| offsets.push(offsets[offsets.len() - 1] + table(cell).1.len()));
+    let offsets = ranks::starts(listed().map(|cell| table(cell).1.len()));
     let count = offsets[cells];
     writeln!(out, "{}\n<Piece NumberOfPoints=\"{count}\" NumberOfCells=\"{cells}\">", head("UnstructuredGrid"))?;
     for (section, fields, is_of_points) in [("PointData", at_points, true), ("CellData", at_cells, false)] {
@@ -140,13 +140,8 @@ fn write_field(out: &mut dyn Write, field: &Field, layout: &Layout) -> io::Resul
 /// The type of an array's numbers, its name, and its components.
 type About<'a> = (&'a str, &'a str, usize);
 
-fn escaped(text: &str) -> String {
-    let letter = |letter: char| if "<>&\"".contains(letter) { format!("&#{};", letter as u32) } else { letter.into() };
-    text.chars().filter(|letter| !letter.is_control()).map(letter).collect()
-}
-
 fn attributes((kind, name, components): About) -> String {
-    format!(r#"type="{kind}" Name="{}" NumberOfComponents="{components}""#, escaped(name))
+    format!(r#"type="{kind}" Name="{}" NumberOfComponents="{components}""#, escape(name))
 }
 
 /// Of so many numbers of `N` bytes.
