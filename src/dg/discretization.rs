@@ -55,6 +55,10 @@ pub(crate) fn partition(mesh: &AnyMesh, degrees: &[usize]) -> Arc<Partition> {
     Arc::new(mesh.partition(&work))
 }
 
+fn unknowns_of(mesh: &AnyMesh, model: &Model, degrees: &[usize], cell: usize) -> usize {
+    modes(mesh.cells[cell].shape, degrees[cell]) * model.components()
+}
+
 impl Discretization {
     /// With a degree for each cell.
     pub fn new(mesh: AnyMesh, model: Arc<Model>, degrees: Vec<usize>) -> Self {
@@ -63,7 +67,7 @@ impl Discretization {
 
     /// The same on a given partition of the mesh.
     pub fn dealt(partition: Arc<Partition>, mesh: AnyMesh, model: Arc<Model>, degrees: Vec<usize>) -> Self {
-        let size = |&cell: &usize| modes(mesh.cells[cell].shape, degrees[cell]) * model.components();
+        let size = |&cell: &usize| unknowns_of(&mesh, &model, &degrees, cell);
         let sizes: Vec<_> = partition.cells(Reach::Beyond).iter().map(size).collect();
         let place = |trace: Trace| partition.place(trace.cell, Reach::Neighbours);
         let pairs = mesh.interior_faces.iter().filter_map(|face| Some([place(face[0])?, place(face[1])?]));
@@ -113,7 +117,7 @@ impl Discretization {
 
     /// Those of any cell.
     pub fn unknowns_of(&self, cell: usize) -> usize {
-        modes(self.mesh.cells[cell].shape, self.degrees[cell]) * self.model.components()
+        unknowns_of(&self.mesh, &self.model, &self.degrees, cell)
     }
 
     /// How a whole state is dealt out.

@@ -67,6 +67,14 @@ impl Factor {
         Self::new([kinds, rows.len(), rows[0].len()], &entry)
     }
 
+    /// The same for two factors only if they are equal.
+    pub fn bits(&self) -> Vec<u64> {
+        [self.points as u64, self.functions as u64]
+            .into_iter()
+            .chain(self.forward.iter().map(|x| x.to_bits()))
+            .collect()
+    }
+
     pub fn at_point(&self, kind: usize, point: usize) -> &[f64] {
         &self.forward[(kind * self.points + point) * self.functions..][..self.functions]
     }

@@ -15,14 +15,23 @@ const ROWS_A_TASK: usize = 128;
 
 pub(crate) struct Means {
     links: Arc<Links>,
-    /// Row by row: those columns of the diagonal block, and then of the core of each link.
+    /// Row by row: those columns of its [`blocks`].
     values: Vec<f32>,
     starts: Vec<usize>,
 }
 
+/// For the diagonal block of a row and then the core of each link: where it starts in the whole matrix's row, its height, and
+/// how much of that is kept. Between other ranks' cells only the means' own equations are of use.
+fn blocks(links: &Links, i: usize) -> impl Iterator<Item = [usize; 3]> {
+    let cores = links.row(i).iter().map(|link| (link.column, link.offset, link.panels[0].rows));
+    [(i, 0, links.pattern.size(i))].into_iter().chain(cores).map(move |(j, start, height)| {
+        [start, height, if i.min(j) < links.pattern.own_blocks() { height } else { links.components }]
+    })
+}
+
 impl Means {
     pub fn zeros(links: Arc<Links>) -> Self {
-        let rows = |i| links.pattern.size(i) + links.row(i).iter().map(|link| link.panels[0].rows).sum::<usize>();
+        let rows = |i| blocks(&links, i).map(|[.., kept]| kept).sum::<usize>();
         let starts = starts((0..links.pattern.blocks()).map(|i| rows(i) * links.components));
         Self { values: vec![0.0; starts[starts.len() - 1] + STRIP], links, starts }
     }
@@ -33,20 +42,20 @@ impl Means {
 
     /// Fills its row `i` from the `values` of the whole matrix's.
     pub(super) fn take(links: &Links, i: usize, mut row: &mut [f32], values: &[f32]) {
-        let cores = links.row(i).iter().map(|link| (link.offset, link.panels[0].rows));
-        for (start, rows) in [(0, links.pattern.size(i))].into_iter().chain(cores) {
-            let own = row.split_off_mut(..rows * links.components).expect("the row has room");
-            own.copy_from_slice(&values[start..][..own.len()]);
+        for [start, height, kept] in blocks(links, i) {
+            for column in values[start..].chunks(height).take(links.components) {
+                row.split_off_mut(..kept).expect("the row has room").copy_from_slice(&column[..kept]);
+            }
         }
     }
 
     /// The diagonal block of a row for `None`, or else that link.
     fn columns(&self, i: usize, link: Option<usize>) -> Columns<'_> {
-        let (size, row) = (self.links.pattern.size(i), self.links.row(i));
-        let above = link.map_or(0, |k| size + row[..k].iter().map(|link| link.panels[0].rows).sum::<usize>());
+        let mut heights = blocks(&self.links, i).map(|[.., kept]| kept);
+        let above: usize = heights.by_ref().take(link.map_or(0, |k| k + 1)).sum();
         Columns {
             values: &self.values[self.starts[i] + above * self.links.components..],
-            stride: link.map_or(size, |k| row[k].panels[0].rows),
+            stride: heights.next().expect("the row has that link"),
         }
     }
 

@@ -153,11 +153,6 @@ pub(crate) trait Problem {
         false
     }
 
-    /// Whether a state is one of the selected level.
-    fn fits(&self, _state: &[f64]) -> bool {
-        true
-    }
-
     /// Makes all further calls refer to `level`.
     fn select_level(&mut self, _level: usize) {}
 

@@ -52,7 +52,7 @@ pub(super) fn resume(
     model: &mut Model,
     algorithm: &Algorithm,
     settings: &Settings,
-    Snapshot { method, position, frozen, memory, is_carried }: Snapshot,
+    Snapshot { method, position, frozen, memory, .. }: Snapshot,
 ) -> Result<(Position, Box<dyn Stepper>), OptimizeError> {
     let refusal = |reason: &str| OptimizeError::Checkpoint(reason.into());
     if method != settings.method {
@@ -65,9 +65,6 @@ pub(super) fn resume(
     let stepper =
         (algorithm.restore)(&memory, &position.iterate).ok_or_else(|| refusal("it lacks what its method needs"))?;
     model.problem.select_level(position.level);
-    if !is_carried && !model.problem.fits(&position.iterate.state) {
-        return Err(refusal("its state is from another discretisation"));
-    }
     model.sweeps = position.history.last().map_or(0, |record| record.sweeps);
     model.restore(frozen).map_err(|failure| refusal(&failure.to_string()))?;
     Ok((position, stepper))

@@ -49,6 +49,7 @@ impl Snapshot {
 
     /// The way back. `None` if they do not fit the layout.
     pub fn dealt(mut self, layout: &Layout) -> Option<Self> {
+        layout.fits(&self.position.iterate.state).then_some(())?;
         let scaling = &mut self.position.iterate.scaling.0;
         // A scaling by blocks, as older checkpoints have it, suits a single rank alone. The next sweep finds others.
         let blocks = (!layout.fits(scaling)).then(|| std::mem::take(scaling)).filter(|_| ranks::count() == 1);

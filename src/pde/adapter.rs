@@ -186,10 +186,6 @@ impl optimize::Problem for Adapter<'_> {
         self.level > 0 && self.carry.is_none() && self.systems[self.level - 1].degree() == self.system().degree()
     }
 
-    fn fits(&self, state: &[f64]) -> bool {
-        self.system().fits(state)
-    }
-
     fn select_level(&mut self, level: usize) {
         if std::mem::replace(&mut self.level, level) != level {
             self.frozen.clear();
