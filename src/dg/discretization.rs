@@ -50,8 +50,11 @@ pub(crate) struct Discretization {
 
 /// Deals out a mesh with a degree for each cell.
 pub(crate) fn partition(mesh: &AnyMesh, degrees: &[usize]) -> Arc<Partition> {
-    // The work of a cell grows faster than its modes, and less than their square.
-    let work = |cell: usize| (modes(mesh.cells[cell].shape, degrees[cell]) as f64).powf(1.5) as usize;
+    // The work for each mode grows with the degree but hardly with the shape, since all shapes have as many points.
+    let work = |cell: usize| {
+        let (shape, degree) = (mesh.cells[cell].shape, degrees[cell]);
+        (modes(shape, degree) as f64 * ((degree + 1).pow(shape.dimension() as u32) as f64).sqrt()) as usize
+    };
     Arc::new(mesh.partition(&work))
 }
 
