@@ -24,7 +24,8 @@ fn products(test: &Factor, trial: &Factor, [a, b]: [usize; 2], pair: usize) -> i
 /// See [`TablePair::first`]. These are large, and the many kinds of face have few different first factors, so like ones
 /// share theirs.
 fn first_products(test: &Table, trial: &Table) -> Arc<Vec<f64>> {
-    static IN_USE: Mutex<BTreeMap<[Vec<u64>; 2], Weak<Vec<f64>>>> = Mutex::new(BTreeMap::new());
+    type ByFactors = BTreeMap<[Vec<u64>; 2], Weak<Vec<f64>>>;
+    static IN_USE: Mutex<ByFactors> = Mutex::new(BTreeMap::new());
     let (key, mut in_use) = ([test, trial].map(|table| table.first.bits()), IN_USE.lock().expect("no holder panics"));
     if let Some(known) = in_use.get(&key).and_then(Weak::upgrade) {
         return known;
