@@ -9,13 +9,16 @@ use super::picture::Picture;
 use super::plot::{Plot, Scale};
 use super::{Folder, file_name};
 use crate::aero::{Case, Skin, Station};
-use crate::shape::WingShapes;
+use crate::linalg::space::between;
+use crate::shape::{Facet, WingShapes};
 use crate::study::{Solution, StudyError};
 
 /// The rows of `loading.csv`. They are closer near the tip.
 const STATIONS: usize = 40;
 /// The shares of the half span at which the pressure is drawn.
 const DRAWN: [f64; 6] = [0.2, 0.44, 0.65, 0.8, 0.9, 0.96];
+/// Facets are painted so many times their size, which closes the gaps that a skin leaves between faces.
+const ENLARGED: f64 = 1.01;
 
 pub(super) fn surface_table(case: &Case, skin: &Skin) -> Table {
     let mut table = Table::new(["x", "y", "z", "cp", "cf"]);
@@ -33,12 +36,15 @@ fn loading(wing: &WingShapes, skin: &Skin) -> Vec<Station> {
 }
 
 /// The pressure on the walls as seen from above, or from below, with the stream running down the page.
-fn picture(skin: &Skin, is_upper: bool) -> Picture {
-    let mut picture = Picture::of(skin.spots.iter().map(|spot| [spot[1], -spot[0]]));
-    let mut seen: Vec<_> = skin.facets.iter().filter(|facet| (facet.area()[2] > 0.0) == is_upper).collect();
+fn picture(facets: &[Facet<6>], is_upper: bool) -> Picture {
+    let mut picture = Picture::of(facets.iter().flat_map(|facet| facet.0).map(|spot| [spot[1], -spot[0]]));
+    let mut seen: Vec<_> = facets.iter().filter(|facet| (facet.area()[2] > 0.0) == is_upper).collect();
     let nearness = if is_upper { 1.0 } else { -1.0 };
     seen.sort_by(|a, b| (nearness * a.0[0][2]).total_cmp(&(nearness * b.0[0][2])));
-    seen.into_iter().for_each(|facet| picture.fill(facet.0.map(|spot| ([spot[1], -spot[0]], spot[3]))));
+    for &Facet(spots @ [a, b, c]) in seen {
+        let middle = between(between(a, b, 0.5), c, 1.0 / 3.0);
+        picture.fill(spots.map(|spot| between(middle, spot, ENLARGED)).map(|spot| ([spot[1], -spot[0]], spot[3])));
+    }
     picture
 }
 
@@ -54,7 +60,8 @@ pub(super) fn publish(
     folder.write_text(&file_name(case, point, "surface.csv"), &surface_table(case, &skin).csv())?;
     write_flow(solution, point, folder)?;
     if !skin.spots.is_empty() {
-        let pictures = Picture::html_of_both([&picture(&skin, true), &picture(&skin, false)], "cp");
+        let pictures =
+            Picture::html_of_both([true, false].map(|is_upper| picture(&skin.facets, is_upper)).each_ref(), "cp");
         for (side, picture) in ["above", "below"].into_iter().zip(pictures) {
             page.card(&format!("Pressure from {side}"), &picture, "The stream runs down the page.");
         }
@@ -104,4 +111,24 @@ fn draw_loading(wing: &WingShapes, stations: &[Station], earlier: Option<Vec<Sta
         &draw("cl", |station| station.cl).svg(),
         "The wing tends to stall first where this is highest.",
     );
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_gap_between_faces_along_a_column_of_pixels_does_not_show() {
+        let strip = |[from, to]: [f64; 2]| {
+            let [a, b, c, d] =
+                [[0.0, from], [0.3, from], [0.3, to], [0.0, to]].map(|[x, y]| [x, y, 0.0, 0.0, 0.0, 0.0]);
+            [Facet([a, b, c]), Facet([a, c, d])]
+        };
+        let drawn = |gap: f64| {
+            let ends = [[-1.0, -0.5], [-0.5, -gap], [gap, 0.5], [0.5, 1.0]];
+            picture(ends.map(strip).as_flattened(), true).html("cp")
+        };
+        assert!(drawn(1e-6) == drawn(0.0));
+        assert!(drawn(0.02) != drawn(0.0));
+    }
 }
