@@ -28,6 +28,14 @@ class Hook(io.StringIO):
         return super().write(text)
 
 
+@pytest.fixture(autouse=True)
+def ctrl_c_is_heard():
+    """A shell's background job ignores it, and so would the runs that only Ctrl-C can end."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 def test_progress_goes_to_pythons_standard_error(small, capsys):
     small().solve()
     assert capsys.readouterr().err == ""
